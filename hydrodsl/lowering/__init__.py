@@ -1,0 +1,1 @@
+"""From a cascade to matrices, and from column values back to flows."""

@@ -1,0 +1,1 @@
+"""Ways to find, bound and explain schedules."""

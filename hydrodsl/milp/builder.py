@@ -1,0 +1,87 @@
+"""Assemble a `Milp` from whole blocks."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+
+from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.milp.program import Block, Cost, Milp, Sos2
+
+
+class Builder:
+    def __init__(self) -> None:
+        self.width = 0
+        self.height = 0
+        self._columns: list[tuple[Block, Floats, Floats, Mask]] = []
+        self._rows: list[tuple[Block, Floats, Floats]] = []
+        self._entries: list[tuple[Ints, Ints, Floats]] = []
+        self._costs: list[tuple[str, Ints, Floats]] = []
+        self._sets: list[Sos2] = []
+        self._base: Milp | None = None
+
+    @staticmethod
+    def extending(milp: Milp) -> "Builder":
+        """A builder that starts with all of `milp`, whose rows and columns keep their places."""
+        builder = Builder()
+        builder.height, builder.width = milp.matrix.shape
+        entries = milp.matrix.tocoo()
+        builder.put(entries.row, entries.col, entries.data)
+        for cost in milp.costs:
+            builder.cost(cost.name, np.arange(builder.width), cost.coefficients)
+        builder._sets = list(milp.sets)
+        builder._base = milp
+        return builder
+
+    def columns(
+        self, block: Block, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf, integer: bool = False
+    ) -> Ints:
+        """Add columns; their indices come back in the block's shape."""
+        flags = np.full(block.size, integer)
+        self._columns.append((block, _spread(lower, block), _spread(upper, block), flags))
+        self.width += block.size
+        return np.arange(self.width - block.size, self.width).reshape(block.shape)
+
+    def rows(self, block: Block, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
+        """Add empty rows; their indices come back in the block's shape."""
+        self._rows.append((block, _spread(lower, block), _spread(upper, block)))
+        self.height += block.size
+        return np.arange(self.height - block.size, self.height).reshape(block.shape)
+
+    def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
+        """Add entries. The arguments broadcast, and entries in one place add up."""
+        i, j, v = np.broadcast_arrays(rows, columns, np.asarray(values, dtype=float))
+        self._entries.append((i.ravel(), j.ravel(), v.ravel()))
+
+    def cost(self, name: str, columns: Ints, values: Floats) -> None:
+        """Add an objective, after those that are there."""
+        self._costs.append((name, columns, values))
+
+    def sos2(self, block: Block, members: Ints) -> None:
+        self._sets.append(Sos2(block, members))
+
+    def build(self) -> Milp:
+        i, j, v = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        matrix = coo_array((v, (i, j)), shape=(self.height, self.width)).tocsr()
+        matrix.eliminate_zeros()
+        base, rows, columns = self._base, self._rows, self._columns
+        return Milp(
+            matrix,
+            np.concatenate(([base.row_lower] if base else []) + [r[1] for r in rows]),
+            np.concatenate(([base.row_upper] if base else []) + [r[2] for r in rows]),
+            np.concatenate(([base.lower] if base else []) + [c[1] for c in columns]),
+            np.concatenate(([base.upper] if base else []) + [c[2] for c in columns]),
+            np.concatenate(([base.integer] if base else []) + [c[3] for c in columns]),
+            tuple(
+                Cost(name, np.bincount(at, values, self.width).astype(float))
+                for name, at, values in self._costs
+            ),
+            (base.row_blocks if base else ()) + tuple(r[0] for r in rows),
+            (base.column_blocks if base else ()) + tuple(c[0] for c in columns),
+            tuple(self._sets),
+        )
+
+
+def _spread(value: ArrayLike, block: Block) -> Floats:
+    spread = np.empty(block.shape)
+    spread[...] = value
+    return spread.ravel()

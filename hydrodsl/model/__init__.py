@@ -1,0 +1,1 @@
+"""The river in fixed units, its exact physics, and what comes of a schedule."""

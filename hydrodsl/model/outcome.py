@@ -1,0 +1,73 @@
+"""What a method hands to the reports."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from hydrodsl.arrays import Floats, Ints
+from hydrodsl.clock import Stop
+from hydrodsl.diagnostics import Diagnostic
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.rules import Rule, Sense
+from hydrodsl.model.schedule import Schedule
+
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+
+
+@dataclass(frozen=True)
+class Score:
+    """How a schedule does on one objective, in that objective's unit."""
+
+    name: str
+    sense: Sense
+    unit: str
+    value: float  # on the exact curves
+    model_value: float | None = None  # what the linearised model believed
+    bound: float | None = None  # proven for the exact curves, under the earlier locks
+    best: float | None = None  # its value before `within` was spent on later priorities
+
+    @property
+    def gap(self) -> float | None:
+        """The proven distance from `value` to the optimum, as a fraction."""
+        return None if self.bound is None else relative_gap(self.value, self.bound)
+
+
+def relative_gap(value: float, bound: float) -> float:
+    """A difference within a millionth of the unit is none, so that a value of 0 has a gap."""
+    distance = abs(value - bound)
+    return 0.0 if distance <= 1.001e-6 else distance / max(abs(value), abs(bound))
+
+
+@dataclass(frozen=True, eq=False)
+class Binding:
+    """A rule that the schedule meets with nothing to spare."""
+
+    rule: Rule
+    steps: Ints  # from 0
+
+
+@dataclass(frozen=True)
+class Slack:
+    """A little more `within` on one priority would buy much of the next."""
+
+    locked: int  # index of the earlier objective
+    rate: float  # units of the next objective gained for each unit given up, at the margin
+    given: float  # an amount of the earlier objective ...
+    gained: float  # ... and what it buys of the next, by a schedule that was simulated
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    cascade: Cascade
+    status: Status
+    method: str  # "refine", "milp", "sqp", "import" or "simulate"
+    schedule: Schedule | None = None
+    scores: tuple[Score, ...] = ()  # one for each objective, if there is a schedule
+    weighted: Score | None = None  # the one sum, if the objectives have weights
+    # Change of the last priority's value for one more hm3 of inflow; reservoirs × steps.
+    marginal_value: Floats | None = None
+    model_power: Floats | None = None  # the linearised model's power; reservoirs × steps
+    binding: tuple[Binding, ...] = ()
+    slack: tuple[Slack, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()  # broken rules, conflicts, warnings of this run
+    notes: tuple[str, ...] = ()  # sentences for the summary, such as that it was repaired
+    stopped: Stop | None = None
