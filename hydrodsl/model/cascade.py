@@ -25,7 +25,7 @@ class Horizon:
     @cached_property
     def hours(self) -> Floats:
         """The length of each step."""
-        return np.diff(self.edges).astype("timedelta64[s]").astype(float) / 3600
+        return np.asarray(np.diff(self.edges) / np.timedelta64(1, "h"), dtype=float)
 
     @cached_property
     def volume(self) -> Floats:
