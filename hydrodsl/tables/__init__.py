@@ -1,0 +1,6 @@
+"""Series and curves from CSV, TSV and xlsx files, as people really save them."""
+
+from hydrodsl.tables.query import OPTIONS, Query
+from hydrodsl.tables.store import Tables
+
+__all__ = ["OPTIONS", "Query", "Tables"]

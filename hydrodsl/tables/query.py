@@ -1,0 +1,29 @@
+"""What a model asks of a table."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hydrodsl.diagnostics import Span
+
+# The `name = "value"` arguments of `table(...)`, each with a line of help.
+OPTIONS = {
+    "sheet": "the sheet of a workbook",
+    "decimal": 'the decimal mark: "." or ","',
+    "dates": 'the order of day, month and year: "dmy", "mdy" or "ymd"',
+    "time": 'the column that dates the rows, or "none"',
+    "utc_offset": 'the model\'s clock, such as "+01:00", for times that carry an offset',
+    "timezone": 'the zone, such as "Europe/Oslo", of times that follow daylight saving',
+    "delimiter": 'what separates the cells: ",", ";", "|", "tab" or "space"',
+    "encoding": 'the text encoding, such as "cp1251" or "gb18030"',
+    "missing": 'the number that marks a missing value, or "none"',
+}
+
+
+@dataclass(frozen=True)
+class Query:
+    path: Path
+    columns: tuple[str, ...]
+    span: Span | None = None  # of the file's name in the model
+    column_spans: tuple[Span, ...] = ()
+    where: tuple[tuple[str, str], ...] = ()
+    options: dict[str, str] = field(default_factory=dict)
