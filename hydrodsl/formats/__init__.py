@@ -1,0 +1,1 @@
+"""Model, start and solution files. Knows nothing of rivers."""

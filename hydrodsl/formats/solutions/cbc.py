@@ -1,0 +1,43 @@
+"""CBC's -solution, which has values even when they are no solution, and its -saveSolution."""
+
+import re
+import struct
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.formats.solutions.record import Record, Source, Verdict
+
+_HEADER = re.compile(r"(.+) - objective value\s+\S+")
+
+
+def recognises(source: Source) -> bool:
+    return bool(_HEADER.fullmatch(source.first[:200]))
+
+
+def read(source: Source) -> Record:
+    status = source.first.partition(" - objective value")[0]
+    if "infeasible" in status.lower():
+        return source.record("CBC", "infeasible", status, [])
+    if "no integer solution" in status:
+        return source.record("CBC", "relaxation", status, [])
+    if not status.startswith(("Optimal", "Stopped")):
+        return source.record("CBC", "nothing", status, [])
+    verdict: Verdict = "solved" if status.startswith("Optimal") else "stopped"
+    # Two stars mark a value outside its bounds; the last field is the reduced cost.
+    entries = source.entries(r"(?:\*\*\s*)?\d+\s+(\S+)\s+(\S+)(?:\s+\S+)?", source.lines[1:])
+    return source.record("CBC", verdict, status, entries)
+
+
+def read_binary(data: bytes) -> Record | None:
+    """Counts of rows and columns, the objective, then two values for each row and column."""
+    rows, columns = struct.unpack_from("ii", data.ljust(8, b"\xff"))
+    if rows < 0 or columns < 1 or len(data) != 16 * (1 + rows + columns):
+        return None
+    values = np.frombuffer(data, float, columns, offset=16 * (1 + rows))
+    return Record("CBC", "unstated", "", values) if (np.abs(values) < 1e20).all() else None
+
+
+def start(names: list[str], values: Floats) -> str:
+    entries = map("{} {} {!r}\n".format, range(len(names)), names, values.tolist())
+    return "Stopped on iterations - objective value 0\n" + "".join(entries)

@@ -1,0 +1,115 @@
+"""Where the points of a plant's grid lie, and how far the grid is from the exact surface."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Ints
+from hydrodsl.model.physics import Site
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """A line of flows for each storage point. A first axis of length 1 serves every step."""
+
+    site: Site
+    x: Floats  # steps × lines × 1
+    y: Floats  # steps × lines × flows, or steps × 1 × flows if all lines are alike
+    kink: Floats  # steps × lines × 1: the flow that fills the turbines
+
+    @cached_property
+    def exact(self) -> tuple[Floats, Floats, Floats]:
+        """Head, turbine flow and power at each point."""
+        return self.site.run(self.x, self.y)
+
+    def cell(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:
+        """For a place in each step, the line and the flow at which its cell begins."""
+        steps, (_, lines, count) = np.arange(len(y)), self.exact[0].shape
+        xs = np.broadcast_to(self.x[..., 0], (len(y), lines))
+        ys = np.broadcast_to(self.y, (len(y), lines, count))
+        line = (xs[:, 1:-1] <= x[:, None]).sum(axis=1)
+        following = np.minimum(line + 1, lines - 1)
+        along = _fraction(x, xs[steps, line], xs[steps, following])[:, None]
+        flows = (1 - along) * ys[steps, line] + along * ys[steps, following]
+        return line, (flows[:, 1:-1] < y[:, None]).sum(axis=1)
+
+    def errors(self) -> tuple[float, float]:
+        """The largest error of power and of spill, at the places where errors peak.
+
+        These are the middles of the cells' sides and of both diagonals, and the kink.
+        """
+        _, turbine, power = self.exact
+        table = np.stack(np.broadcast_arrays(self.x, self.y, turbine, power))
+        samples = [
+            (table[..., :-1] + table[..., 1:]) / 2,
+            (table[:, :, :-1] + table[:, :, 1:]) / 2,
+            (table[:, :, :-1, :-1] + table[:, :, 1:, 1:]) / 2,
+            (table[:, :, :-1, 1:] + table[:, :, 1:, :-1]) / 2,
+            self._at_kink(table),
+        ]
+        x, y, turbine, power = np.hstack([sample.reshape(4, -1) for sample in samples])
+        _, true_turbine, true_power = self.site.run(x, y)
+        return float(np.abs(power - true_power).max()), float(np.abs(turbine - true_turbine).max())
+
+    def _at_kink(self, table: Floats) -> Floats:
+        first = (table[1, ..., 1:-1] < self.kink).sum(axis=-1)[None, ..., None]
+        below, above = (np.take_along_axis(table, first + side, -1) for side in (0, 1))
+        return below + _fraction(self.kink, below[1], above[1]) * (above - below)
+
+
+def uniform(site: Site, box: Floats, lines: int, flows: int) -> Points:
+    """The paper's grid: even points over one box for all steps."""
+    x = np.linspace(box[0].min(), box[1].max(), lines)[None, :, None]
+    y = np.linspace(box[2].min(), box[3].max(), flows)[None, None, :]
+    return Points(site, x, y, site.full_flow(x, y.max()))
+
+
+def fitted(site: Site, box: Floats, lines: int, flows: int, spills: bool = True) -> Points:
+    """Points over each step's own box, with one of each line where the turbines fill.
+
+    A cell across that kink would invent spill, and the solver would optimise the error.
+    Unless the flow `spills`, it is the turbines' own and the points end at the kink.
+    """
+    x = np.linspace(box[0], box[1], lines, axis=1)[..., None]
+    least, most = box[2][:, None, None], box[3][:, None, None]
+    kink = site.full_flow(x, 1.5 * most + 1)
+    margin = 1e-6 * np.maximum(most, 1)
+    fills = (kink < most - margin).any(axis=1, keepdims=True)
+    crosses = fills & (kink > least + margin).any(axis=1, keepdims=True)
+    # A line whose kink is outside the box reaches out to it, so that no cell lies across it.
+    low, high = np.minimum(least, kink), np.maximum(most, kink)
+    even = np.linspace(0, 1, flows)
+    plain = least + (most - least) * even
+    if not spills:
+        return Points(site, x, np.where(fills, low + (kink - low) * even, plain), kink)
+    if flows < 3:
+        return Points(site, x, plain, kink)
+    below = _segments_below(site, x, low, kink, high, flows - 1)
+    place = np.arange(flows)
+    bent = np.where(
+        place < below,
+        low + (kink - low) * place / below,
+        kink + (high - kink) * (place - below) / (flows - 1 - below),
+    )
+    return Points(site, x, np.where(crosses, bent, plain), kink)
+
+
+def _segments_below(
+    site: Site, x: Floats, low: Floats, kink: Floats, high: Floats, segments: int
+) -> Floats:
+    """Share the segments between the two sides of the kink by how much power bends on each.
+
+    The error of n segments falls as 1/n². Good schedules avoid spill, so that side counts less.
+    """
+    even, needs = np.linspace(0, 1, 9), []
+    for first, last in ((low, kink), (kink, high)):
+        power = site.run(x, first + (last - first) * even)[2]
+        chord = power[..., :1] + (power[..., -1:] - power[..., :1]) * even
+        needs.append(np.sqrt(np.abs(power - chord).max(axis=(1, 2), keepdims=True) + 1e-6))
+    share = needs[0] / (needs[0] + needs[1] / 2)
+    return np.asarray(np.clip(np.rint(share * segments), 1, segments - 1))
+
+
+def _fraction(value: Floats, low: Floats, high: Floats) -> Floats:
+    return np.clip((value - low) / np.where(high > low, high - low, 1), 0, 1)

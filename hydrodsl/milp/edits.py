@@ -1,0 +1,50 @@
+"""Small changes to a large program, without assembling it again."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from hydrodsl.arrays import Floats
+from hydrodsl.milp.program import Block, Cost, Milp
+
+
+def with_cost(milp: Milp, cost: Cost) -> Milp:
+    return replace(milp, costs=(cost,))
+
+
+def with_lock(milp: Milp, cost: Cost, most: float) -> Milp:
+    """The program with a row that keeps a cost at or below `most`."""
+    return _with_row(milp, f"lock_{cost.name}", cost.coefficients, -np.inf, most)
+
+
+def with_marker(milp: Milp, name: str) -> Milp:
+    """The program with a last column that is 1 in every solution.
+
+    It gets the last row to itself, because LP files order columns by their first use.
+    """
+    widened = replace(
+        milp,
+        lower=np.append(milp.lower, 1.0),
+        upper=np.append(milp.upper, 1.0),
+        integer=np.append(milp.integer, False),
+        costs=tuple(Cost(cost.name, np.append(cost.coefficients, 0.0)) for cost in milp.costs),
+        column_blocks=(*milp.column_blocks, Block(name)),
+    )
+    return _with_row(widened, "marker", np.append(np.zeros(len(milp.lower)), 1.0), 1.0, 1.0)
+
+
+def _with_row(milp: Milp, name: str, coefficients: Floats, lower: float, upper: float) -> Milp:
+    old, used = milp.matrix, np.flatnonzero(coefficients)
+    parts = (
+        np.append(old.data, coefficients[used]),
+        np.append(old.indices, used.astype(old.indices.dtype)),
+        np.append(old.indptr, old.indptr[-1:] + len(used)),
+    )
+    return replace(
+        milp,
+        matrix=csr_array(parts, shape=(old.shape[0] + 1, len(coefficients))),
+        row_lower=np.append(milp.row_lower, lower),
+        row_upper=np.append(milp.row_upper, upper),
+        row_blocks=(*milp.row_blocks, Block(name)),
+    )

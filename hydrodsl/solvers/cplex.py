@@ -1,0 +1,45 @@
+"""CPLEX. Its own rewriting of SOS2 sets can give a wrong optimum, so that is turned off."""
+
+from hydrodsl.formats.solutions import cplex
+from hydrodsl.solvers.solver import Command, Job, Solver, literal, when, word
+
+
+def _script(job: Job) -> list[str]:
+    return [
+        "import cplex",
+        f"m = cplex.Cplex({literal(job.model)})",
+        *when(job.start, f"m.MIP_starts.read({literal(job.start or '')})"),
+        "m.parameters.preprocessing.sos2reform.set(-1)",
+        f"m.parameters.mip.tolerances.mipgap.set({job.gap:g})",
+        *when(job.seconds, f"m.parameters.timelimit.set({job.seconds})"),
+        "m.solve()",
+        "print(m.solution.get_status_string())",
+        f"m.solution.write({literal(job.solution)})",
+    ]
+
+
+def _arguments(job: Job) -> Command:
+    steps = (
+        f"read {word(job.model)}",
+        *when(job.start, f"read {word(job.start or '')} mst"),
+        "set preprocessing sos2reform -1",
+        f"set mip tolerances mipgap {job.gap:g}",
+        *when(job.seconds, f"set timelimit {job.seconds}"),
+        "optimize",
+        f"write {word(job.solution)} sol",
+    )
+    return Command(("cplex", "-c", *steps))
+
+
+SOLVER = Solver(
+    "cplex",
+    "CPLEX",
+    "run `pip install cplex`, or put `cplex` on the PATH",
+    has_priorities=True,
+    start=cplex.start,
+    start_suffix=".mst",
+    package="cplex",
+    script=_script,
+    program="cplex",
+    arguments=_arguments,
+)

@@ -1,0 +1,45 @@
+"""Solve a program with any solver."""
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.milp.encodings import ENCODINGS, encode
+from hydrodsl.milp.program import Milp
+from hydrodsl.solvers import highs, process
+from hydrodsl.solvers.solver import Answer, Solver
+
+
+def encoding_for(solver: Solver | None, wanted: str | None) -> str:
+    """The encoding that was asked for, or else the best that the solver has."""
+    has_sos = solver is None or solver.has_sos
+    if wanted is not None and wanted not in ENCODINGS:
+        help = f"the encodings are {', '.join(ENCODINGS)}"
+        raise InputError(Diagnostic("E503", f"there is no encoding `{wanted}`", help=help))
+    if wanted == "sos2" and solver is not None and not has_sos:
+        help = "leave out `--encoding`, or use `log` or `binary`"
+        raise InputError(Diagnostic("E503", f"{solver.title} has no SOS2 sets", help=help))
+    return wanted or ("sos2" if has_sos else "log")
+
+
+def solve(
+    solver: Solver,
+    milp: Milp,
+    clock: Clock,
+    gap: float,
+    encoding: str | None = None,
+    start: Floats | None = None,
+    task: str = "solving",
+) -> Answer:
+    """Minimise the program's one cost to a relative gap. `task` heads reports of progress."""
+    if clock.expired():
+        return Answer("stopped")
+    encoded = encode(milp, encoding_for(solver, encoding))
+    start = None if start is None else encoded.extend(start)
+    if solver.name == "highs":
+        answer = highs.solve(encoded.milp, clock, gap, start, task)
+    else:
+        answer = process.solve(solver, encoded.milp, clock, gap, start, task)
+    if answer.verdict == "stopped":
+        clock.time_out()
+    values = None if answer.values is None else answer.values[: len(milp.lower)]
+    return Answer(answer.verdict, values)

@@ -1,0 +1,95 @@
+"""What each solver module provides, and what comes of a run."""
+
+import json
+import shutil
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Literal
+
+from hydrodsl.arrays import Floats
+from hydrodsl.diagnostics import HydroError
+
+
+class SolverError(HydroError):
+    """A solver is missing, has no licence for the model, or failed."""
+
+    exit_status = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """`values` are None, or were checked against the program."""
+
+    verdict: Literal["solved", "stopped", "infeasible"]
+    values: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of a solver on a file."""
+
+    model: str
+    solution: str
+    gap: float
+    start: str | None = None
+    seconds: float | None = None
+
+    @property
+    def is_mps(self) -> bool:
+        return self.model.lower().removesuffix(".gz").endswith(".mps")
+
+
+@dataclass(frozen=True)
+class Command:
+    arguments: tuple[str, ...]
+    input_lines: tuple[str, ...] = ()
+    output: str | None = None  # the file that takes what it prints
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    title: str
+    install: str  # what to do if it is missing
+    suffix: str = ".sol"  # of its solution files
+    has_sos: bool = True
+    has_priorities: bool = False  # solves a file's objectives in turn
+    start: Callable[[list[str], Floats], str] | None = None
+    start_suffix: str = ".sol"
+    package: str | None = None
+    script: Callable[[Job], list[str]] | None = None  # Python statements that use the package
+    program: str | None = None
+    arguments: Callable[[Job], Command] | None = None  # for the program
+
+    @property
+    def has_package(self) -> bool:
+        return self.package is not None and find_spec(self.package) is not None
+
+    @property
+    def program_path(self) -> str | None:
+        return shutil.which(self.program) if self.program else None
+
+    def command(self, job: Job, by_package: bool) -> Command:
+        if by_package:
+            assert self.script
+            return Command((sys.executable, "-c", "; ".join(self.script(job))))
+        assert self.arguments
+        return self.arguments(job)
+
+
+def literal(text: str) -> str:
+    """A Python string in double quotes, which reads well inside a shell's single ones."""
+    return json.dumps(text, ensure_ascii=False)
+
+
+def word(path: str) -> str:
+    """A file name as one word of a solver's own command language."""
+    if all(c.isalnum() or c in "._-/" for c in path):
+        return path
+    return f"'{path}'" if '"' in path else f'"{path}"'
+
+
+def when(condition: object, *items: str) -> tuple[str, ...]:
+    return items if condition is not None else ()
