@@ -1,0 +1,75 @@
+"""Reading a model."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydrodsl import language
+from hydrodsl.diagnostics import Diagnostic
+from hydrodsl.files import AnyPath
+from hydrodsl.model.cascade import Cascade
+
+
+class Model:
+    """A checked river with its data. It comes from `load` or `parse`, and never changes."""
+
+    def __init__(self, cascade: Cascade, let: Mapping[str, Any] | None = None) -> None:
+        self._cascade = cascade
+        # A report quotes the model's text, which does not show what was overridden.
+        changes = [
+            f"{name} = {'a series' if np.ndim(value) else value}"
+            for name, value in (let or {}).items()
+        ]
+        self._notes = (f"Set for this run: {', '.join(changes)}.",) if changes else ()
+
+    @property
+    def reservoirs(self) -> tuple[str, ...]:
+        """Their names, in the order written."""
+        return tuple(reservoir.name for reservoir in self._cascade.reservoirs)
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """Their names, in order of priority."""
+        return tuple(objective.name for objective in self._cascade.objectives)
+
+    @property
+    def steps(self) -> tuple[datetime, ...]:
+        """The start of each step."""
+        return tuple(self._cascade.horizon.edges[:-1].tolist())
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        return self._cascade.warnings
+
+    def __repr__(self) -> str:
+        from hydrodsl.reports.findings import scope
+
+        return f"<Model {self._cascade.file}: {scope(self._cascade)}>"
+
+
+def load(path: AnyPath, *, let: Mapping[str, Any] | None = None) -> Model:
+    """Read and check a `.cascade` file, or raise `InputError` with every fault in it.
+
+    `let` overrides values by name: with text as `--set` takes it, or with a number, date,
+    numpy array or pandas series, which keeps the unit of the `let`.
+    """
+    return Model(language.load(path, overrides=dict(let or {})), let)
+
+
+def parse(
+    text: str,
+    *,
+    let: Mapping[str, Any] | None = None,
+    name: str = "<model>",
+    folder: AnyPath = ".",
+) -> Model:
+    """Like `load`, for a model's text. Messages call it `name`; its tables lie in `folder`."""
+    cascade = language.parse(text, name=name, folder=Path(folder), overrides=dict(let or {}))
+    return Model(cascade, let)
+
+
+def loaded(model: Model | AnyPath) -> Model:
+    return model if isinstance(model, Model) else load(model)

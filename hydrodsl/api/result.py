@@ -1,0 +1,95 @@
+"""What a run gives."""
+
+from typing import TYPE_CHECKING, Any
+
+from hydrodsl.arrays import Floats
+from hydrodsl.diagnostics import Diagnostic
+from hydrodsl.files import AnyPath
+from hydrodsl.model.measures import totals
+from hydrodsl.model.outcome import Outcome, Score, Status
+from hydrodsl.reports import quantities
+from hydrodsl.reports.extras import require
+from hydrodsl.reports.saving import save
+from hydrodsl.reports.summary import summary
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.figure import Figure
+
+
+class Result:
+    """A schedule and its figures, on the exact curves, in hm3, m, m3/s, MW and GWh."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+
+    @property
+    def status(self) -> Status:
+        return self._outcome.status
+
+    @property
+    def objectives(self) -> tuple[Score, ...]:
+        """By priority. Each has `name`, `sense`, `unit`, `value`, `model_value`, `bound`, `gap`."""
+        return self._outcome.scores
+
+    @property
+    def totals(self) -> dict[str, float]:
+        """`spill`, `spilled_energy`, `firm_power`, `energy`, and `revenue` if there is a price."""
+        schedule = self._outcome.schedule
+        return {} if schedule is None else totals(self._outcome.cascade, schedule)
+
+    @property
+    def reservoirs(self) -> dict[str, dict[str, Floats]]:
+        """The series of each reservoir. `storage` and `level` begin with the initial value."""
+        return _copied(quantities.reservoir_series(self._outcome))
+
+    @property
+    def pumps(self) -> dict[str, dict[str, Floats]]:
+        """The `flow` of each pump, and the `power` that it consumes."""
+        return _copied(quantities.pump_series(self._outcome))
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """The model's warnings, then the warnings, conflicts and broken rules of this run."""
+        return (*self._outcome.cascade.warnings, *self._outcome.diagnostics)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the result file."""
+        from hydrodsl.reports.document import document
+
+        return document(self._outcome)
+
+    def to_frame(self, quantity: str | None = None) -> "pandas.DataFrame":
+        """A row for each name and step; or one quantity, by step, with a column for each name."""
+        require("pandas", "pandas")
+        from hydrodsl.reports.frames import frame
+
+        return frame(self._outcome, quantity)
+
+    def figure(self, reservoir: str | None = None) -> "Figure":
+        """A matplotlib figure of the system's power, or of one reservoir."""
+        require("matplotlib", "report")
+        from hydrodsl.reports.figures import figure_of
+
+        return figure_of(self._outcome, reservoir)
+
+    def save(self, path: AnyPath) -> None:
+        """Write a `.json`, `.csv`, `.xlsx` or `.html` file."""
+        save(self._outcome, path)
+
+    def __str__(self) -> str:
+        return summary(self._outcome)
+
+    def __repr__(self) -> str:
+        scores = (f", {s.name} {s.value:.6g} {s.unit}" for s in self.objectives)
+        return f"<Result {self.status}{''.join(scores)}>"
+
+    def _repr_html_(self) -> str:
+        from hydrodsl.reports.page import fragment
+
+        return fragment(self._outcome)
+
+
+def _copied(owners: dict[str, dict[str, Floats]]) -> dict[str, dict[str, Floats]]:
+    """Some arrays are the model's own, and a caller may well scale one in place."""
+    return {name: {k: v.copy() for k, v in series.items()} for name, series in owners.items()}

@@ -1,0 +1,135 @@
+"""Compiling, solving and simulating. Each takes a `Model`, or the path of one."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal
+
+from numpy.typing import ArrayLike
+
+from hydrodsl.api.errors import InfeasibleError, NoSolutionError
+from hydrodsl.api.model import Model, loaded
+from hydrodsl.api.result import Result
+from hydrodsl.clock import Clock
+from hydrodsl.files import AnyPath
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.studies.settings import Settings
+
+if TYPE_CHECKING:
+    from hydrodsl.methods.export import Compiled
+
+Spacing = Literal["fitted", "uniform"]
+Encoding = Literal["sos2", "binary", "log"]
+
+
+def solve(
+    model: Model | AnyPath,
+    *,
+    method: Literal["refine", "milp", "sqp"] | None = None,
+    solver: str | None = None,
+    grid: tuple[int, int] | None = None,
+    spacing: Spacing | None = None,
+    encoding: Encoding | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Find the best schedule, or raise `InfeasibleError` or `NoSolutionError`.
+
+    The method is `refine`, or `milp` if a solver or a grid option is given. `gap` is a
+    fraction. At `time_limit` seconds, or on Ctrl-C, the best schedule so far is returned.
+    """
+    settings = Settings(method, solver, grid, spacing, encoding, gap, time_limit)
+    model, clock = loaded(model), Clock(time_limit, progress)
+    with clock.catching_interrupt():
+        return _usable(model, settings.solve(model._cascade, clock))
+
+
+def compile(
+    model: Model | AnyPath,
+    *,
+    grid: tuple[int, int] | None = None,
+    spacing: Spacing | None = None,
+    encoding: Encoding | None = None,
+    solver: str | None = None,
+    multi_objective: bool = False,
+    stage: int | None = None,
+    after: AnyPath | None = None,
+) -> "Compiled":
+    """Lower a model to a MILP, which has a `size` and can `write(path)` itself as MPS or LP.
+
+    `solver` picks the dialect. Priorities are blended, unless `multi_objective` is set or
+    one `stage` (from 1) is picked, with the earlier ones locked as in the result file `after`.
+    """
+    from hydrodsl.methods.export import compile_model
+
+    options = Settings(None, solver, grid, spacing, encoding).grid_options()
+    return compile_model(
+        loaded(model)._cascade,
+        Clock(),
+        options,
+        solver=solver,
+        multi_objective=multi_objective,
+        stage=stage,
+        after=after,
+    )
+
+
+def import_solution(
+    model: Model | AnyPath,
+    solution: AnyPath,
+    *,
+    polish: bool = False,
+    compiled: AnyPath | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Read an outside solver's solution of the compiled model. It raises as `solve` does.
+
+    `polish` refines from it. A solution without names needs the `compiled` file too.
+    """
+    from hydrodsl.methods import importing
+
+    settings = Settings(gap=gap, time_limit=time_limit)
+    model, clock = loaded(model), Clock(settings.time_limit, progress)
+    with clock.catching_interrupt():
+        outcome = importing.import_solution(
+            model._cascade, solution, clock, compiled=compiled, polish=polish, gap=settings.gap
+        )
+    return _usable(model, outcome)
+
+
+def simulate(
+    model: Model | AnyPath, schedule: AnyPath | Result | Mapping[str, ArrayLike]
+) -> Result:
+    """Run given outflows: a table or result file, a `Result`, or m3/s by name.
+
+    Nothing is mended. If rules are broken, `status` is "infeasible" and `diagnostics` lists them.
+    """
+    from hydrodsl.api.flows import flows_by_name, named_flows
+    from hydrodsl.methods.replay import replay
+
+    model = loaded(model)
+    if isinstance(schedule, str | os.PathLike):
+        from hydrodsl.tables.schedule import read_flows
+
+        flows = read_flows(schedule, model._cascade)
+    else:
+        columns = named_flows(schedule) if isinstance(schedule, Result) else schedule
+        flows = flows_by_name(model._cascade, columns)
+    return _result(model, replay(model._cascade, flows))
+
+
+def _result(model: Model, outcome: Outcome) -> Result:
+    return Result(replace(outcome, notes=(*model._notes, *outcome.notes)))
+
+
+def _usable(model: Model, outcome: Outcome) -> Result:
+    result = _result(model, outcome)
+    if outcome.status in ("optimal", "feasible"):
+        return result
+    kind = InfeasibleError if outcome.status == "infeasible" else NoSolutionError
+    error = kind(*outcome.diagnostics)
+    error.result = result
+    raise error

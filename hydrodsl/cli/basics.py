@@ -1,0 +1,73 @@
+"""`init`, `check` and `explain`."""
+
+import json
+import os
+from pathlib import Path
+
+import click
+
+import hydrodsl
+from hydrodsl.cli import options
+from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.reports.text import counted, plain
+
+STARTER = "river.cascade"
+
+
+@click.command()
+@click.argument("path", metavar="[FILE]", type=options.FILE, default=STARTER)
+def init(path: str) -> None:
+    """Write a commented starter model.
+
+    FILE is river.cascade unless you name another. An existing file is never replaced.
+    """
+    import shlex
+
+    from hydrodsl.files import replacing
+
+    if os.path.isdir(path):
+        path = os.path.join(path, STARTER)
+    if os.path.lexists(path):
+        help = "name another file: `hydrodsl init other.cascade`"
+        raise InputError(Diagnostic("E601", f"`{path}` is there already", help=help))
+    with replacing(path) as stream:
+        stream.write((Path(hydrodsl.__file__).parent / "language/starter.cascade").read_bytes())
+    click.echo(plain(f"Wrote {path}. Next: hydrodsl solve {shlex.quote(path)}"))
+
+
+@click.command()
+@options.model
+@click.option("--json", "as_data", is_flag=True, help="Print the findings as JSON, for tools.")
+def check(path: str, let: dict[str, str], as_data: bool) -> None:
+    """Report every error and warning in a model and its tables."""
+    if as_data:
+        _check_for_tools(path, let)
+        return
+    from hydrodsl.reports.findings import scope
+
+    model = options.load(path, let)
+    verdict = counted(len(model.warnings), "warning") if model.warnings else "ok"
+    click.echo(plain(f"{path}: {verdict} ({scope(model._cascade)})"))
+
+
+def _check_for_tools(path: str, let: dict[str, str]) -> None:
+    from hydrodsl.diagnostics.render import as_json
+
+    try:
+        ok, found = True, hydrodsl.load(path, let=let).warnings
+    except InputError as error:
+        ok, found = False, error.diagnostics
+    click.echo(json.dumps({"ok": ok, "diagnostics": list(map(as_json, found))}, indent=1))
+    raise click.exceptions.Exit(0 if ok else InputError.exit_status)
+
+
+@click.command()
+@click.argument("code")
+def explain(code: str) -> None:
+    """Explain an error or warning by its code, such as E101."""
+    from hydrodsl.diagnostics import catalogue
+
+    page = catalogue.explain(code.strip("[] ").upper())
+    if page is None:
+        raise click.UsageError(f"there is no code {code!r}: see the brackets in `error[E101]`")
+    click.echo(page.rstrip("\n"))

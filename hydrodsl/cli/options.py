@@ -1,0 +1,127 @@
+"""Arguments and options that several commands share."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hydrodsl.cli.terminal import show
+
+if TYPE_CHECKING:
+    from hydrodsl.api.model import Model
+    from hydrodsl.studies.settings import Settings
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+SOLVERS = ("highs", "scip", "cbc", "gurobi", "cplex", "xpress", "glpk", "lp_solve")
+SPACINGS = ("fitted", "uniform")
+ENCODINGS = ("sos2", "binary", "log")
+FILE = click.Path(readable=False)  # a missing file is a fault in the input, with its own message
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def grid_size(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", text)
+    if not found or min(map(int, found.groups())) < 2:
+        raise ValueError(f"{text!r} is not storage x outflow points, 2 or more each, such as 8x8")
+    return int(found[1]), int(found[2])
+
+
+def fraction(text: str) -> float:
+    text = text.strip()
+    value = _number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    if not 0 <= value < 1:
+        raise ValueError(f"{text!r} is not a gap such as 0.1% or, as a fraction, 0.001")
+    return value
+
+
+def seconds(text: str) -> float:
+    if not (value := _number(text.strip().removesuffix("s"))) >= 0:
+        raise ValueError(f"{text!r} is not a number of seconds")
+    return value
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+def assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        name, _sign, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise click.BadParameter(f"{text!r} is not NAME=VALUE")
+        if name in values:
+            raise click.BadParameter(f"{name!r} is given twice")
+        values[name] = value
+    return values
+
+
+def choice(*names: str, of: tuple[str, ...], help: str) -> Decorator:
+    return click.option(*names, type=click.Choice(of, case_sensitive=False), help=help)
+
+
+model = together(
+    click.argument("path", metavar="MODEL", type=FILE),
+    click.option(
+        "--set",
+        "let",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=assignments,
+        help="Override a `let` of the model. May be repeated.",
+    ),
+)
+grid = together(
+    click.option("--grid", type=grid_size, metavar="SxQ", help="Storage x outflow points: 8x8."),
+    choice("--spacing", of=SPACINGS, help="Where the points lie.  [default: fitted]"),
+    choice("--encoding", of=ENCODINGS, help="How the SOS2 sets are written."),
+)
+effort = together(
+    click.option("--gap", type=fraction, metavar="GAP", help="Work until this is proven: 0.1%."),
+    click.option(
+        "--time-limit", type=seconds, metavar="SECONDS", help="Then give the best so far."
+    ),
+)
+solver = choice("--solver", of=SOLVERS, help="The solver of the MILP.  [default: highs]")
+solving = together(
+    choice(
+        "--method",
+        of=("refine", "milp", "sqp"),
+        help="[default: refine, or milp with --solver or a grid option]",
+    ),
+    solver,
+    grid,
+    effort,
+)
+
+
+def load(path: str, let: dict[str, str]) -> "Model":
+    """Warnings come now, while a long run can still be called off."""
+    from hydrodsl.api.model import load
+
+    loaded = load(path, let=let)
+    show(loaded.warnings)
+    return loaded
+
+
+def settings(options: dict[str, Any]) -> "Settings":
+    from hydrodsl.studies.settings import Settings
+
+    try:
+        return Settings(**options)
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None

@@ -1,0 +1,85 @@
+"""The commands that end in a schedule: `solve`, `import` and `simulate`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import hydrodsl
+from hydrodsl.cli import options
+from hydrodsl.cli.outputs import Outputs, offered
+from hydrodsl.cli.terminal import progress, show
+
+if TYPE_CHECKING:
+    from hydrodsl import Model, Result
+
+EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
+result_files = offered("json", "csv", "xlsx", "html")
+
+
+@click.command()
+@options.model
+@options.solving
+@result_files
+def solve(path: str, let: dict[str, str], outputs: Outputs, **how: Any) -> None:
+    """Find the best schedule.
+
+    Ctrl-C stops the search and gives the best schedule so far.
+    """
+    options.settings(how)
+    model = _prepare(path, let, outputs)
+    _finish(_run(partial(hydrodsl.solve, model, **how)), outputs)
+
+
+@click.command("import")
+@options.model
+@click.argument("solution", type=options.FILE)
+@click.option("--polish", is_flag=True, help="Refine the imported schedule on the exact curves.")
+@click.option(
+    "--compiled",
+    type=options.FILE,
+    metavar="FILE",
+    help="The MPS or LP file that was solved, if the solution has no names.",
+)
+@options.effort
+@result_files
+def import_(path: str, let: dict[str, str], solution: str, outputs: Outputs, **how: Any) -> None:
+    """Read an outside solver's solution of the compiled model."""
+    model = _prepare(path, let, outputs, solution, how["compiled"])
+    _finish(_run(partial(hydrodsl.import_solution, model, solution, **how)), outputs)
+
+
+@click.command()
+@options.model
+@click.argument("schedule", type=options.FILE)
+@result_files
+def simulate(path: str, let: dict[str, str], schedule: str, outputs: Outputs) -> None:
+    """Run given outflows and list the rules that they break.
+
+    SCHEDULE is a table in m3/s with a column for each reservoir and pump, or a file written by
+    --json, --csv or --xlsx.
+    """
+    _finish(hydrodsl.simulate(_prepare(path, let, outputs, schedule), schedule), outputs)
+
+
+def _prepare(path: str, let: dict[str, str], outputs: Outputs, *inputs: str | None) -> "Model":
+    model = options.load(path, let)
+    outputs.check([*model._cascade.inputs, *filter(None, inputs)])
+    return model
+
+
+def _run(method: Callable[..., "Result"]) -> "Result":
+    with progress() as report:
+        try:
+            return method(progress=report)
+        except (hydrodsl.InfeasibleError, hydrodsl.NoSolutionError) as error:
+            return error.result
+
+
+def _finish(result: "Result", outputs: Outputs) -> None:
+    from hydrodsl.reports.saving import write
+
+    show(result._outcome.diagnostics)
+    outputs.deliver(partial(write, result._outcome), str(result))
+    raise click.exceptions.Exit(EXIT_STATUS[result.status])

@@ -1,0 +1,1 @@
+"""Outcomes as text, JSON, tables, figures and pages."""

@@ -1,0 +1,89 @@
+"""Steps by their dates."""
+
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+
+from hydrodsl.arrays import Ints
+from hydrodsl.model.cascade import Horizon
+
+# Not strftime's: they follow the locale, and the language's months do not.
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+PERIODS = (
+    ("h", 1), ("h", 2), ("h", 3), ("h", 6), ("h", 12), ("D", 1), ("D", 2), ("D", 7),
+    ("M", 1), ("M", 3), ("M", 6), ("Y", 1), ("Y", 2), ("Y", 5), ("Y", 10),
+)  # fmt: skip
+
+Grain = Literal["M", "D", "m", "s"]
+
+
+def grain(horizon: Horizon, edges: Ints | slice = slice(None)) -> Grain:
+    """The coarsest of months, days, minutes and seconds that tells these edges exactly."""
+    times = horizon.edges[edges]
+    grains: tuple[Grain, ...] = ("M", "D", "m")
+    return next((g for g in grains if (times.astype(f"datetime64[{g}]") == times).all()), "s")
+
+
+def stamps(horizon: Horizon) -> list[str]:
+    """The start of each step, as `2020-01-01T00:00`."""
+    unit: Grain = "s" if grain(horizon) == "s" else "m"
+    return [str(text) for text in np.datetime_as_string(horizon.edges[:-1], unit=unit)]
+
+
+def starts(horizon: Horizon) -> list[datetime]:
+    return list(horizon.edges[:-1].astype("datetime64[s]").tolist())
+
+
+def extent(horizon: Horizon, first: int, last: int, unit: Grain | None = None) -> str:
+    """The time from the start of one step to the end of another."""
+    unit = unit or grain(horizon)
+    whole_days = unit in ("M", "D")
+    ends = horizon.edges[[first, last + 1]] - np.array([0, whole_days], dtype="timedelta64[s]")
+    begin, end = (str(text).replace("T", " ") for text in np.datetime_as_string(ends, unit=unit))
+    if unit == "M":
+        begin, end = (f"{MONTHS[int(text[-2:]) - 1]} {text[:-3]}" for text in (begin, end))
+    if not whole_days and begin[:10] == end[:10]:
+        end = end[11:]
+    return begin if begin == end else f"{begin} to {end}"
+
+
+def when(horizon: Horizon, steps: Ints, most: int = 2) -> str:
+    """Some steps as runs of dates, the first `most` of them spelled out."""
+    if len(steps) == len(horizon):
+        return "throughout"
+    runs = np.split(steps, np.flatnonzero(np.diff(steps) > 1) + 1)
+    unit = grain(horizon)
+    text = ", ".join(extent(horizon, run[0], run[-1], unit) for run in runs[:most])
+    return text if len(runs) <= most else f"{text}, ... ({len(steps)} steps)"
+
+
+def periods(horizon: Horizon, most: int) -> Ints:
+    """The first steps of at most so many groups, by the calendar if it can be done."""
+    count = len(horizon)
+    if count <= most:
+        return np.arange(count)
+    middles = horizon.edges[:-1] + np.diff(horizon.edges) // 2
+    for unit, length in PERIODS:
+        number = middles.astype(f"datetime64[{unit}]").astype(np.int64)
+        if unit == "D":
+            number = number - horizon.edges[0].astype("datetime64[D]").astype(np.int64)
+        firsts = np.unique(number // length, return_index=True)[1]
+        if len(firsts) <= most:
+            return firsts.astype(np.int64)
+    return np.arange(0, count, -(-count // most))
+
+
+def headings(horizon: Horizon, firsts: Ints) -> tuple[list[str], list[str]]:
+    """Two short lines over each column. The upper is empty where it does not change."""
+    unit, times = grain(horizon, firsts), starts(horizon)
+    upper, lower, last = [], [], ""
+    for time in (times[k] for k in firsts):
+        month = MONTHS[time.month - 1]
+        above, below = str(time.year), month if unit == "M" else f"{time.day} {month}"
+        if unit in ("m", "s"):
+            above, below = below, time.time().isoformat("minutes" if unit == "m" else "seconds")
+        upper.append("" if above == last else above)
+        lower.append(below)
+        last = above
+    return upper, lower

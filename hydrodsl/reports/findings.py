@@ -1,0 +1,162 @@
+"""What a planner should know of an outcome, worded once for the terminal and the page."""
+
+import numpy as np
+
+from hydrodsl.model.breaches import tolerance
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.measures import measure_value, totals
+from hydrodsl.model.outcome import Outcome, Score, Slack, relative_gap
+from hydrodsl.model.rules import Measure, Rule
+from hydrodsl.reports.dates import extent, when
+from hydrodsl.reports.quantities import goal_misses
+from hydrodsl.reports.text import Listing, counted, figure, percent, rough, shortened
+from hydrodsl.reports.units import amount, shown
+
+STOPS = {"time limit": "Stopped at the time limit", "interrupted": "Interrupted"}
+
+
+def scope(cascade: Cascade) -> str:
+    steps = len(cascade.horizon)
+    parts = [counted(len(cascade.reservoirs), "reservoir")]
+    parts += [counted(len(cascade.pumps), "pump")] if cascade.pumps else []
+    return ", ".join([*parts, counted(steps, "step"), extent(cascade.horizon, 0, steps - 1)])
+
+
+def verdict(outcome: Outcome) -> str:
+    if outcome.status == "optimal":
+        meaning = "every priority is proven to be within the gap asked for"
+    elif outcome.status == "feasible":
+        meaning = "every rule holds on the exact curves"
+    elif outcome.schedule is not None:
+        meaning = "this schedule breaks rules"
+    elif outcome.status == "infeasible":
+        meaning = "no schedule can keep all the rules"
+    else:
+        meaning = "no schedule was found"
+    return f"{outcome.status} ({outcome.method}): {meaning}"
+
+
+def priority_listing(outcome: Outcome) -> Listing:
+    cascade, weighted = outcome.cascade, outcome.weighted
+    rows = [
+        _score_row(cascade, f"x {objective.weight:g}" if weighted else str(k + 1), score)
+        for k, (objective, score) in enumerate(
+            zip(cascade.objectives, outcome.scores, strict=False)
+        )
+    ]
+    rows += [_score_row(cascade, "=", weighted)] if weighted else []
+    header = ("", "Objective" if weighted else "Priority", "Value", "", "Proven bound", "Gap")
+    return Listing((*header, "Linearised", "Off by"), rows, "llrlrrrr").without_empty_columns()
+
+
+def _score_row(cascade: Cascade, rank: str, score: Score) -> list[str]:
+    unit = shown(cascade, score.unit)
+    value, bound, believed = (
+        figure(None if number is None else number / unit.size)
+        for number in (score.value, score.bound, score.model_value)
+    )
+    name = f"{score.sense} {score.name}"
+    off = percent(model_error(score), "+")
+    return [rank, name, value, unit.name, bound, percent(score.gap), believed, off]
+
+
+def model_error(score: Score) -> float | None:
+    """How far the linearised model's value lies above the true one, as a fraction."""
+    if score.model_value is None:
+        return None
+    sign = 1 if score.model_value >= score.value else -1
+    return sign * relative_gap(score.value, score.model_value)
+
+
+def total_units(cascade: Cascade) -> dict[str, str]:
+    energies = {"spilled_energy": "GWh", "energy": "GWh"}
+    return {"spill": "hm3", "firm_power": "MW", "revenue": cascade.currency, **energies}
+
+
+def remarks(outcome: Outcome) -> list[str]:
+    """Sentences that belong beside the priorities."""
+    said = []
+    if outcome.stopped is not None:
+        usable = outcome.status in ("optimal", "feasible")
+        said.append(STOPS[outcome.stopped] + (": this is the best so far." if usable else "."))
+    said += [*outcome.notes, *_other_totals(outcome), *_power_error(outcome), *_transit(outcome)]
+    return said + [_slack_hint(outcome, slack) for slack in outcome.slack]
+
+
+def _other_totals(outcome: Outcome) -> list[str]:
+    cascade = outcome.cascade
+    if outcome.schedule is None:
+        return []
+    units = {name: shown(cascade, unit) for name, unit in total_units(cascade).items()}
+    others = [
+        f"{name} {figure(value / units[name].size)} {units[name].name}"
+        for name, value in totals(cascade, outcome.schedule).items()
+        if all(name != score.name for score in outcome.scores)
+    ]
+    return [f"Other totals: {', '.join(others)}."] if others else []
+
+
+def _power_error(outcome: Outcome) -> list[str]:
+    cascade = outcome.cascade
+    if outcome.schedule is None or outcome.model_power is None:
+        return []
+    error = np.abs(outcome.model_power - outcome.schedule.power)
+    if error.max() <= 1e-5 * max(1.0, outcome.schedule.power.max()):
+        return []
+    i, step = divmod(int(error.argmax()), error.shape[1])
+    return [
+        f"The linearised model's power was off by at most {amount(cascade, error.max(), 'MW')}"
+        f" ({cascade.reservoirs[i].name}, {extent(cascade.horizon, step, step)})."
+    ]
+
+
+def _transit(outcome: Outcome) -> list[str]:
+    volume = 0.0 if outcome.schedule is None else float(outcome.schedule.in_transit.sum())
+    text = f"{amount(outcome.cascade, volume, 'hm3')} of water is still in transit at the end."
+    return [text] if volume > 1e-9 else []
+
+
+def _slack_hint(outcome: Outcome, slack: Slack) -> str:
+    def stated(change: float, score: Score) -> str:
+        share = f" ({rough(100 * abs(change / score.value))} %)" if abs(score.value) > 1e-3 else ""
+        return f"{amount(outcome.cascade, change, score.unit)}{share}"
+
+    locked, helped = outcome.scores[slack.locked : slack.locked + 2]
+    return (
+        f"Giving up {stated(slack.given, locked)} more of {locked.name} would improve"
+        f" {helped.name} by {stated(slack.gained, helped)}: widen its `within` to take that."
+    )
+
+
+def binding_listing(outcome: Outcome, runs: int = 2) -> Listing:
+    """Those that bind in the most steps come first."""
+    rows = [
+        [
+            shortened(found.rule.name, 24),
+            _quoted(found.rule),
+            str(found.rule.span.line or ""),
+            when(outcome.cascade.horizon, found.steps, runs),
+        ]
+        for found in sorted(outcome.binding, key=lambda found: -len(found.steps))
+    ]
+    return Listing(("", "Binding rule", "Line", "When"), rows, "llrl").without_empty_columns()
+
+
+def goal_listing(outcome: Outcome, runs: int = 2) -> Listing:
+    cascade, rows = outcome.cascade, []
+    for k, (goal, missed) in enumerate(
+        zip(cascade.goals, goal_misses(outcome).values(), strict=False)
+    ):
+        steps = np.flatnonzero(missed > tolerance(goal))
+        if outcome.schedule is None or not len(steps):
+            rows.append([goal.name, _quoted(goal), "", "", "never"])
+            continue
+        mean = measure_value(cascade, outcome.schedule, Measure("shortfall", goal=k))
+        sizes = [amount(cascade, size, goal.unit) for size in (mean, missed.max())]
+        rows.append([goal.name, _quoted(goal), *sizes, when(cascade.horizon, steps, runs)])
+    header = ("Goal", "", "Shortfall", "Worst", "Missed")
+    return Listing(header, rows, "llrrl").without_empty_columns()
+
+
+def _quoted(rule: Rule) -> str:
+    return shortened(rule.text, 60)

@@ -1,0 +1,37 @@
+"""Writing an outcome to a file."""
+
+from pathlib import Path
+from typing import BinaryIO
+
+from hydrodsl.files import AnyPath, replacing
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.reports.extras import require
+
+
+def save(outcome: Outcome, path: AnyPath, kind: str | None = None) -> None:
+    """The kind is that of the path's suffix unless it is given."""
+    kind = kind or Path(path).suffix[1:].lower()
+    if kind not in ("json", "csv", "xlsx", "html"):
+        raise ValueError(f"a result is saved as .json, .csv, .xlsx or .html, not as {str(path)!r}")
+    with replacing(path, outcome.cascade.inputs) as stream:
+        write(outcome, kind, stream)
+
+
+def write(outcome: Outcome, kind: str, stream: BinaryIO) -> None:
+    if kind == "json":
+        from hydrodsl.reports.document import document, dumps
+
+        stream.write(f"{dumps(document(outcome))}\n".encode())
+    elif kind == "csv":
+        from hydrodsl.reports.sheets import schedule_sheet, write_csv
+
+        write_csv(schedule_sheet(outcome), stream)
+    elif kind == "xlsx":
+        from hydrodsl.reports.workbook import write_workbook
+
+        write_workbook(outcome, stream)
+    else:
+        require("matplotlib", "report")
+        from hydrodsl.reports.page import report
+
+        stream.write(report(outcome).encode())

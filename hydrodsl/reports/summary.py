@@ -1,0 +1,125 @@
+"""The outcome on one or two screens, however large the river."""
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Ints
+from hydrodsl.model.cascade import Horizon, Unit
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.priorities import priorities
+from hydrodsl.reports import findings
+from hydrodsl.reports.dates import headings, periods
+from hydrodsl.reports.quantities import (
+    UNITS,
+    largest_first,
+    net_power,
+    pump_series,
+    reservoir_series,
+)
+from hydrodsl.reports.text import Listing, aligned, counted, decimals, fixed, plain, shortened
+from hydrodsl.reports.units import shown, shown_marginal
+
+MOST_COLUMNS = 13
+MOST_RESERVOIRS = 6  # of a larger river, two fewer are shown
+MOST_RULES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _Row:
+    label: str
+    values: Floats  # in the fixed unit; one more than there are steps for a state
+    unit: Unit
+    digits: int = 4
+
+
+def summary(outcome: Outcome) -> str:
+    cascade = outcome.cascade
+    remarks = findings.remarks(outcome)
+    parts = [
+        [f"{cascade.file}: {findings.scope(cascade)}", f"Status: {findings.verdict(outcome)}"],
+        _clipped(findings.priority_listing(outcome), len(outcome.scores) + 1),
+        [line for text in remarks for line in textwrap.wrap(text, 100, subsequent_indent="  ")],
+        [] if outcome.schedule is None else _by_step(outcome),
+        _clipped(findings.goal_listing(outcome), 2 * MOST_RULES),
+        _clipped(findings.binding_listing(outcome), MOST_RULES),
+    ]
+    return "\n\n".join("\n".join(map(plain, lines)) for lines in parts if lines)
+
+
+def _clipped(listing: Listing, most: int) -> list[str]:
+    if not listing.rows:
+        return []
+    more = len(listing.rows) - most
+    lines = Listing(listing.header, listing.rows[:most], listing.align).lines()
+    return lines + ([f"... and {more} more in --report and --json"] if more > 0 else [])
+
+
+def _by_step(outcome: Outcome) -> list[str]:
+    cascade = outcome.cascade
+    firsts = periods(cascade.horizon, MOST_COLUMNS)
+    chosen = largest_first(outcome)
+    if len(chosen) > MOST_RESERVOIRS:
+        chosen = chosen[: MOST_RESERVOIRS - 2]
+    table = [["", "", *line] for line in headings(cascade.horizon, firsts)]
+    for name, rows in _blocks(outcome, sorted(chosen)):
+        table.append([shortened(name, 24), "", *[""] * len(firsts)])
+        for row in rows:
+            table.append([f"  {row.label}", row.unit.name, *_cells(row, cascade.horizon, firsts)])
+    lines = aligned(table, "ll" + "r" * len(firsts), gap=1 if len(firsts) > 9 else 2)
+    return lines + _legend(outcome, len(firsts), len(cascade.reservoirs) - len(chosen))
+
+
+def _blocks(outcome: Outcome, chosen: list[int]) -> Iterator[tuple[str, list[_Row]]]:
+    cascade, schedule = outcome.cascade, outcome.schedule
+    assert schedule is not None
+    lakes, pumps = reservoir_series(outcome), pump_series(outcome)
+    for lake in (cascade.reservoirs[i] for i in chosen):
+        series = lakes[lake.name]
+        names = ["storage"] if lake.stores else []
+        names += ["level"] if lake.forebay is not None and not lake.forebay.is_constant else []
+        names += ["outflow"] + (["spill"] if series["spill"].max() > 1e-6 else [])
+        names += ["power"] if lake.plant is not None else []
+        rows = [_Row(n, series[n], shown(cascade, UNITS[n]), 4 + (n == "level")) for n in names]
+        if outcome.marginal_value is not None and lake.stores:
+            rows.append(_Row("marginal", series["marginal_value"], shown_marginal(cascade), 3))
+        yield lake.name, rows
+    flow, power = shown(cascade, "m3/s"), shown(cascade, "MW")
+    for name in list(pumps)[:MOST_RESERVOIRS]:
+        yield name, [_Row("pumped", pumps[name]["flow"], flow)]
+    rows = []
+    if len(chosen) < len(lakes):
+        rows.append(_Row("storage", schedule.storage.sum(axis=0), shown(cascade, "hm3")))
+        rows.append(_Row("spill", schedule.spill.sum(axis=0), flow))
+    if pumps or sum(lake.plant is not None for lake in cascade.reservoirs) > 1:
+        rows.append(_Row("power", net_power(outcome), power))
+    if cascade.price is not None:
+        rows.append(_Row("price", cascade.price, Unit(f"{cascade.currency}/MWh"), 3))
+    if rows:
+        yield "System", rows
+
+
+def _cells(row: _Row, horizon: Horizon, firsts: Ints) -> list[str]:
+    hours = horizon.hours
+    if len(row.values) > len(hours):
+        values = row.values[np.append(firsts[1:], len(hours))]
+    else:
+        values = np.add.reduceat(row.values * hours, firsts) / np.add.reduceat(hours, firsts)
+    values = values / row.unit.size
+    places = min(decimals(float(np.abs(np.nan_to_num(values)).max()), row.digits), 6)
+    return [fixed(value, places) for value in values]
+
+
+def _legend(outcome: Outcome, columns: int, hidden: int) -> list[str]:
+    cascade = outcome.cascade
+    lines = ["Storage and level are at the end of each step."]
+    if columns < len(cascade.horizon):
+        lines = ["Columns join steps: storage and level are at their end, the others are means."]
+    if outcome.marginal_value is not None and any(lake.stores for lake in cascade.reservoirs):
+        water, last = shown(cascade, "hm3").name, priorities(cascade)[-1].name
+        lines.append(f"marginal: what one more {water} of water would add to {last}.")
+    if hidden:
+        lines.append(f"{counted(hidden, 'smaller reservoir')} not shown: see --report or --csv.")
+    return lines

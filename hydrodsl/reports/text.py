@@ -1,0 +1,107 @@
+"""Numbers and tables for people to read."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table of finished text, for a terminal or a page."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str  # "l" or "r" for each column
+
+    def without_empty_columns(self) -> "Listing":
+        kept = [k for k in range(len(self.header)) if any(row[k] for row in self.rows)]
+        return Listing(
+            [self.header[k] for k in kept],
+            [[row[k] for k in kept] for row in self.rows],
+            "".join(self.align[k] for k in kept),
+        )
+
+    def lines(self) -> list[str]:
+        return aligned([self.header, *self.rows], self.align)
+
+
+def plain(text: str) -> str:
+    """Spell out the characters that would steer a terminal or are not allowed in XML."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if _steers(c) else c for c in text)
+
+
+def _steers(character: str) -> bool:
+    direction = unicodedata.bidirectional(character)
+    return (
+        unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")
+        or direction in ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
+        or character in "\ufffe\uffff"
+    )
+
+
+def width(text: str) -> int:
+    """The terminal cells that a text takes."""
+    return sum(
+        2 if unicodedata.east_asian_width(c) in "WF" else 1
+        for c in text
+        if unicodedata.category(c) not in ("Mn", "Me", "Cf")
+    )
+
+
+def shortened(text: str, most: int) -> str:
+    """Leave out the middle, since long names tend to differ at their ends."""
+    if width(text) <= most:
+        return text
+    keep = (most - 3) // 2
+    while width(text[:keep] + text[-keep:]) > most - 3:
+        keep -= 1
+    return f"{text[:keep]}...{text[-keep:]}"
+
+
+def aligned(rows: Sequence[Sequence[str]], align: str, gap: int = 2) -> list[str]:
+    cells = [[plain(cell) for cell in row] for row in rows]
+    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
+
+    def padded(cell: str, size: int, side: str) -> str:
+        room = " " * (size - width(cell))
+        return cell + room if side == "l" else room + cell
+
+    return [(" " * gap).join(map(padded, row, widths, align)).rstrip() for row in cells]
+
+
+def decimals(size: float, digits: int) -> int:
+    """The decimal places that show a number of this size with that many digits."""
+    if not math.isfinite(size) or abs(size) < 1e-9:
+        return 0
+    return max(0, digits - 1 - math.floor(math.log10(abs(size))))
+
+
+def fixed(value: float | None, places: int) -> str:
+    """No thousands marks: half the world would read them as decimals."""
+    return "" if value is None or math.isnan(value) else f"{value:z.{places}f}"
+
+
+def figure(value: float | None) -> str:
+    """A headline figure: two decimals, and more only if it is small."""
+    if value is None:
+        return ""
+    return fixed(value, 2 if abs(value) < 2e-6 else max(2, decimals(value, 3)))
+
+
+def rough(value: float) -> str:
+    """Three digits, without an exponent or trailing zeros."""
+    text = fixed(value, decimals(value, 3))
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def percent(fraction: float | None, sign: str = "") -> str:
+    if fraction is None:
+        return ""
+    return f"{100 * fraction:{sign}z.{3 if abs(fraction) < 0.01 else 2}f} %"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" + ("" if count == 1 else "s")

@@ -1,0 +1,29 @@
+"""Figures in the units that the planner writes."""
+
+from hydrodsl.model.cascade import Cascade, Unit
+from hydrodsl.model.priorities import priorities
+from hydrodsl.reports.text import rough
+
+
+def shown(cascade: Cascade, unit: str) -> Unit:
+    """The planner's unit for a fixed one. Divide by its size to convert."""
+    return cascade.units.get(unit, Unit(unit))
+
+
+def amount(cascade: Cascade, value: float, unit: str) -> str:
+    own = shown(cascade, unit)
+    return f"{rough(value / own.size)} {own.name}".rstrip()
+
+
+def per(above: str, below: str) -> str:
+    return f"({above})/{below}" if "/" in above else f"{above or 1}/{below}"
+
+
+def marginal_unit(cascade: Cascade) -> str:
+    """The fixed unit of the marginal value of water."""
+    return per(priorities(cascade)[-1].unit, "hm3")
+
+
+def shown_marginal(cascade: Cascade) -> Unit:
+    worth, volume = shown(cascade, priorities(cascade)[-1].unit), shown(cascade, "hm3")
+    return Unit(per(worth.name, volume.name), worth.size / volume.size)
