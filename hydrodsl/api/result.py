@@ -1,5 +1,6 @@
 """What a run gives."""
 
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from hydrodsl.arrays import Floats
@@ -85,9 +86,16 @@ class Result:
         return f"<Result {self.status}{''.join(scores)}>"
 
     def _repr_html_(self) -> str:
-        from hydrodsl.reports.page import fragment
+        from hydrodsl.reports import markup
 
-        return fragment(self._outcome)
+        outcome = self._outcome
+        parts = [markup.headline(outcome), markup.messages("Messages", self.diagnostics)]
+        if outcome.schedule is not None and find_spec("matplotlib") is not None:
+            from hydrodsl.reports.figures import Plotter
+            from hydrodsl.reports.page import power_section
+
+            parts.append(power_section(Plotter(outcome), f"power {id(self)}"))
+        return markup.block(*parts)
 
 
 def _copied(owners: dict[str, dict[str, Floats]]) -> dict[str, dict[str, Floats]]:

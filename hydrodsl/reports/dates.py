@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from hydrodsl.arrays import Ints
+from hydrodsl.arrays import Floats, Ints
 from hydrodsl.model.cascade import Horizon
 
 # Not strftime's: they follow the locale, and the language's months do not.
@@ -72,6 +72,12 @@ def periods(horizon: Horizon, most: int) -> Ints:
         if len(firsts) <= most:
             return firsts.astype(np.int64)
     return np.arange(0, count, -(-count // most))
+
+
+def by_period(horizon: Horizon, firsts: Ints, values: Floats) -> Floats:
+    """The mean over time of each group of steps."""
+    hours = horizon.hours
+    return np.add.reduceat(values * hours, firsts) / np.add.reduceat(hours, firsts)
 
 
 def headings(horizon: Horizon, firsts: Ints) -> tuple[list[str], list[str]]:

@@ -27,9 +27,9 @@ def write(outcome: Outcome, kind: str, stream: BinaryIO) -> None:
 
         write_csv(schedule_sheet(outcome), stream)
     elif kind == "xlsx":
-        from hydrodsl.reports.workbook import write_workbook
+        from hydrodsl.reports.workbook import outcome_sheets, write_workbook
 
-        write_workbook(outcome, stream)
+        write_workbook(outcome_sheets(outcome), stream)
     else:
         require("matplotlib", "report")
         from hydrodsl.reports.page import report

@@ -9,9 +9,8 @@ import numpy as np
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.model.cascade import Horizon, Unit
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.priorities import priorities
 from hydrodsl.reports import findings
-from hydrodsl.reports.dates import headings, periods
+from hydrodsl.reports.dates import by_period, headings, periods
 from hydrodsl.reports.quantities import (
     UNITS,
     largest_first,
@@ -20,7 +19,7 @@ from hydrodsl.reports.quantities import (
     reservoir_series,
 )
 from hydrodsl.reports.text import Listing, aligned, counted, decimals, fixed, plain, shortened
-from hydrodsl.reports.units import shown, shown_marginal
+from hydrodsl.reports.units import marginal_meaning, shown, shown_marginal
 
 MOST_COLUMNS = 13
 MOST_RESERVOIRS = 6  # of a larger river, two fewer are shown
@@ -102,11 +101,10 @@ def _blocks(outcome: Outcome, chosen: list[int]) -> Iterator[tuple[str, list[_Ro
 
 
 def _cells(row: _Row, horizon: Horizon, firsts: Ints) -> list[str]:
-    hours = horizon.hours
-    if len(row.values) > len(hours):
-        values = row.values[np.append(firsts[1:], len(hours))]
+    if len(row.values) > len(horizon):
+        values = row.values[np.append(firsts[1:], len(horizon))]
     else:
-        values = np.add.reduceat(row.values * hours, firsts) / np.add.reduceat(hours, firsts)
+        values = by_period(horizon, firsts, row.values)
     values = values / row.unit.size
     places = min(decimals(float(np.abs(np.nan_to_num(values)).max()), row.digits), 6)
     return [fixed(value, places) for value in values]
@@ -118,8 +116,7 @@ def _legend(outcome: Outcome, columns: int, hidden: int) -> list[str]:
     if columns < len(cascade.horizon):
         lines = ["Columns join steps: storage and level are at their end, the others are means."]
     if outcome.marginal_value is not None and any(lake.stores for lake in cascade.reservoirs):
-        water, last = shown(cascade, "hm3").name, priorities(cascade)[-1].name
-        lines.append(f"marginal: what one more {water} of water would add to {last}.")
+        lines.append(f"marginal: {marginal_meaning(cascade)}.")
     if hidden:
         lines.append(f"{counted(hidden, 'smaller reservoir')} not shown: see --report or --csv.")
     return lines

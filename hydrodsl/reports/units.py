@@ -27,3 +27,8 @@ def marginal_unit(cascade: Cascade) -> str:
 def shown_marginal(cascade: Cascade) -> Unit:
     worth, volume = shown(cascade, priorities(cascade)[-1].unit), shown(cascade, "hm3")
     return Unit(per(worth.name, volume.name), worth.size / volume.size)
+
+
+def marginal_meaning(cascade: Cascade) -> str:
+    water, last = shown(cascade, "hm3").name, priorities(cascade)[-1].name
+    return f"what one more {water} of inflow, there and then, would add to {last}"
