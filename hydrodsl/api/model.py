@@ -5,12 +5,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from hydrodsl import language
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.reports.findings import override_notes, scope
 
 
 class Model:
@@ -18,12 +17,7 @@ class Model:
 
     def __init__(self, cascade: Cascade, let: Mapping[str, Any] | None = None) -> None:
         self._cascade = cascade
-        # A report quotes the model's text, which does not show what was overridden.
-        changes = [
-            f"{name} = {'a series' if np.ndim(value) else value}"
-            for name, value in (let or {}).items()
-        ]
-        self._notes = (f"Set for this run: {', '.join(changes)}.",) if changes else ()
+        self._notes = override_notes(let or {})
 
     @property
     def reservoirs(self) -> tuple[str, ...]:
@@ -45,8 +39,6 @@ class Model:
         return self._cascade.warnings
 
     def __repr__(self) -> str:
-        from hydrodsl.reports.findings import scope
-
         return f"<Model {self._cascade.file}: {scope(self._cascade)}>"
 
 

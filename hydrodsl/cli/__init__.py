@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from hydrodsl.cli.terminal import fail, show
+from hydrodsl.cli.terminal import INTERRUPTED, fail, show
 from hydrodsl.diagnostics import HydroError
 from hydrodsl.reports.extras import MissingExtra
 
@@ -26,7 +26,6 @@ COMMANDS = {
     "fmt": "editor",
     "lsp": "editor",
 }
-INTERRUPTED = 130  # as shells report Ctrl-C
 
 
 class Commands(click.Group):

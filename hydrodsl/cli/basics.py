@@ -9,6 +9,7 @@ import click
 import hydrodsl
 from hydrodsl.cli import options
 from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.diagnostics.render import as_json
 from hydrodsl.reports.text import counted, plain
 
 STARTER = "river.cascade"
@@ -51,8 +52,6 @@ def check(path: str, let: dict[str, str], as_data: bool) -> None:
 
 
 def _check_for_tools(path: str, let: dict[str, str]) -> None:
-    from hydrodsl.diagnostics.render import as_json
-
     try:
         ok, found = True, hydrodsl.load(path, let=let).warnings
     except InputError as error:

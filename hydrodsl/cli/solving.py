@@ -9,12 +9,11 @@ import click
 import hydrodsl
 from hydrodsl.cli import options
 from hydrodsl.cli.outputs import Outputs, offered
-from hydrodsl.cli.terminal import progress, show
+from hydrodsl.cli.terminal import EXIT_STATUS, progress, show
 
 if TYPE_CHECKING:
     from hydrodsl import Model, Result
 
-EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
 result_files = offered("json", "csv", "xlsx", "html")
 
 

@@ -11,15 +11,16 @@ from typing import NoReturn
 import click
 
 from hydrodsl.diagnostics import Diagnostic
+from hydrodsl.diagnostics.render import render
 from hydrodsl.reports.text import plain, shortened
 
+EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
+INTERRUPTED = 130  # as shells report Ctrl-C
 REDRAW = 0.1  # seconds
 
 
 def show(diagnostics: Iterable[Diagnostic]) -> None:
     for diagnostic in diagnostics:
-        from hydrodsl.diagnostics.render import render
-
         colour = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
         click.echo(render(diagnostic, colour=colour).rstrip("\n") + "\n", err=True)
 

@@ -94,7 +94,11 @@ def label(name: str) -> str:
 
 def legend(axes: Axes, entries: Sequence[tuple[Artist, str]], beside: bool = False) -> None:
     """In one line above the panel, or in a column to its right."""
-    where: dict[str, Any] = {"loc": "lower right", "ncols": len(entries), "columnspacing": 1.2}
+    where: dict[str, Any] = {
+        "loc": "lower right",
+        "ncols": min(len(entries), 5 if len(entries) < 6 else 3),
+        "columnspacing": 1.2,
+    }
     if beside:
         where = {"loc": "upper left"}
     made = axes.legend(

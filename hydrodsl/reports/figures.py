@@ -43,7 +43,7 @@ class Plotter:
     def _band(self, axes: Axes, low: Floats, high: Floats, unit: str, colour: str) -> Artist:
         below, above = (np.append(self._means(v, unit), 0.0) for v in (low, high))
         band = axes.fill_between(self.times, below, above, step="post", color=colour, lw=0)
-        band.sticky_edges.y.append(0.0)  # type: ignore[union-attr]
+        band.sticky_edges.y.append(0.0)
         return band
 
     def _finish(self, axes: Axes, name: str, unit: str) -> None:

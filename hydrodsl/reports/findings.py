@@ -1,5 +1,8 @@
 """What a planner should know of an outcome, worded once for the terminal and the page."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from hydrodsl.model.breaches import tolerance
@@ -20,6 +23,12 @@ def scope(cascade: Cascade) -> str:
     parts = [counted(len(cascade.reservoirs), "reservoir")]
     parts += [counted(len(cascade.pumps), "pump")] if cascade.pumps else []
     return ", ".join([*parts, counted(steps, "step"), extent(cascade.horizon, 0, steps - 1)])
+
+
+def override_notes(let: Mapping[str, Any]) -> tuple[str, ...]:
+    """A report quotes the model's text, which does not show what was overridden."""
+    changes = [f"{name} = {'a series' if np.ndim(value) else value}" for name, value in let.items()]
+    return (f"Set for this run: {', '.join(changes)}.",) if changes else ()
 
 
 def verdict(outcome: Outcome) -> str:

@@ -91,7 +91,7 @@ def _energy_bars(axes: Axes, outcome: Outcome, places: Places) -> None:
     assert schedule is not None
     unit, rows = shown(cascade, "GWh"), [places[i][1] for i in range(len(places))]
     scale = cascade.horizon.hours / 1000 / unit.size
-    energy, lost = schedule.power @ scale, (schedule.spill @ scale) * spill_weights(cascade).ravel()
+    energy, lost = schedule.power @ scale, (schedule.spill @ scale) * spill_weights(cascade)
     made = axes.barh(rows, energy, 0.6, color=BLUE)
     spilled = axes.barh(rows, lost, 0.6, left=energy, color=ORANGE)
     axes.set(ylim=(len(rows) - 0.4, -0.6), yticks=[], xlim=(0, 1.03 * (energy + lost).max() or 1))

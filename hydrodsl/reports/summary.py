@@ -1,6 +1,5 @@
 """The outcome on one or two screens, however large the river."""
 
-import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -18,7 +17,7 @@ from hydrodsl.reports.quantities import (
     pump_series,
     reservoir_series,
 )
-from hydrodsl.reports.text import Listing, aligned, counted, decimals, fixed, plain, shortened
+from hydrodsl.reports.text import aligned, counted, decimals, fixed, plain, shortened, wrapped
 from hydrodsl.reports.units import marginal_meaning, shown, shown_marginal
 
 MOST_COLUMNS = 13
@@ -36,24 +35,15 @@ class _Row:
 
 def summary(outcome: Outcome) -> str:
     cascade = outcome.cascade
-    remarks = findings.remarks(outcome)
     parts = [
         [f"{cascade.file}: {findings.scope(cascade)}", f"Status: {findings.verdict(outcome)}"],
-        _clipped(findings.priority_listing(outcome), len(outcome.scores) + 1),
-        [line for text in remarks for line in textwrap.wrap(text, 100, subsequent_indent="  ")],
+        findings.priority_listing(outcome).lines(),
+        wrapped(findings.remarks(outcome)),
         [] if outcome.schedule is None else _by_step(outcome),
-        _clipped(findings.goal_listing(outcome), 2 * MOST_RULES),
-        _clipped(findings.binding_listing(outcome), MOST_RULES),
+        findings.goal_listing(outcome).lines(2 * MOST_RULES, "--report"),
+        findings.binding_listing(outcome).lines(MOST_RULES, "--report"),
     ]
     return "\n\n".join("\n".join(map(plain, lines)) for lines in parts if lines)
-
-
-def _clipped(listing: Listing, most: int) -> list[str]:
-    if not listing.rows:
-        return []
-    more = len(listing.rows) - most
-    lines = Listing(listing.header, listing.rows[:most], listing.align).lines()
-    return lines + ([f"... and {more} more in --report and --json"] if more > 0 else [])
 
 
 def _by_step(outcome: Outcome) -> list[str]:

@@ -1,9 +1,11 @@
 """Numbers and tables for people to read."""
 
 import math
-import unicodedata
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from hydrodsl.diagnostics.render import printable, width
 
 
 @dataclass(frozen=True)
@@ -22,33 +24,22 @@ class Listing:
             "".join(self.align[k] for k in kept),
         )
 
-    def lines(self) -> list[str]:
-        return aligned([self.header, *self.rows], self.align)
+    def lines(self, most: int | None = None, rest_in: str = "") -> list[str]:
+        if not self.rows:
+            return []
+        shown = self.rows[:most]
+        more = [f"... and {len(self.rows) - len(shown)} more in {rest_in}"]
+        return aligned([self.header, *shown], self.align) + more * (len(shown) < len(self.rows))
+
+
+def wrapped(sentences: Sequence[str]) -> list[str]:
+    wrapper = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False)
+    return [line for text in sentences for line in wrapper.wrap(plain(text))]
 
 
 def plain(text: str) -> str:
     """Spell out the characters that would steer a terminal or are not allowed in XML."""
-    if text.isprintable():
-        return text
-    return "".join(ascii(c)[1:-1] if _steers(c) else c for c in text)
-
-
-def _steers(character: str) -> bool:
-    direction = unicodedata.bidirectional(character)
-    return (
-        unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")
-        or direction in ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
-        or character in "\ufffe\uffff"
-    )
-
-
-def width(text: str) -> int:
-    """The terminal cells that a text takes."""
-    return sum(
-        2 if unicodedata.east_asian_width(c) in "WF" else 1
-        for c in text
-        if unicodedata.category(c) not in ("Mn", "Me", "Cf")
-    )
+    return printable(text).replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
 
 
 def shortened(text: str, most: int) -> str:

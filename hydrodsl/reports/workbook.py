@@ -9,12 +9,13 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from hydrodsl.diagnostics.render import width
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import findings
 from hydrodsl.reports.dates import starts
 from hydrodsl.reports.document import document
 from hydrodsl.reports.sheets import Cell, Sheet, schedule_sheet
-from hydrodsl.reports.text import plain, width
+from hydrodsl.reports.text import plain
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
 MOST_CHARACTERS = 32_767  # in one cell

@@ -1,6 +1,7 @@
 """How a model is to be solved."""
 
 from dataclasses import dataclass
+from numbers import Integral
 from typing import TYPE_CHECKING
 
 from hydrodsl.clock import Clock
@@ -31,8 +32,8 @@ class Settings:
         own = (None, "highs") if self.method == "refine" else (None,)
         if self.method in ("refine", "sqp") and self.solver not in own:
             raise ValueError(f"{self.method} takes no outside solver: use the method milp")
-        if self.grid is not None and (len(self.grid) != 2 or min(self.grid) < 2):
-            raise ValueError(f"a grid is two counts of at least 2, not {self.grid!r}")
+        if self.grid is not None and not _is_grid(self.grid):
+            raise ValueError(f"a grid is two counts from 2, such as (8, 8), not {self.grid!r}")
         if self.gap is not None and not 0 <= self.gap < 1:
             raise ValueError(f"the gap is a fraction from 0 to 1, not {self.gap!r}")
         if self.time_limit is not None and not self.time_limit >= 0:
@@ -61,3 +62,8 @@ class Settings:
         from hydrodsl.methods.refine import solve_refine
 
         return solve_refine(cascade, clock, self.gap)
+
+
+def _is_grid(grid: object) -> bool:
+    counts = grid if isinstance(grid, tuple | list) else ()
+    return len(counts) == 2 and all(isinstance(n, Integral) and int(n) >= 2 for n in counts)

@@ -1,0 +1,56 @@
+"""What a study or sweep found, as data for the terminal, spreadsheets and a page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.reports.sheets import Sheet, write_csv
+from hydrodsl.reports.text import Listing, plain, wrapped
+
+MOST_ROWS = 120  # on a terminal
+
+
+@dataclass(frozen=True)
+class Trace:
+    name: str
+    x: Sequence[float]
+    y: Sequence[float]  # NaN leaves a gap
+    joined: bool = True
+
+
+@dataclass(frozen=True)
+class Chart:
+    x_label: str
+    y_label: str
+    traces: Sequence[Trace]
+    ticks: Sequence[str] = ()  # names for x = 0, 1, ...
+    levels: Sequence[tuple[str, float]] = ()  # named horizontal lines
+
+
+@dataclass(frozen=True)
+class Comparison:
+    title: str
+    cascade: Cascade
+    sheet: Sheet  # in fixed units
+    listings: dict[str, Listing]  # by title; these and the charts are in the planner's units
+    charts: Sequence[Chart]
+    remarks: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        parts = [[plain(f"{self.cascade.file}: {self.title}")]]
+        parts += [listing.lines(MOST_ROWS, "--csv") for listing in self.listings.values()]
+        parts.append(wrapped(self.remarks))
+        return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+    def write(self, kind: str, stream: BinaryIO) -> None:
+        if kind == "csv":
+            write_csv(self.sheet, stream)
+        elif kind == "xlsx":
+            from hydrodsl.reports.workbook import write_workbook
+
+            write_workbook({"Cases": self.sheet}, stream)
+        else:
+            from hydrodsl.reports.charts import comparison_page
+
+            stream.write(comparison_page(self).encode())

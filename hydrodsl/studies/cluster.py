@@ -1,0 +1,53 @@
+"""The same work on a Dask cluster."""
+
+import pickle
+import zlib
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError
+from functools import lru_cache
+from typing import Any
+
+import hydrodsl
+from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.studies.workers import Lost
+
+CONNECTING = 10  # seconds
+
+
+def run_on_cluster(
+    work: Callable[[Any], Any], tasks: Sequence[Any], address: str, tell: Callable[[str], None]
+) -> Generator[tuple[int, Any]]:
+    """Like `workers.run_here`. Dask itself hands a dead worker's tasks to the others."""
+    from distributed import Client, as_completed
+
+    try:
+        client: Any = Client(address, timeout=CONNECTING, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError):
+        message = f"no Dask scheduler answers at `{address}`"
+        help = "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
+        raise InputError(Diagnostic("E603", message, help=help)) from None
+    with client:
+        if not client.nthreads():
+            tell("The cluster has no workers yet: waiting for some.")
+        # A task, since scattered data would be lost with the worker that holds it.
+        packed = client.submit(bytes, zlib.compress(pickle.dumps(work)), pure=False)
+        futures = client.map(_run, tasks, packed=packed, version=hydrodsl.__version__, pure=False)
+        indices = {future: k for k, future in enumerate(futures)}
+        for future in as_completed(futures, loop=client.loop):  # type: ignore[no-untyped-call]
+            try:
+                answer = future.result()
+            except (Exception, CancelledError) as error:
+                answer = Lost(f"{type(error).__name__}: {error}".splitlines()[0])
+            yield indices[future], answer
+
+
+def _run(task: Any, packed: bytes, version: str) -> Any:
+    if version != hydrodsl.__version__:
+        return Lost(f"its worker has hydrodsl {hydrodsl.__version__}, not {version}")
+    return _unpacked(packed)(task)
+
+
+@lru_cache(maxsize=1)
+def _unpacked(packed: bytes) -> Any:
+    """Kept, so that a worker parses the model and its tables once for all its cases."""
+    return pickle.loads(zlib.decompress(packed))
