@@ -53,7 +53,9 @@ class HydroError(Exception):
         return type(self), self.diagnostics, self.__dict__
 
     def __str__(self) -> str:
-        return "\n".join(f"{d.severity}[{d.code}]: {d.message}" for d in self.diagnostics)
+        from hydrodsl.diagnostics.render import render  # which imports this module
+
+        return "\n\n".join(map(render, self.diagnostics))
 
 
 class InputError(HydroError):

@@ -1,0 +1,176 @@
+"""From a model's sections to a checked `Cascade`."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from hydrodsl.diagnostics import Diagnostic, Span
+from hydrodsl.language import checks, doubts, tree
+from hydrodsl.language.context import Context
+from hydrodsl.language.evaluate import Evaluator
+from hydrodsl.language.fields import Fields
+from hydrodsl.language.findings import Abandoned
+from hydrodsl.language.horizon import read_horizon
+from hydrodsl.language.layout import Section
+from hydrodsl.language.limits import MOST_RESERVOIR_STEPS
+from hydrodsl.language.objectives import read_objectives
+from hydrodsl.language.plants import read_pump
+from hydrodsl.language.reservoirs import Lake, read_lake
+from hydrodsl.language.rules import Stated, comparisons, read_rule
+from hydrodsl.language.syntax import Syntax
+from hydrodsl.language.vocabulary import BLOCKS
+from hydrodsl.model.cascade import Cascade, Pump
+from hydrodsl.model.rules import Objective, Rule
+
+_Bounds = dict[tuple[str, int], list[Stated]]  # by "reservoir" or "pump", and index
+
+
+def assemble(context: Context, syntax: Syntax) -> Cascade | None:
+    """None if there are errors; they and the warnings are in the context's findings."""
+    layout, findings = context.layout, context.findings
+    _check_blocks(context, syntax)
+    _set_horizon(context, syntax)
+    evaluator, price = Evaluator(context), None
+    with findings:
+        price = (
+            Fields(evaluator, layout.top).series("price")
+            if "price" in layout.top.settings
+            else None
+        )
+    lakes = [read_lake(Fields(evaluator, section)) for section in layout.reservoirs]
+    stated, unread = _rules(evaluator, lakes)
+    bounds = _bounds(stated)
+    pumps = _pumps(evaluator, bounds, unread)
+    goals = _goals(evaluator, lakes)
+    objectives: tuple[Objective, ...] = ()
+    if "objective" in layout.top.blocks:
+        with findings:
+            objectives = read_objectives(evaluator, layout.top.blocks["objective"])
+    _check_river(context, lakes, bounds, unread)
+    _check_unused_lets(evaluator)
+    if findings.errors:
+        return None
+    assert context.horizon is not None
+    reservoirs = tuple(lake.reservoir() for lake in lakes)
+    rules = tuple(s.rule for s in sorted(stated, key=lambda s: s.node.at.start))
+    cascade = Cascade(context.horizon, reservoirs, objectives, rules, goals, pumps, price)
+    findings.add(*doubts.doubts(context, cascade))
+    for section, reservoir in zip(layout.reservoirs, reservoirs, strict=True):
+        findings.add(
+            *doubts.start_outside_limits(section, reservoir, bounds["reservoir", section.index])
+        )
+    return replace(cascade, currency=context.currency, units=context.favourite_units())
+
+
+def _check_blocks(context: Context, syntax: Syntax) -> None:
+    top = context.layout.top
+    for kind in ("horizon", "reservoir", "objective"):
+        if top.lacks(kind) and not (kind == "reservoir" and context.layout.reservoirs):
+            advice = f"add one, such as `{BLOCKS[''][kind].example}`"
+            span = Span(syntax.source.name, 1, 1, 1)
+            context.findings.add(
+                Diagnostic("E104", f"the model has no `{kind}`", span, help=advice)
+            )
+
+
+def _set_horizon(context: Context, syntax: Syntax) -> None:
+    layout = context.layout
+    if "horizon" not in layout.top.blocks:
+        return
+    section = layout.top.blocks["horizon"]
+    with context.findings:
+        context.horizon = read_horizon(Evaluator(context), section)
+    if context.horizon is None:
+        return
+    at, owners = section.settings["steps"].at, len(layout.reservoirs) + len(layout.pumps)
+    if owners * context.count > MOST_RESERVOIR_STEPS:
+        message = (
+            f"{owners:,} reservoirs and pumps over {context.count:,} steps are more than "
+            f"the {MOST_RESERVOIR_STEPS:,} that their product may be"
+        )
+        context.findings.add(at.diagnostic("E005", message, "use longer steps, or split the river"))
+        raise Abandoned
+    holders = (tree.Setting, tree.Let, tree.Comparison, tree.Call, tree.Period, tree.Name)
+    context.reserve(sum(isinstance(node, holders) for node in tree.walk(*syntax.items)), at)
+
+
+def _lake_of(section: Section, lakes: list[Lake]) -> Lake | None:
+    return lakes[section.index] if section.kind == "reservoir" else None
+
+
+def _rules(evaluator: Evaluator, lakes: list[Lake]) -> tuple[list[Stated], set[Section]]:
+    """The sound rules, and the sections that hold a rule that is not."""
+    layout, stated, unread = evaluator.context.layout, [], set()
+    for section in (*layout.reservoirs, *layout.pumps, layout.top):
+        for node in comparisons(section):
+            rule = None
+            with evaluator.context.findings:
+                rule = read_rule(evaluator, node, section, _lake_of(section, lakes))
+                stated.append(rule)
+            if rule is None:
+                unread.add(section)
+    return stated, unread
+
+
+def _bounds(stated: list[Stated]) -> _Bounds:
+    """The rules on one reservoir's storage or level alone, and on one pump's flow alone."""
+    bounds: _Bounds = defaultdict(list)
+    kinds = {"storage": "reservoir", "level": "reservoir", "pump_flow": "pump"}
+    for item in stated:
+        term, *others = item.rule.terms
+        if (
+            term.quantity in kinds
+            and not others
+            and not term.rate
+            and (term.coefficient == 1).all()
+        ):
+            bounds[kinds[term.quantity], term.owner].append(item)
+    return bounds
+
+
+def _pumps(evaluator: Evaluator, bounds: _Bounds, unread: set[Section]) -> tuple[Pump, ...]:
+    pumps, layout = [], evaluator.context.layout
+    for section in layout.pumps:
+        rules = [bound.rule for bound in bounds["pump", section.index]]
+        with evaluator.context.findings:
+            sure = section not in unread and layout.top not in unread
+            pumps.append(read_pump(Fields(evaluator, section), rules if sure else None))
+    return tuple(pumps)
+
+
+def _goals(evaluator: Evaluator, lakes: list[Lake]) -> tuple[Rule, ...]:
+    context = evaluator.context
+    goals: list[Rule] = []
+    for name, (node, section) in context.layout.goals.items():
+        with context.findings:
+            if section.kind in ("", "reservoir", "pump"):
+                goal = read_rule(evaluator, node, section, _lake_of(section, lakes))
+                context.goals[name] = len(goals), goal.dimension
+                goals.append(goal.rule)
+    return tuple(goals)
+
+
+def _check_river(
+    context: Context, lakes: list[Lake], bounds: _Bounds, unread: set[Section]
+) -> None:
+    checks.check_no_circle(lakes, context.findings)
+    for lake in lakes:
+        checks.check_head(lake, context.findings)
+        if lake.section not in unread:
+            checks.check_end(lake, context.findings)
+        if context.horizon is not None:
+            own = bounds["reservoir", lake.section.index]
+            checks.check_limits_on_curve(lake, own, context.findings)
+
+
+def _check_unused_lets(evaluator: Evaluator) -> None:
+    context = evaluator.context
+    unused = [name for name in context.lets if name not in context.used]
+    sound = not context.findings.errors  # a statement at fault may be the one that names it
+    for name in unused:
+        if sound or not any(isinstance(n, tree.Call) for n in tree.walk(context.lets[name])):
+            with context.findings:
+                evaluator.let(name)
+    for name in () if context.findings.errors else unused:
+        at = context.layout.lets[name].name.at
+        message = f"`{name}` has no effect, since nothing uses it"
+        context.findings.add(at.diagnostic("W101", message, "use it, or delete it"))

@@ -1,0 +1,179 @@
+"""The value of an expression."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.diagnostics import InputError
+from hydrodsl.language import arithmetic, curves, functions, lists, names, tree
+from hydrodsl.language.context import Context
+from hydrodsl.language.dates import read_date
+from hydrodsl.language.findings import Reported
+from hydrodsl.language.layout import Section
+from hydrodsl.language.limits import MOST_DEPTH
+from hydrodsl.language.names import Scope
+from hydrodsl.language.overrides import Given, given_value
+from hydrodsl.language.source import Place
+from hydrodsl.language.tree import Node
+from hydrodsl.language.units import PLAIN, noun
+from hydrodsl.language.values import Amount, Value, as_amount, check_finite
+
+
+@dataclass(eq=False)
+class Evaluator:
+    """Works out each `let` and setting once, when it is first needed."""
+
+    context: Context
+    past: dict[tree.Call, Floats] | None = None  # the tables' values, when these are of the past
+    _done: dict[Node, Value | None] = field(default_factory=dict)  # None: it is at fault
+    _begun: dict[Node, Place] = field(default_factory=dict)
+    _depth: int = 0
+
+    def value(self, node: Node, scope: Scope) -> Value:
+        if self._depth >= MOST_DEPTH:
+            message = f"values are defined through each other more than {MOST_DEPTH} deep"
+            raise node.at.error("E005", message, "write the value more directly")
+        self._depth += 1
+        try:
+            return _HANDLERS[type(node)](self, node, scope)
+        finally:
+            self._depth -= 1
+
+    def values(self, nodes: tuple[Node, ...], scope: Scope) -> list[Value]:
+        """The faults of all the nodes are reported, not only the first."""
+        found = []
+        for node in nodes:
+            with self.context.findings:
+                found.append(self.value(node, scope))
+        if len(found) < len(nodes):
+            raise Reported
+        return found
+
+    def setting(self, section: Section, key: str) -> Value:
+        if key not in section.settings:
+            raise Reported
+        setting = section.settings[key]
+        owner = self.context.layout.owner(section.name) if section.kind == "plant" else section
+        return self._once(setting.values[0], setting.key.at, Scope(owner or section))
+
+    def let(self, name: str) -> Value:
+        scope = Scope(self.context.layout.top)
+        for needed in self._needed_first(name):
+            with self.context.findings:
+                self._once(self.context.lets[needed], self._let_place(needed), scope)
+        return self._once(self.context.lets[name], self._let_place(name), scope)
+
+    def _let_place(self, name: str) -> Place:
+        self.context.used.add(name)
+        return self.context.layout.lets[name].name.at
+
+    def _needed_first(self, name: str) -> Iterator[str]:
+        """The lets that `name` rests on, each after its own, so that no chain is too long."""
+        lets = self.context.lets
+        if lets[name] in self._done or lets[name] in self._begun:
+            return
+        path = {name: iter(names.lets_in(lets[name], lets))}
+        while path:
+            last = next(reversed(path))
+            inner = next(path[last], None)
+            if inner is None:
+                del path[last]
+                yield from [last] if path else []
+            elif inner in path:
+                circle = list(path)[list(path).index(inner) :]
+                self._done.update(dict.fromkeys(lets[member] for member in circle))
+                self.context.findings.add(*_circle([*map(self._let_place, circle)]).diagnostics)
+            elif lets[inner] not in self._done and lets[inner] not in self._begun:
+                path[inner] = iter(names.lets_in(lets[inner], lets))
+
+    def _once(self, node: Node, name: Place, scope: Scope) -> Value:
+        if node in self._begun:
+            raise _circle([*self._begun.values()][[*self._begun].index(node) :])
+        if node not in self._done:
+            self._begun[node], found = name, None
+            with self.context.findings:
+                found = self.value(node, scope)
+            del self._begun[node]
+            self._done[node] = found
+        value = self._done[node]
+        if value is None:
+            raise Reported
+        return value
+
+
+def _circle(members: list[Place]) -> InputError:
+    first, *others = members
+    chain = [member.quoted for member in members]
+    chain[4:] = chain[4:] if len(chain) < 7 else ["...", chain[-1]]
+    message = f"{first.quoted} is defined by itself: {' needs '.join([*chain, first.quoted])}"
+    labels = [other.label("part of the circle") for other in others[:3]]
+    return first.error("E107", message, "give one of them a value of its own", *labels)
+
+
+def _number(evaluator: Evaluator, node: tree.Number, scope: Scope) -> Value:
+    check_finite(node.value, node.at)
+    return Amount(node.value)
+
+
+def _signed(evaluator: Evaluator, node: tree.Signed, scope: Scope) -> Value:
+    value = as_amount(evaluator.value(node.value, scope), node.value, "what follows a sign")
+    return arithmetic.scaled(value, -1.0 if node.sign.text == "-" else 1.0)
+
+
+def _measured(evaluator: Evaluator, node: tree.Measured, scope: Scope) -> Value:
+    unit = None
+    with evaluator.context.findings:
+        unit = evaluator.context.unit(node.unit)
+    value = as_amount(evaluator.value(node.value, scope), node.value, "what a unit follows")
+    if unit is None:
+        raise Reported
+    if value.dimension != PLAIN or value.terms:
+        message = f"{node.value.at.quoted} has a unit already"
+        label = f"it is {noun(value.dimension)}"
+        raise node.unit.at.error("E112", message, f"leave `{unit.text}` out", label=label)
+    measured = replace(value, known=value.known * unit.size, dimension=unit.dimension, unit=unit)
+    return arithmetic.check_result(measured, node)
+
+
+def _chain(evaluator: Evaluator, node: tree.Chain, scope: Scope) -> Value:
+    first, *others = zip(evaluator.values(node.operands, scope), node.operands, strict=True)
+    signs = [-1 if operator.text in "-/" else 1 for operator in node.operators]
+    evaluator.context.reserve(_series_made([first, *others]), node.at)
+    if node.operators[0].text in "+-":
+        return arithmetic.check_result(arithmetic.add(first, zip(signs, others, strict=True)), node)
+    for exponent, other in zip(signs, others, strict=True):
+        first = arithmetic.multiply(first, other, exponent, node), node
+    return arithmetic.check_result(first[0], node)
+
+
+def _series_made(operands: list[arithmetic.Operand]) -> int:
+    """At most: a series times a sum of quantities is a series for each of them."""
+    amounts = [value for value, _ in operands if isinstance(value, Amount)]
+    return sum(len(a.terms) for a in amounts) if any(np.ndim(a.known) for a in amounts) else 0
+
+
+def _stray(evaluator: Evaluator, node: Node, scope: Scope) -> Value:
+    raise node.at.error("E116", "only `table` takes an argument of this form")
+
+
+_HANDLERS: dict[type, Callable[[Evaluator, Any, Scope], Value]] = {
+    tree.Number: _number,
+    tree.Text: lambda evaluator, node, scope: str(node.text),
+    tree.Date: lambda evaluator, node, scope: read_date(node),
+    tree.Group: lambda evaluator, node, scope: evaluator.value(node.value, scope),
+    tree.Signed: _signed,
+    tree.Measured: _measured,
+    tree.Chain: _chain,
+    tree.Items: lists.series,
+    tree.Figures: lists.series,
+    tree.CurveOf: curves.points,
+    tree.Name: names.bare,
+    tree.Member: names.member,
+    tree.Call: functions.call,
+    tree.Option: _stray,
+    tree.Filter: _stray,
+    Given: given_value,
+}

@@ -1,0 +1,78 @@
+"""The errors and warnings of one run, gathered so that one fault does not hide the next."""
+
+from collections.abc import Iterable
+from types import TracebackType
+
+from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.diagnostics.suggest import suggest
+from hydrodsl.language.limits import MOST_ERRORS
+
+COMMA_IN_NUMBER = "a number cannot hold a comma"
+NUMBER_HELP = "write decimals with a point, and thousands without a mark: `1234.5`"
+
+
+class Reported(InputError):
+    """Work cannot go on because of a fault that has its message already."""
+
+
+class Abandoned(Exception):
+    """Checking ends here, with the findings so far."""
+
+
+class Findings:
+    """As a context manager, it takes up an `InputError` and lets the work after the block go on."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic] = ()) -> None:
+        self._found = dict.fromkeys(diagnostics)
+        self._table_faults: set[tuple[str, str]] = set()
+        self.errors = sum(found.severity == "error" for found in self._found)
+
+    def add(self, *diagnostics: Diagnostic) -> None:
+        for diagnostic in diagnostics:
+            if diagnostic in self._found or self._repeats_table_fault(diagnostic):
+                continue
+            if self.errors >= MOST_ERRORS:
+                message = f"checking stopped after {MOST_ERRORS} errors"
+                self._found[Diagnostic("E005", message, help="mend these, then check again")] = None
+                raise Abandoned
+            self._found[diagnostic] = None
+            self.errors += diagnostic.severity == "error"
+
+    def _repeats_table_fault(self, diagnostic: Diagnostic) -> bool:
+        """A fault of a file is met by every series that reads it, and is told once."""
+        fault = diagnostic.code, diagnostic.message
+        repeats = diagnostic.code[1] == "3" and fault in self._table_faults
+        self._table_faults.add(fault)
+        return repeats
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, _: TracebackType | None) -> bool:
+        if isinstance(error, InputError):
+            self.add(*error.diagnostics)
+        return isinstance(error, InputError)
+
+    def in_order(self, file: str) -> tuple[Diagnostic, ...]:
+        """Those of `file` from top to bottom, then the others as they were found."""
+
+        def position(diagnostic: Diagnostic) -> tuple[bool, int, int]:
+            span = diagnostic.span
+            if span is None or span.file != file or not span.line:
+                return True, 0, 0
+            return False, span.line, span.column
+
+        return tuple(sorted(self._found, key=position))
+
+
+def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    near = suggest(word, choices)
+    return otherwise if near is None else f"did you mean `{near}`?"
+
+
+def listing(words: Iterable[str], joint: str = "and") -> str:
+    """`a`, `b` and `c`; a long list is cut short."""
+    *rest, last = [f"`{word}`" for word in words] or ["none"]
+    if len(rest) > 15:
+        rest, last = rest[:10], f"{len(rest) - 9} more"
+    return f"{', '.join(rest)} {joint} {last}" if rest else last

@@ -1,0 +1,12 @@
+"""How large a model may be. Each limit lies well above real use, and is checked before the work."""
+
+MOST_CHARACTERS = 16_000_000
+MOST_WORDS = 500_000  # a list or curve of plain figures counts as one
+MOST_NESTING = 40  # brackets, blocks and signs within each other
+MOST_DEPTH = 150  # the same, followed through the values that a value names
+MOST_EXPONENT = 12  # of a unit
+MOST_STEPS = 500_000
+MOST_RESERVOIR_STEPS = 5_000_000
+MOST_FIGURES = 200_000_000  # steps × the statements and terms that hold a figure for each
+MOST_ERRORS = 200
+LARGEST_FIGURE = 1e15  # in fixed units; solvers refuse more, or take it for infinity

@@ -1,0 +1,91 @@
+"""Models from files and from text."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.files import AnyPath, read_text
+from hydrodsl.language.assemble import assemble
+from hydrodsl.language.context import Context
+from hydrodsl.language.findings import Abandoned, Findings
+from hydrodsl.language.layout import Layout
+from hydrodsl.language.limits import MOST_CHARACTERS
+from hydrodsl.language.overrides import overridden
+from hydrodsl.language.syntax import Syntax, read_syntax
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.tables import Tables
+
+Overrides = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """A model's text, parsed once, that gives a `Cascade` for each set of overrides."""
+
+    text: str
+    name: str = "<model>"
+    folder: AnyPath | None = None  # where its tables are; None is the working folder
+    path: str | None = None  # absolute, if the text is a file's
+    warnings: tuple[Diagnostic, ...] = ()  # from reading that file
+
+    @staticmethod
+    def read(path: AnyPath) -> "Template":
+        warnings: list[Diagnostic] = []
+        text = read_text(path, warnings=warnings, limit=2 * MOST_CHARACTERS)
+        name = os.fspath(path)
+        return Template(text, name, Path(name).parent, os.path.abspath(name), tuple(warnings))
+
+    @cached_property
+    def syntax(self) -> Syntax:
+        return read_syntax(self.text, self.name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The tree stays behind: parsing is quicker than unpickling it."""
+        return Template, (self.text, self.name, self.folder, self.path, self.warnings)
+
+    def cascade(self, overrides: Overrides | None = None, tables: Tables | None = None) -> Cascade:
+        """Raises `InputError` with every error and warning, if there is any error."""
+        findings = Findings((*self.warnings, *self.syntax.diagnostics))
+        cascade = None
+        with suppress(Abandoned), np.errstate(all="ignore"):  # results are checked to be finite
+            if not self.syntax.abandoned:
+                cascade = self._check(findings, overrides or {}, tables or Tables())
+        if cascade is None:
+            raise InputError(*findings.in_order(self.name))
+        return replace(cascade, warnings=findings.in_order(self.name))
+
+    def _check(self, findings: Findings, overrides: Overrides, tables: Tables) -> Cascade | None:
+        layout = Layout(self.syntax, findings)
+        lets = overridden(layout, overrides, findings)
+        context = Context(layout, findings, tables, Path(self.folder or ""), lets)
+        cascade = assemble(context, self.syntax)
+        findings.add(*tables.warnings)
+        if cascade is None:
+            return None
+        inputs = (*([self.path] if self.path else []), *context.paths)
+        return replace(cascade, file=self.name, text=self.syntax.source.text, inputs=inputs)
+
+
+def load(
+    path: AnyPath, overrides: Overrides | None = None, tables: Tables | None = None
+) -> Cascade:
+    """The checked model of a file. `overrides` gives other values to its `let`s."""
+    return Template.read(path).cascade(overrides, tables)
+
+
+def parse(
+    text: str,
+    name: str = "<model>",
+    folder: AnyPath | None = None,
+    overrides: Overrides | None = None,
+    tables: Tables | None = None,
+) -> Cascade:
+    """The checked model of a text, whose tables lie in `folder`."""
+    return Template(text, name, folder).cascade(overrides, tables)

@@ -1,0 +1,205 @@
+"""Other values for `let`s: text from `--set`, or numbers, dates and series from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.diagnostics import InputError
+from hydrodsl.language import dates, tree
+from hydrodsl.language.findings import Findings, Reported, did_you_mean, listing
+from hydrodsl.language.layout import Layout
+from hydrodsl.language.lists import check_count
+from hydrodsl.language.source import Place, Source
+from hydrodsl.language.syntax import read_value
+from hydrodsl.language.tree import Node
+from hydrodsl.language.units import PLAIN, WrittenUnit
+from hydrodsl.language.values import Amount, Value
+
+if TYPE_CHECKING:
+    from hydrodsl.language.evaluate import Evaluator
+    from hydrodsl.language.names import Scope
+
+
+@dataclass(frozen=True)
+class _Payload:
+    value: Any
+    original: Node  # the value of the `let`, which lends its unit
+
+
+@dataclass(slots=True, eq=False)
+class Given(Node):
+    """A Python object in the place of a `let`'s value; None for an override at fault."""
+
+    payload: _Payload | None
+
+
+def overridden(layout: Layout, overrides: Mapping[str, Any], findings: Findings) -> dict[str, Node]:
+    lets = {name: let.value for name, let in layout.lets.items()}
+    for name, value in overrides.items():
+        with findings:
+            if name not in lets:
+                raise _no_such_let(layout, str(name))
+            let = layout.lets[name]
+            lets[name] = Given(let.name.at, None)
+            lets[name] = _node(let, value)
+    return lets
+
+
+def _no_such_let(layout: Layout, name: str) -> InputError:
+    if name in layout.top.doubtful:
+        return Reported()
+    advice = f"its lets are {listing(layout.lets)}"
+    advice = advice if layout.lets else f"only a value named with `let {name} = ...` can be set"
+    at = Place(Source("--set", name), 0, len(name))
+    return at.error(
+        "E108", f"the model has no `let {name}`", did_you_mean(name, layout.lets, advice)
+    )
+
+
+def _node(let: tree.Let, value: Any) -> Node:
+    if not isinstance(value, str | PurePath):
+        return Given(let.name.at, _Payload(value, let.value))
+    name, text = let.name.text, str(value)
+    if isinstance(let.value, tree.Text) and not text.startswith('"'):
+        return tree.Text(Place(Source(f"--set {name}", text), 0, len(text)), text)
+    if not text.strip():
+        raise let.name.at.error(
+            "E108", f"`{name}` is set to nothing", f"write `--set {name}=VALUE`"
+        )
+    node, unit = read_value(text, f"--set {name}"), _outer_unit(let.value)
+    if unit and not any(isinstance(n, tree.Word) for n in tree.walk(_unsigned(node))):
+        advice = f'write `--set "{name}={node.at.one_line} {unit.text}"`'
+        label = let.value.at.label("the model gives it with a unit")
+        if unit.text != "%":  # a share may be written either way
+            raise node.at.error("E111", f"a unit is missing: `{name}` has one", advice, label)
+    return node
+
+
+def _unsigned(node: Node) -> Node:
+    while isinstance(node, tree.Signed | tree.Group):
+        node = node.value
+    return node
+
+
+def _outer_unit(node: Node) -> tree.Word | None:
+    node = _unsigned(node)
+    return node.unit if isinstance(node, tree.Measured) else None
+
+
+def given_value(evaluator: Evaluator, node: Given, scope: Scope) -> Value:
+    if node.payload is None:
+        raise Reported
+    value = node.payload.value
+    if isinstance(value, date | np.datetime64):
+        return _moment(value, node)
+    figures = _figures(value, node)
+    unit = _unit(evaluator, node, node.payload.original, scope)
+    if figures.ndim:
+        figures = _on_steps(evaluator, node, figures, getattr(value, "index", None))
+    if not np.isfinite(figures).all():
+        where = f" in step {np.isfinite(figures).argmin() + 1}" if figures.ndim else ""
+        raise _refusal(node, f"is not a finite number{where}", "nothing is filled in for it")
+    known = figures if figures.ndim else float(figures)
+    return Amount(known) if unit is None else Amount(known * unit.size, unit.dimension, {}, unit)
+
+
+def _refusal(node: Node, fault: str, advice: str) -> InputError:
+    return node.at.error("E108", f"the value given for {node.at.quoted} {fault}", advice)
+
+
+def _moment(value: date | np.datetime64, node: Node) -> datetime:
+    moment = value.astype("datetime64[s]").item() if isinstance(value, np.datetime64) else value
+    if not isinstance(moment, date) or moment != moment or getattr(moment, "tzinfo", None):
+        raise _refusal(node, "is not a plain date or time", "give one without a time zone")
+    clock = moment.time() if isinstance(moment, datetime) else time()
+    return datetime.combine(date(moment.year, moment.month, moment.day), clock)
+
+
+def _figures(value: Any, node: Node) -> Floats:
+    advice = "give a number, a date, a value for each step, or text as in a model"
+    try:
+        if value is None or np.asarray(value).dtype.kind not in "iufO":
+            raise TypeError
+        figures = np.ma.filled(np.ma.array(value, dtype=float, copy=True), np.nan)
+    except (TypeError, ValueError, OverflowError):
+        raise _refusal(node, f"is of the type `{type(value).__name__}`", advice) from None
+    if figures.ndim > 1:
+        raise _refusal(node, f"has {figures.ndim} dimensions", advice)
+    return np.asarray(figures)
+
+
+def _unit(evaluator: Evaluator, node: Node, original: Node, scope: Scope) -> WrittenUnit | None:
+    if (word := _outer_unit(original)) is not None:
+        return evaluator.context.unit(word)
+    if isinstance(original, tree.Figures | tree.Number):
+        return None
+    value = evaluator.value(original, scope)
+    if not isinstance(value, Amount) or (value.unit is None and value.dimension != PLAIN):
+        advice = 'give it as text, such as "50 m3/s"'
+        raise _refusal(node, "is a number, and the `let` has no plain unit to lend it", advice)
+    return value.unit
+
+
+def _on_steps(evaluator: Evaluator, node: Node, figures: Floats, index: Any) -> Floats:
+    """A series with dates is averaged over each step, like a table."""
+    horizon = evaluator.context.horizon
+    if evaluator.past is not None:
+        raise _refusal(node, "is a series", "the past takes a constant, or a table with dates")
+    if horizon is None:
+        return np.ones(1)
+    bounds = _periods(node, index)
+    if bounds is None or np.array_equal(bounds[:-1], horizon.edges[:-1]):
+        check_count(len(figures), len(horizon), f"the series given for {node.at.quoted}", node.at)
+        return figures
+    edges = horizon.edges
+    if not _evenly_spaced(bounds):
+        raise _refusal(node, "skips or repeats a period", "give rising, evenly spaced dates")
+    if bounds[0] > edges[0] or bounds[-1] < edges[-1]:
+        covered = f"runs from {dates.shown(bounds[0])} to {dates.shown(bounds[-1])}"
+        needed = f"the horizon runs from {dates.shown(edges[0])} to {dates.shown(edges[-1])}"
+        raise _refusal(node, covered, needed)
+    cuts = np.union1d(edges, bounds[(bounds > edges[0]) & (bounds < edges[-1])])
+    rows, steps = (np.searchsorted(among, cuts[:-1], "right") - 1 for among in (bounds, edges))
+    return np.bincount(steps, figures[rows] * (np.diff(cuts) / np.diff(edges)[steps])).astype(float)
+
+
+def _periods(node: Node, index: Any) -> dates.Moments | None:
+    """The bounds of the periods of a pandas index, if it holds dates."""
+    if hasattr(index, "start_time"):
+        index = index.start_time
+    if getattr(index, "tz", None) is not None:
+        raise _refusal(node, "has a time zone", "put it on the model's clock: `tz_localize(None)`")
+    if getattr(index, "inferred_type", None) not in ("datetime64", "datetime", "date"):
+        return None
+    starts = np.asarray(index, dtype="datetime64[s]")
+    if len(starts) < 2 or np.isnat(starts).any():
+        return np.append(starts, starts[-1:]) if len(starts) else None
+    if (dates.day_of_month(starts + np.timedelta64(1, "D")) == 1).all():
+        advice = 'a date marks the start of its period: resample with "MS", or use `to_period()`'
+        raise _refusal(node, "is dated by the ends of months", advice)
+    runs = _even_runs(starts[0], starts[1], len(starts))
+    even = next((run for run in runs if np.array_equal(run[:-1], starts)), None)
+    return np.append(starts, starts[-1]) if even is None else even
+
+
+def _even_runs(first: np.datetime64, second: np.datetime64, count: int) -> list[dates.Moments]:
+    """The ways in which `count` periods may go on from two dates: by months, dekads or a duration."""
+    numbers = np.arange(count + 1, dtype=np.int64)
+    months = (second.astype("datetime64[M]") - first.astype("datetime64[M]")).astype(np.int64)
+    return [
+        dates.months_after(first, numbers * months),
+        dates.dekads_after(first, numbers),
+        first + numbers * (second - first),
+    ]
+
+
+def _evenly_spaced(bounds: dates.Moments) -> bool:
+    """`_periods` gives uneven dates a last period of no length."""
+    return bool((np.diff(bounds) > np.timedelta64(0, "s")).all())

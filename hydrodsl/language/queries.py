@@ -1,0 +1,76 @@
+"""`table(...)`: from its arguments to what the tables are asked."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hydrodsl.language.findings import did_you_mean, listing
+from hydrodsl.language.tree import Call, Filter, Name, Node, Option
+from hydrodsl.language.units import PLAIN
+from hydrodsl.language.values import Amount, described, wrong_kind
+from hydrodsl.tables import OPTIONS, Query
+
+if TYPE_CHECKING:
+    from hydrodsl.language.evaluate import Evaluator
+    from hydrodsl.language.names import Scope
+
+_FORMS = {
+    1: ("a series takes a file and one column", 'write `table("inflow.csv", "Upper")`'),
+    2: ("a curve takes a file and two columns", 'write `table("lake.csv", "storage", "level")`'),
+}
+
+
+def series(evaluator: Evaluator, call: Call, scope: Scope) -> Amount:
+    if evaluator.past is not None:
+        if call not in evaluator.past:
+            advice = "give `past_outflow` this table by itself, or through a `let`"
+            raise call.at.error("E114", "this series of the horizon cannot tell the past", advice)
+        return Amount(evaluator.past[call])
+    context, asked = evaluator.context, query(evaluator, call, scope, columns=1)
+    if context.horizon is None:
+        return Amount(np.ones(1))
+    return Amount(context.tables.series(asked, context.horizon.edges))
+
+
+def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query:
+    def text(node: Node) -> str:
+        return _text(evaluator, node, scope)
+
+    plain = [node for node in call.arguments if not isinstance(node, Option | Filter)]
+    if len(plain) != 1 + columns or call.season is not None:
+        raise call.at.error("E116", *_FORMS[columns])
+    options: dict[str, str] = {}
+    for option in (node for node in call.arguments if isinstance(node, Option)):
+        key = option.key.text
+        if key not in OPTIONS:
+            advice = did_you_mean(key, OPTIONS, f"it takes {listing(OPTIONS)}")
+            raise option.key.at.error("E116", f"`table` takes no `{key}`", advice)
+        if key in options:
+            raise option.key.at.error("E103", f"`{key}` is given twice", "keep one of them")
+        options[key] = text(option.value)
+    where = [(text(n.column), text(n.value)) for n in call.arguments if isinstance(n, Filter)]
+    file, *names = map(text, plain)
+    if not file.strip() or not file.isprintable():
+        raise plain[0].at.error("E116", "this is not the name of a file", _FORMS[columns][1])
+    path = evaluator.context.folder / Path(file.replace("\\", "/"))  # as typed on Windows
+    evaluator.context.paths[os.path.abspath(path)] = None
+    spans = tuple(node.at.span for node in plain)
+    return Query(path, tuple(names), spans[0], spans[1:], tuple(where), options)
+
+
+def _text(evaluator: Evaluator, node: Node, scope: Scope) -> str:
+    context = evaluator.context
+    unknown = isinstance(node, Name) and node.text not in context.lets
+    if unknown and node.at.text not in context.layout.top.doubtful:
+        advice = did_you_mean(node.at.text, context.lets, f'write `"{node.at.text}"`')
+        raise node.at.error("E116", "an argument of `table` stands in double quotes", advice)
+    value = evaluator.value(node, scope)
+    if isinstance(value, Amount) and value.dimension == PLAIN and not value.is_series:
+        return f"{value.known:.15g}"
+    if not isinstance(value, str):
+        raise wrong_kind(node, "an argument of `table`", "text in quotes", described(value))
+    return value

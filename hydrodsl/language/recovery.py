@@ -1,0 +1,199 @@
+"""Reading a text that the grammar refuses, statement by statement, so that every fault is found."""
+
+import re
+from dataclasses import dataclass, field
+
+from hydrodsl.language.characters import STRANGE
+from hydrodsl.language.mistakes import describe
+from hydrodsl.language.parsing import Parser, Stuck, first_words
+from hydrodsl.language.source import Place
+from hydrodsl.language.tree import Block, Broken, Node, Word
+
+_MARK = re.compile(r'"[^"\n]*"?|\n\s*|[;{}()\[\]]')
+_STATEMENT = re.compile(
+    r"""[ \t]*(?: (?:reservoir|pump|let|require|goal|m(?:in|ax)imi[sz]e)[ \t]+[\w"]
+               | (?!curve\b)[^\W\d][\w.()]{0,200}[ \t]*(?:[<>=]=|[≤≥{]|=(?![ \t]*")) )""",
+    re.VERBOSE,
+)
+_HEADER = re.compile(r'(?:horizon|objective|plant|(?:reservoir|pump)[ \t]+(?:\w+|"[^"\n]*"))\s*')
+_OUTERMOST = ("horizon", "objective", "reservoir", "pump")
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+
+@dataclass
+class _Open:
+    """A block whose end has not come yet."""
+
+    brace: Place
+    kind: Word
+    name: Word | None = None
+    items: list[Node] = field(default_factory=list)
+    damaged: bool = False
+    suspect: "_Open | None" = None  # an inner block whose `}` is indented like this block's
+
+
+class Recovery:
+    def __init__(self, parser: Parser) -> None:
+        self.parser, self.text = parser, parser.plain
+        self.items: list[Node] = []
+        self.damaged = False  # a brace of a block is amiss
+        self._blocks: list[_Open] = []
+        self._brackets: list[int] = []
+        self._start = 0  # of the statement in hand
+        self._spoilt = False  # it has had its error
+
+    def read(self) -> None:
+        for mark in _MARK.finditer(self.text):
+            sign, at = mark[0][0], mark.start()
+            if sign in "\n;":
+                if self._ends_statement(at, mark.end()):
+                    self._statement(at, mark.end())
+            elif sign == "{" and not self._brackets and self._is_header(at):
+                self._open(at, at + 1)
+            elif sign in _CLOSERS:
+                self._brackets.append(at)
+            elif sign == '"':
+                if len(mark[0]) == 1 or not mark[0].endswith('"'):
+                    self._spoil(at, "this quote is never closed", 'end the text with `"`')
+                    self._brackets.clear()
+            else:
+                self._closer(sign, at)
+        self._statement(len(self.text), len(self.text))
+        self._close_all(len(self.text))
+
+    def _place(self, start: int, end: int) -> Place:
+        text = self.text[start:end]
+        start += len(text) - len(text.lstrip())
+        return Place(self.parser.source, start, start + len(text.strip()))
+
+    def _spoil(self, at: int, message: str, advice: str) -> None:
+        if not self._spoilt:
+            self.parser.findings.add(self._place(at, at + 1).diagnostic("E002", message, advice))
+        self._spoilt = True
+
+    def _ends_statement(self, at: int, after: int) -> bool:
+        if _STATEMENT.match(self.text, after):
+            return True
+        if self._brackets:
+            return False
+        if self.text[at] == ";":
+            return True
+        runs_on = self.text[max(self._start, at - 200) : at].rstrip().endswith(tuple("+-*/,:"))
+        return not runs_on and not self.text.startswith("{", after)
+
+    def _is_header(self, at: int) -> bool:
+        before = re.sub(r'"[^"\n]*"', "", self.text[max(self._start, at - 400) : at])
+        return bool(re.fullmatch(r"\s*\w+\s*=\s*", before) and _HEADER.search(before)) or (
+            not re.search(r"[=→:]|->|\bcurve\b.*\S", before, re.DOTALL)
+        )
+
+    def _closer(self, sign: str, at: int) -> None:
+        opener = self.text[self._brackets[-1]] if self._brackets else None
+        if opener is not None and _CLOSERS[opener] == sign:
+            self._brackets.pop()
+        elif sign == "}" and (opener is None or self._ends_block(at)):
+            self._statement(at, at + 1)
+            self._close(at)
+        elif opener is None:
+            self._spoil(at, f"this `{sign}` closes nothing", "delete it, or open its bracket")
+        else:
+            self._unclosed()
+            self._brackets.pop()
+
+    def _ends_block(self, at: int) -> bool:
+        """Whether a `}` that meets an open `(` or `[` is the end of the block around them."""
+        if any(self.text[bracket] == "{" for bracket in self._brackets[-50:]):
+            return False
+        if not self._blocks:
+            return False
+        line = self._place(at, at + 1).span
+        return line.source.strip() == "}" or line.line == self._blocks[-1].brace.span.line
+
+    def _unclosed(self) -> None:
+        at = self._brackets[-1]
+        opener = self.text[at]
+        what = {"(": "bracket", "[": "list", "{": "curve"}[opener]
+        self._spoil(at, f"this {what} is never closed", f"end it with `{_CLOSERS[opener]}`")
+
+    def _statement(self, end: int, after: int) -> None:
+        at = self._place(self._start, end)
+        text = self.text[at.start : at.end]
+        if self._brackets:
+            self._unclosed()
+        if _HEADER.fullmatch(text) and self.text[end : end + 1] == "\n":
+            message = f"the `{{` after {at.quoted} is missing"
+            self.parser.findings.add(at.diagnostic("E002", message, "a block stands in braces"))
+            self._open(end, after)
+            self._blocks[-1].damaged = self.damaged = True
+            return
+        if text:
+            node = None if self._spoilt else self._parse("statement", at)
+            self._add(node if isinstance(node, Node) else Broken(at, first_words(text)))
+        self._begin(after)
+
+    def _begin(self, start: int) -> None:
+        self._start, self._spoilt = start, False
+        self._brackets.clear()
+
+    def _parse(self, goal: str, at: Place) -> object:
+        try:
+            return self.parser.parse(goal, at.start, at.end)
+        except Stuck as stuck:
+            pairs = zip(self.text[at.start : at.end], at.text, strict=True)
+            if not any(plain == STRANGE != written for plain, written in pairs):
+                self.parser.findings.add(describe(goal, at, self.text, stuck.position))
+            return None
+
+    def _add(self, node: Node) -> None:
+        (self._blocks[-1].items if self._blocks else self.items).append(node)
+
+    def _open(self, end: int, after: int) -> None:
+        at, brace = self._place(self._start, end), Place(self.parser.source, end, end + 1)
+        header = self._parse("header", at)
+        if isinstance(header, tuple):
+            block = _Open(brace, *header)
+        else:
+            kind = "".join(first_words(self.text[at.start : at.end])[:1])
+            block = _Open(brace, Word(at, kind), damaged=True)
+            self.damaged = True
+        if block.kind.text in _OUTERMOST:
+            self._close_all(at.start)
+        self.parser.check_nesting(len(self._blocks), brace)
+        self._blocks.append(block)
+        self._begin(after)
+
+    def _close(self, at: int) -> None:
+        if not self._blocks:
+            self.damaged = True
+            advice = "delete it, or look above for a block that lacks its `{` or ends too soon"
+            self._spoil(at, "this `}` closes nothing", advice)
+            self._spoilt = False
+            if last := next((i for i in reversed(self.items) if isinstance(i, Block)), None):
+                last.damaged = True
+            return
+        block = self._finish(at + 1)
+        indent = _indent(self._place(at, at + 1))
+        if self._blocks and indent == _indent(self._blocks[-1].kind.at) < _indent(block.kind.at):
+            self._blocks[-1].suspect = block
+
+    def _finish(self, end: int) -> _Open:
+        block = self._blocks.pop()
+        at = Place(self.parser.source, block.kind.at.start, end)
+        self._add(Block(at, block.kind, block.name, tuple(block.items), block.damaged))
+        return block
+
+    def _close_all(self, end: int) -> None:
+        while self._blocks:
+            block = self._blocks[-1]
+            if not block.damaged:
+                culprit = block.suspect or block
+                title = culprit.kind.at.to((culprit.name or culprit.kind).at).quoted
+                message, advice = f"the block {title} is never closed", "end it with `}`"
+                self.parser.findings.add(culprit.brace.diagnostic("E002", message, advice))
+            block.damaged = self.damaged = True
+            self._finish(end)
+
+
+def _indent(at: Place) -> int:
+    line = at.span.source
+    return len(line) - len(line.lstrip())

@@ -1,0 +1,82 @@
+"""The syntax stage alone: text to a tree with its comments, without reading any other file."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from hydrodsl.diagnostics import Diagnostic, InputError, Span
+from hydrodsl.language.characters import plain_text
+from hydrodsl.language.findings import Abandoned, Findings
+from hydrodsl.language.limits import MOST_CHARACTERS
+from hydrodsl.language.parsing import Parser, Stuck
+from hydrodsl.language.source import Place, Source
+from hydrodsl.language.tree import Node
+
+
+@dataclass(frozen=True, eq=False)
+class Syntax:
+    source: Source
+    items: tuple[Node, ...]  # a statement with a syntax error is a `Broken`
+    comments: tuple[Place, ...]
+    diagnostics: tuple[Diagnostic, ...]
+    damaged: bool = False  # a block's brace is amiss, so items may stand in the wrong block
+    abandoned: bool = False  # a limit was passed, and there are no items
+
+
+def read_syntax(text: str, name: str = "<model>") -> Syntax:
+    """Never raises: faults are in `diagnostics`. Places count in `source.text`."""
+    source = Source(name, text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
+    findings = Findings()
+    with suppress(Abandoned):
+        _check_whole(source, findings)
+        plain, comments = plain_text(source, findings)
+        items, damaged = _items(Parser(source, plain, findings))
+        return Syntax(source, items, tuple(comments), findings.in_order(name), damaged)
+    return Syntax(source, (), (), findings.in_order(name), abandoned=True)
+
+
+def _check_whole(source: Source, findings: Findings) -> None:
+    text, whole = source.text, Span(source.name)
+    if len(text) > MOST_CHARACTERS:
+        message = f"the model is longer than {MOST_CHARACTERS:,} characters"
+        advice = 'keep long series in files: `table("file.csv", "column")`'
+        findings.add(Diagnostic("E005", message, whole, help=advice))
+        raise Abandoned
+    if text.startswith(("PK\x03\x04", "{\\rtf", "%PDF")) or text.count("\0", 0, 4000) > 4:
+        advice = "a model is plain text; in a word processor, save it as text (.txt)"
+        findings.add(Diagnostic("E003", "this is not a text file", whole, help=advice))
+        raise Abandoned
+
+
+def _items(parser: Parser) -> tuple[tuple[Node, ...], bool]:
+    try:
+        return parser.parse("start", 0, len(parser.plain)), False
+    except Stuck as stuck:
+        position = stuck.position
+    from hydrodsl.language.recovery import Recovery  # a sound model does not wait for it
+
+    parser.words = 0
+    recovery = Recovery(parser)
+    recovery.read()
+    if not parser.findings.errors:  # each statement is sound, but not the way that they meet
+        at = Place(parser.source, position, position + 1)
+        advice = "start a new line, or put `;` between them"
+        parser.findings.add(at.diagnostic("E001", "two statements run together", advice))
+    return tuple(recovery.items), recovery.damaged
+
+
+def read_value(text: str, name: str) -> Node:
+    """A value on its own, as `--set` gives it."""
+    source, findings = Source(name, text.strip()), Findings()
+    whole = Place(source, 0, len(source.text))
+    with suppress(Abandoned):
+        _check_whole(source, findings)
+        plain = plain_text(source, findings)[0]
+        try:
+            value: Node = Parser(source, plain, findings).parse("value", 0, whole.end)
+            return value
+        except Stuck as stuck:
+            from hydrodsl.language.mistakes import describe
+
+            if not findings.errors:
+                findings.add(describe("value", whole, plain, stuck.position))
+    raise InputError(*findings.in_order(name))

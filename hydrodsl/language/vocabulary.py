@@ -1,0 +1,112 @@
+"""The words of the language with their meanings, for the checks and for editors."""
+
+from dataclasses import dataclass
+
+from hydrodsl.language import units
+from hydrodsl.language.units import Dimension
+
+
+@dataclass(frozen=True)
+class Entry:
+    meaning: str
+    example: str  # a statement or value that uses the word
+    dimension: Dimension | None = None
+
+
+KEYWORDS: tuple[str, ...] = ("let", "require", "goal", "minimize", "maximize", "reservoir", "pump")
+
+# The blocks that each block may hold; "" is the top level.
+BLOCKS = {
+    "": {
+        "horizon": Entry("the start and the steps", "horizon { start = 2024-01-01; steps = 12 months }"),
+        "reservoir": Entry("a lake, or a plant without one", "reservoir Upper { inflow = 50 m3/s }"),
+        "pump": Entry("lifts water between reservoirs", "pump Lift { from = Lower; to = Upper }"),
+        "objective": Entry("what to aim for, by priority", "objective { maximize energy }"),
+    },
+    "reservoir": {
+        "plant": Entry("the power station", "plant { efficiency = 90 %; capacity = 100 MW }"),
+    },
+}  # fmt: skip
+
+# The `key = value` statements of each block.
+KEYS = {
+    "": {
+        "price": Entry("the price of energy, a series", "price = 50 EUR/MWh", units.PRICE),
+    },
+    "horizon": {
+        "start": Entry("when the first step begins", "start = 2024-01-01"),
+        "steps": Entry("the number and length of the steps", "steps = 12 months"),
+    },
+    "reservoir": {
+        "downstream": Entry("the reservoir that receives the outflow", "downstream = Lower"),
+        "inflow": Entry("local inflow, a series", "inflow = 50 m3/s", units.FLOW),
+        "initial": Entry("storage or level at the start", "initial = 400 hm3", units.VOLUME),
+        "final": Entry("storage or level at the end", "final = initial", units.VOLUME),
+        "forebay": Entry("the lake's level by storage",
+                         "forebay = curve hm3 -> m { 100: 950, 500: 975 }", units.LENGTH),
+        "tailwater": Entry("the level below the dam by outflow",
+                           "tailwater = curve m3/s -> m { 0: 880, 900: 884 }", units.LENGTH),
+        "delay": Entry("travel time to `downstream`", "delay = 90 min", units.TIME),
+        "past_outflow": Entry("outflow before the start", "past_outflow = 50 m3/s", units.FLOW),
+        "withdrawal": Entry("taken from the lake, a series", "withdrawal = 5 m3/s", units.FLOW),
+        "evaporation": Entry("lost from the lake's surface, a series", "evaporation = 4 mm/d",
+                             units.SPEED),
+        "water_value": Entry("the worth of the water left at the end",
+                             "water_value = 0.02 EUR/m3", units.WATER_PRICE),
+        "spill_to": Entry("the reservoir that receives the spill", "spill_to = Lower"),
+    },
+    "plant": {
+        "efficiency": Entry("power per flow and head, or a share of 9.81 kW/(m3/s)/m",
+                            "efficiency = 90 %", units.EFFICIENCY),
+        "capacity": Entry("the most power", "capacity = 100 MW", units.POWER),
+        "turbine_limit": Entry("the most turbine flow, by head", "turbine_limit = 120 m3/s",
+                               units.FLOW),
+        "head_loss": Entry("taken off the head", "head_loss = 1.5 m", units.LENGTH),
+        "spill_weight": Entry("the power lost by spilling", "spill_weight = 0.8 MW/(m3/s)",
+                              units.POWER_PER_FLOW),
+    },
+    "pump": {
+        "from": Entry("the reservoir that it draws from", "from = Lower"),
+        "to": Entry("the reservoir that it fills", "to = Upper"),
+        "consumption": Entry("power used per flow", "consumption = 1.1 MW/(m3/s)",
+                             units.POWER_PER_FLOW),
+    },
+    "objective": {},
+}  # fmt: skip
+
+QUANTITIES = {
+    "storage": Entry("storage at the end of a step", "storage >= 100 hm3", units.VOLUME),
+    "level": Entry("the lake's level at the end of a step", "level <= 970 m", units.LENGTH),
+    "outflow": Entry("turbine flow and spill together", "outflow >= 20 m3/s", units.FLOW),
+    "turbine_flow": Entry("flow through the turbines", "turbine_flow <= 90 m3/s", units.FLOW),
+    "spill": Entry("outflow that passes the turbines by", "spill >= 5 m3/s", units.FLOW),
+    "head": Entry("forebay less tailwater and head loss", "head >= 60 m", units.LENGTH),
+    "power": Entry("a plant's power; at the top level, the system's", "power >= 10 MW", units.POWER),
+}  # fmt: skip
+
+PUMP_QUANTITIES = {
+    "flow": Entry("the flow that the pump lifts", "flow <= 80 m3/s", units.FLOW),
+    "power": Entry("the power that the pump uses", "power <= 90 MW", units.POWER),
+}
+
+OBJECTIVES = {
+    "spill": Entry("the volume spilled", "minimize spill", units.VOLUME),
+    "spilled_energy": Entry("the energy lost by spilling", "minimize spilled_energy", units.ENERGY),
+    "firm_power": Entry("the system's power in its weakest step", "maximize firm_power", units.POWER),
+    "energy": Entry("the energy made, less that used by pumps", "maximize energy", units.ENERGY),
+    "revenue": Entry("energy at the `price`, less pumping", "maximize revenue", units.MONEY),
+    "stored_value": Entry("the `water_value` of the final storage",
+                          "maximize revenue + stored_value", units.MONEY),
+}  # fmt: skip
+
+FUNCTIONS = {
+    "table": Entry("a column of a CSV, TSV or xlsx file", 'table("inflow.csv", "Upper") m3/s'),
+    "rise": Entry("how fast a quantity grows", "rise(outflow) <= 50 m3/s/h"),
+    "fall": Entry("how fast a quantity shrinks", "fall(level) <= 0.5 m/d"),
+    "total": Entry("the sum over time", "maximize total(Upper.power in Jun..Aug)"),
+    "mean": Entry("the mean over time", "maximize mean(Upper.level)"),
+    "min": Entry("the least over time, or the smaller of known values", "maximize min(power)"),
+    "max": Entry("the most over time, or the larger of known values", "minimize max(Lower.outflow)"),
+    "shortfall": Entry("a goal's mean miss", "minimize shortfall(irrigation)"),
+    "worst": Entry("a goal's largest miss", "minimize worst(irrigation)"),
+}  # fmt: skip
