@@ -36,6 +36,9 @@ class GridOptions:
     encoding: str | None = None
 
 
+DEFAULTS = GridOptions()
+
+
 @dataclass(frozen=True)
 class InterpolationError:
     """The largest error in one plant and step, and the reservoir that has it."""

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
-from hydrodsl.model.physics import Site
+from hydrodsl.model.physics import Site, turbine_cap
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def fitted(site: Site, box: Floats, lines: int, flows: int, spills: bool = True)
     A cell across that kink would invent spill, and the solver would optimise the error.
     Unless the flow `spills`, it is the turbines' own and the points end at the kink.
     """
-    x = np.linspace(box[0], box[1], lines, axis=1)[..., None]
+    x = _fitted_lines(site, box, lines)[..., None]
     least, most = box[2][:, None, None], box[3][:, None, None]
     kink = site.full_flow(x, 1.5 * most + 1)
     margin = 1e-6 * np.maximum(most, 1)
@@ -90,9 +90,38 @@ def fitted(site: Site, box: Floats, lines: int, flows: int, spills: bool = True)
     bent = np.where(
         place < below,
         low + (kink - low) * place / below,
-        kink + (high - kink) * (place - below) / (flows - 1 - below),
+        # Good schedules spill little, so these points crowd towards the kink.
+        kink + (high - kink) * ((place - below) / (flows - 1 - below)) ** 2,
     )
     return Points(site, x, np.where(crosses, bent, plain), kink)
+
+
+def _fitted_lines(site: Site, box: Floats, lines: int) -> Floats:
+    """Even lines, of which the nearest moves to each corner of the kink."""
+    x = np.linspace(box[0], box[1], lines, axis=1)
+    for corner, flow in _kink_corners(site) if lines > 2 else ():
+        place = _fraction(np.asarray(corner), box[0], box[1]) * (lines - 1)
+        steps = np.flatnonzero((place > 0.25) & (place < lines - 1.25) & (box[3] > flow))
+        x[steps, np.clip(np.rint(place[steps]).astype(int), 1, lines - 2)] = corner
+    return x
+
+
+def _kink_corners(site: Site) -> list[tuple[float, float]]:
+    """Storage and flow where full turbines meet a corner of their limit, the sharpest last."""
+    plant, limit = site.plant, site.plant.turbine_limit
+    if limit is None or limit.y.max() <= 0:
+        return []
+    heads = limit.x[limit.x > 0]
+    if np.isfinite(plant.capacity):  # which takes over from the limit at some head
+        most = plant.capacity / plant.efficiency
+        tried = most / limit.y.max() * np.geomspace(1, 100, 2000)
+        heads = np.append(
+            heads, np.interp(most, np.maximum.accumulate(tried * limit(tried)), tried)
+        )
+    below, flows, above = (turbine_cap(plant, heads * factor) for factor in (0.99, 1, 1.01))
+    x = site.forebay.inverse()(heads + site.tailwater(flows) + plant.head_loss)
+    bend = np.abs(below + above - 2 * flows)
+    return [(x[k], flows[k]) for k in np.argsort(bend) if bend[k] > 1e-3 * flows[k]]
 
 
 def _segments_below(
@@ -108,7 +137,7 @@ def _segments_below(
         chord = power[..., :1] + (power[..., -1:] - power[..., :1]) * even
         needs.append(np.sqrt(np.abs(power - chord).max(axis=(1, 2), keepdims=True) + 1e-6))
     share = needs[0] / (needs[0] + needs[1] / 2)
-    return np.asarray(np.clip(np.rint(share * segments), 1, segments - 1))
+    return np.asarray(np.clip(np.rint(share * segments), 1, segments - max(1, segments // 3)))
 
 
 def _fraction(value: Floats, low: Floats, high: Floats) -> Floats:

@@ -5,9 +5,9 @@ import subprocess
 from dataclasses import dataclass
 from importlib import metadata
 
-from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.solvers import cbc, cplex, glpk, gurobi, highs, lp_solve, scip, xpress
-from hydrodsl.solvers.solver import Solver, SolverError
+from hydrodsl.solvers.solver import Solver, SolverError, misuse
 
 SOLVERS: dict[str, Solver] = {
     module.SOLVER.name: module.SOLVER
@@ -34,14 +34,13 @@ class Installation:
 
 def named(name: str) -> Solver:
     if name.lower() not in SOLVERS:
-        help = f"the solvers are {', '.join(SOLVERS)}"
-        raise InputError(Diagnostic("E503", f"there is no solver `{name}`", help=help))
+        raise misuse(f"there is no solver `{name}`", f"the solvers are {', '.join(SOLVERS)}")
     return SOLVERS[name.lower()]
 
 
 def installed(name: str) -> Solver:
     solver = named(name)
-    if not solver.has_package and not solver.program_path:
+    if not solver.is_installed:
         raise SolverError(Diagnostic("E504", f"{solver.title} is not installed: {solver.install}"))
     return solver
 

@@ -2,11 +2,10 @@
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.milp.encodings import ENCODINGS, encode
 from hydrodsl.milp.program import Milp
 from hydrodsl.solvers import highs, process
-from hydrodsl.solvers.solver import Answer, Solver
+from hydrodsl.solvers.solver import Answer, Solver, misuse
 
 
 def encoding_for(solver: Solver | None, wanted: str | None) -> str:
@@ -14,10 +13,10 @@ def encoding_for(solver: Solver | None, wanted: str | None) -> str:
     has_sos = solver is None or solver.has_sos
     if wanted is not None and wanted not in ENCODINGS:
         help = f"the encodings are {', '.join(ENCODINGS)}"
-        raise InputError(Diagnostic("E503", f"there is no encoding `{wanted}`", help=help))
+        raise misuse(f"there is no encoding `{wanted}`", help)
     if wanted == "sos2" and solver is not None and not has_sos:
         help = "leave out `--encoding`, or use `log` or `binary`"
-        raise InputError(Diagnostic("E503", f"{solver.title} has no SOS2 sets", help=help))
+        raise misuse(f"{solver.title} has no SOS2 sets", help)
     return wanted or ("sos2" if has_sos else "log")
 
 

@@ -9,13 +9,20 @@ from importlib.util import find_spec
 from typing import Literal
 
 from hydrodsl.arrays import Floats
-from hydrodsl.diagnostics import HydroError
+from hydrodsl.diagnostics import Diagnostic, HydroError, InputError
 
 
 class SolverError(HydroError):
     """A solver is missing, has no licence for the model, or failed."""
 
     exit_status = 4
+
+
+def misuse(message: str, help: str = "") -> InputError:
+    """The error for options that make no sense, alone or together."""
+    error = InputError(Diagnostic("E503", message, help=help))
+    error.exit_status = 2
+    return error
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +77,10 @@ class Solver:
     @property
     def program_path(self) -> str | None:
         return shutil.which(self.program) if self.program else None
+
+    @property
+    def is_installed(self) -> bool:
+        return self.has_package or self.program_path is not None
 
     def command(self, job: Job, by_package: bool) -> Command:
         if by_package:

@@ -18,7 +18,7 @@ FREE = ("highs", "scip", "cbc", "glpk", "lp_solve")
 def need(name):
     """The solver, if it is here. CI must have the free ones."""
     solver = SOLVERS[name]
-    if not (solver.has_package or solver.program_path):
+    if not solver.is_installed:
         assert not (os.environ.get("CI") == "true" and name in FREE), f"CI lacks {name}"
         pytest.skip(f"{name} is not installed")
     return solver

@@ -1,0 +1,98 @@
+"""Three ways to put priorities into one file: blended, side by side, or one with locks."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.clock import Clock
+from hydrodsl.files import AnyPath
+from hydrodsl.formats.heading import Tolerance
+from hydrodsl.lowering.grid import Grid
+from hydrodsl.milp.edits import with_cost
+from hydrodsl.milp.program import Cost, Milp
+from hydrodsl.model.priorities import LEAST_SLACK, Priority, priorities
+from hydrodsl.model.schedule import Schedule
+
+GAP = 1e-3
+RATIO = 1000.0  # how much more a priority's whole range counts than the next one's
+WIDEST = 1e6  # from the first to the last: beyond this, solvers' tolerances swallow the last
+_NONZEROS_PER_MINUTE = 50_000  # of the time limit in the printed command
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """The grid's program with the objective that a file gives it."""
+
+    milp: Milp
+    notes: tuple[str, ...] = ()
+    gap: float = GAP  # relative; the one that the solver needs
+    tolerances: tuple[Tolerance, ...] = ()
+    seconds: int | None = None  # a time limit, where that gap is seldom proven
+    known: Schedule | None = None  # keeps the locks
+
+
+def blended(grid: Grid) -> Aim:
+    order, costs = priorities(grid.core.cascade), grid.milp.costs
+    if len(order) == 1:
+        return Aim(grid.milp)
+    low, high = grid.ranges
+    cores = np.array([cost.coefficients[: len(low)] for cost in costs])
+    ranges = np.abs(cores) @ (high - low)
+    ranges = np.where(ranges > LEAST_SLACK, ranges, 1.0)
+    ratio = min(RATIO, WIDEST ** (1 / (len(order) - 1)))
+    weights = ratio ** np.arange(len(order))[::-1] / ranges
+    weights /= np.sqrt(weights.max() * weights.min())  # as far above 1 as below
+    weights = np.array([float(f"{weight:.1g}") for weight in weights])
+    blend = Cost("blend", weights @ np.array([cost.coefficients for cost in costs]))
+    largest = weights @ np.abs(cores) @ np.maximum(np.abs(low), np.abs(high))
+    last = weights[-1] * ranges[-1]
+    gap = 10.0 ** math.floor(math.log10(GAP * last / max(largest, last)))
+    terms = " ".join(
+        f"{'+' if priority.sign > 0 else '-'} {weight:g} * {_bracketed(priority.name)}"
+        for weight, priority in zip(weights, order, strict=True)
+    )
+    notes = (
+        f"The priorities are blended: minimize {terms.removeprefix('+ ')}.",
+        f"The last one needs a relative gap of {gap:g}, which is seldom proven: set a time limit.",
+    )
+    minutes = math.ceil(grid.milp.matrix.nnz / _NONZEROS_PER_MINUTE)
+    return Aim(with_cost(grid.milp, blend), notes, gap, seconds=60 * minutes)
+
+
+def side_by_side(grid: Grid) -> Aim:
+    order = priorities(grid.core.cascade)
+    tolerances = (Tolerance(max(p.within_amount, LEAST_SLACK), p.within_fraction) for p in order)
+    return Aim(grid.milp, tolerances=tuple(tolerances))
+
+
+def staged(grid: Grid, stage: int, after: AnyPath | None, clock: Clock) -> Aim:
+    """Priority `stage` (from 0), with the earlier ones locked near a result's schedule.
+
+    The result's own figures would not do. They may be out of this grid's reach, and those that
+    have spent their `within` would get it a second time.
+    """
+    cascade, milp = grid.core.cascade, grid.milp
+    order, cost = priorities(cascade), milp.costs[stage]
+    notes = [f"The objective is priority {stage + 1} of {len(order)}, {order[stage].name}."]
+    if after is None:
+        return Aim(with_cost(milp, cost), tuple(notes))
+
+    from hydrodsl.methods.milp_start import locked_near
+    from hydrodsl.model.simulate import simulate
+    from hydrodsl.tables.schedule import read_flows
+
+    schedule = simulate(cascade, read_flows(after, cascade))
+    milp, _ = locked_near(grid, milp, milp.costs[:stage], [schedule], clock)
+    for priority, lock in zip(order, milp.row_upper[-stage:], strict=False):
+        side = "at most" if priority.sign > 0 else "at least"
+        notes.append(f"Locked: {priority.name} is {side} {_amount(priority, lock)} on the grid.")
+    return Aim(with_cost(milp, cost), tuple(notes), known=schedule)
+
+
+def _amount(priority: Priority, cost: float) -> str:
+    return f"{priority.sign * cost + 0.0:.8g} {priority.unit}".strip()
+
+
+def _bracketed(name: str) -> str:
+    return f"({name})" if " " in name else name

@@ -1,0 +1,113 @@
+"""Solve the grid model with a MILP solver, one priority after another."""
+
+from dataclasses import dataclass, field
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.lowering.core import lower
+from hydrodsl.lowering.grid import DEFAULTS, Grid, GridOptions, add_grid, check_grid
+from hydrodsl.methods.conclude import conclude
+from hydrodsl.methods.conflict import explain
+from hydrodsl.methods.milp_schedule import finish
+from hydrodsl.methods.milp_start import start_near
+from hydrodsl.methods.search import Found, search
+from hydrodsl.milp.edits import with_cost, with_lock
+from hydrodsl.milp.program import Milp
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.priorities import priorities
+from hydrodsl.solvers import registry, run
+from hydrodsl.solvers.cells import CellSearch, cells_of
+from hydrodsl.solvers.solver import Solver
+
+DEFAULT_GAP = 1e-3
+
+
+def default_points(cascade: Cascade) -> tuple[int, int]:
+    """A grid that HiGHS finishes in seconds: the more plants and steps, the coarser."""
+    plants = sum(reservoir.plant is not None for reservoir in cascade.reservoirs)
+    grids = plants * len(cascade.horizon)
+    return (8, 8) if grids <= 12 else (5, 5) if grids <= 50 else (2, 3)
+
+
+def solve_milp(
+    cascade: Cascade,
+    clock: Clock,
+    grid: GridOptions = DEFAULTS,
+    solver: str = "highs",
+    gap: float | None = None,
+) -> Outcome:
+    chosen, points = registry.installed(solver), grid.points or default_points(cascade)
+    encoding = run.encoding_for(chosen, grid.encoding)
+    check_grid(cascade, points, grid.spacing)
+    found = search(cascade, clock.share(0.5))
+    if found.schedule is None:
+        unsolved = explain(cascade, clock, "milp")
+        if unsolved.status == "infeasible":
+            return unsolved
+
+    model = add_grid(lower(cascade), points, grid.spacing)
+    stages = _Stages(model, chosen, encoding, DEFAULT_GAP if gap is None else gap, found)
+    values = stages.solve(clock.share(0.95))
+    title = f"{grid.spacing} {points[0]}x{points[1]} grid"
+    if values is not None:
+        notes = [f"{chosen.title} worked on a {title}, encoded as {encoding}.", *stages.notes]
+        stopped = clock.stopped
+        return finish(
+            model.core, values, clock, "milp", notes, gap=gap, found=found, stopped=stopped
+        )
+    if found.schedule is None:
+        return unsolved
+    cause = "was stopped before it found a" if clock.stopped else "found no"
+    note = f"{chosen.title} {cause} solution on the {title}, so this is the schedule of `refine`."
+    return conclude(
+        cascade,
+        found.schedule,
+        clock,
+        "milp",
+        gap=gap,
+        found=found,
+        notes=(note,),
+        stopped=clock.stopped,
+    )
+
+
+@dataclass
+class _Stages:
+    grid: Grid
+    solver: Solver
+    encoding: str
+    gap: float
+    found: Found
+    notes: list[str] = field(default_factory=list)
+
+    def solve(self, clock: Clock) -> Floats | None:
+        """Each priority is locked at its best on the grid, plus its `within`."""
+        milp, values = self.grid.milp, None
+        order = priorities(self.grid.core.cascade)
+        for k, (priority, cost) in enumerate(zip(order, self.grid.milp.costs, strict=True)):
+            stage = with_cost(milp, cost)
+            task = f"{self.solver.title}, priority {k + 1} of {len(order)} ({priority.name})"
+            clock.report(f"{task}: looking for a start")
+            start = self._start(k, stage, values, clock)
+            values = self._branch(stage, start, clock.share(1 / (len(order) - k)), task)
+            if values is None:
+                return None
+            milp = with_lock(milp, cost, priority.lock(float(cost.coefficients @ values)))
+        return values
+
+    def _start(self, k: int, stage: Milp, known: Floats | None, clock: Clock) -> Floats | None:
+        refined = [stage.schedule for stage in self.found.stages[k : k + 1]]
+        return start_near(self.grid, stage, refined, clock, known)
+
+    def _branch(self, stage: Milp, start: Floats | None, clock: Clock, task: str) -> Floats | None:
+        answer = run.solve(self.solver, stage, clock, self.gap, self.encoding, start, task)
+        if answer.values is None:
+            if start is not None:
+                cause = "was stopped" if answer.verdict == "stopped" else "found no solution"
+                self.notes.append(f"{task} {cause}; its start was kept.")
+            return start
+        # A lock taken from a solver's rounded figures could be out of the next stage's reach.
+        exact = CellSearch(stage, Clock()).within(cells_of(stage, answer.values))
+        points = [answer.values if exact is None else exact, *([] if start is None else [start])]
+        return min(points, key=lambda point: float(stage.costs[0].coefficients @ point))

@@ -1,0 +1,49 @@
+"""From schedules on the exact curves to points that a grid model accepts."""
+
+from collections.abc import Iterable, Sequence
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.diagnostics import Diagnostic, HydroError, Span
+from hydrodsl.lowering.grid import Grid
+from hydrodsl.lowering.values import point_of
+from hydrodsl.milp.edits import with_cost, with_lock
+from hydrodsl.milp.program import Cost, Milp
+from hydrodsl.model.priorities import priorities
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.solvers.cells import CellSearch
+
+
+def start_near(
+    grid: Grid, milp: Milp, schedules: Iterable[Schedule], clock: Clock, known: Floats | None = None
+) -> Floats | None:
+    """A good point of `milp`, which is the grid's program with one cost and perhaps locks.
+
+    The search sets out from the cells that hold each schedule, and from a `known` point.
+    """
+    search = CellSearch(milp, clock)
+    points = [] if known is None else [search.walk(known)]
+    for schedule in schedules:
+        point = search.near(grid.cells(point_of(grid.core, schedule)))
+        if point is not None:
+            points.append(search.walk(point))
+    return min(points, key=lambda point: float(milp.costs[0].coefficients @ point), default=None)
+
+
+def locked_near(
+    grid: Grid, milp: Milp, costs: Sequence[Cost], schedules: Sequence[Schedule], clock: Clock
+) -> tuple[Milp, Floats]:
+    """Lock each cost in turn at its best near the schedules. The point keeps all these locks."""
+    cascade, point = grid.core.cascade, None
+    for cost, priority in zip(costs, priorities(cascade), strict=False):
+        point = start_near(grid, with_cost(milp, cost), schedules, clock, point)
+        if point is None:
+            message = "this grid has no solution near the schedule that it should start from"
+            error = HydroError(
+                Diagnostic("E506", message, Span(cascade.file), help="use a finer `--grid`")
+            )
+            error.exit_status = 4
+            raise error
+        milp = with_lock(milp, cost, priority.lock(float(cost.coefficients @ point)))
+    assert point is not None
+    return milp, point

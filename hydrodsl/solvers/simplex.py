@@ -1,0 +1,85 @@
+"""Runs of similar LPs in HiGHS, each started from the last one's basis."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.milp.lp import Lp
+
+_DEVEX, _DUAL, _PRIMAL = 1, 1, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Vertex:
+    values: Floats
+    duals: Floats  # the change of the cost as each row's bound rises
+    reduced_costs: Floats
+    cost: float
+
+
+class Simplex:
+    def __init__(self) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("primal_feasibility_tolerance", 1e-8)
+        self._highs.setOptionValue("small_matrix_value", 1e-12)
+        # Steepest-edge weights cost more to set up than a warm solve takes.
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self.basis: Any = None
+        self.pivots = 0
+        self.infeasible = False  # as the last run found
+
+    def solve(self, lp: Lp, clock: Clock) -> Vertex | None:
+        """The optimum, or None if there is none or time runs out."""
+        self._highs.passModel(
+            *reversed(lp.matrix.shape),
+            lp.matrix.nnz,
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            lp.cost,
+            lp.lower,
+            lp.upper,
+            lp.row_lower,
+            lp.row_upper,
+            *_arrays(lp.matrix),
+            np.zeros(len(lp.cost), dtype=np.int32),
+        )
+        if self.basis is not None:
+            self._highs.setBasis(self.basis)
+        return self._run(clock, _DUAL)
+
+    def extend(self, columns: csc_array, cost: Floats, clock: Clock) -> Vertex | None:
+        """Solve the last LP again with further columns, which are not negative."""
+        count = len(cost)
+        starts, rows, entries = _arrays(columns)
+        bounds = np.zeros(count), np.full(count, np.inf)
+        self._highs.addCols(count, cost, *bounds, len(entries), starts[:-1], rows, entries)
+        return self._run(clock, _PRIMAL)
+
+    def _run(self, clock: Clock, strategy: int) -> Vertex | None:
+        highs, status = self._highs, highspy.HighsModelStatus
+        # A basis that has turned singular can end in any status, so failure is tried afresh.
+        for attempt in (strategy, _DUAL):
+            highs.setOptionValue("simplex_strategy", attempt)
+            highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
+            highs.run()
+            self.pivots += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+            self.infeasible = highs.getModelStatus() == status.kInfeasible
+            if highs.getModelStatus() == status.kOptimal:
+                self.basis, found = highs.getBasis(), highs.getSolution()
+                arrays = map(np.array, (found.col_value, found.row_dual, found.col_dual))
+                return Vertex(next(arrays), next(arrays), next(arrays), highs.getObjectiveValue())
+            if clock.expired():
+                break
+            highs.clearSolver()
+        return None
+
+
+def _arrays(matrix: csc_array) -> tuple[Any, Any, Floats]:
+    return matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
