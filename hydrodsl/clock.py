@@ -50,7 +50,10 @@ class Clock:
 
     def share(self, fraction: float) -> "Clock":
         """A clock for one part of the work, with that fraction of the time left."""
-        part = Clock(self.remaining * fraction, self._progress)
+        return self.at_most(self.remaining * fraction)
+
+    def at_most(self, seconds: float) -> "Clock":
+        part = Clock(min(seconds, self.remaining), self._progress)
         part._parent = self
         return part
 

@@ -14,20 +14,26 @@ from hydrodsl.model.rules import Measure, Rule
 Sum = list[tuple[Ints, Floats]]  # columns and their coefficients
 
 
-def add_rules(sheet: Sheet) -> None:
+def add_rules(sheet: Sheet) -> dict[int, Ints]:
     """A row for each step of each rule that is more than a bound on a column."""
-    named = [(f"rule{index + 1}", rule) for index, rule in limits(sheet.cascade).others]
-    named += [(f"share{n + 1}", rule) for n, rule in enumerate(sharing_rules(sheet.cascade))]
-    for stem, rule in named:
-        steps = np.flatnonzero(rule_steps(sheet.cascade, rule))
-        entries, known = sheet.entries(rule.terms)
-        limit = (rule.limit - known)[steps]
-        rows = sheet.builder.rows(
-            sheet.steps_block(f"{stem}_{ascii_stem(rule.name)}".rstrip("_"), steps),
-            -np.inf if rule.relation == "<=" else limit,
-            np.inf if rule.relation == ">=" else limit,
-        )
-        sheet.put(rows, steps, entries)
+    others = limits(sheet.cascade).others
+    rows = {index: _rule(sheet, rule, f"rule{index + 1}") for index, rule in others}
+    for n, rule in enumerate(sharing_rules(sheet.cascade)):
+        _rule(sheet, rule, f"share{n + 1}")
+    return rows
+
+
+def _rule(sheet: Sheet, rule: Rule, stem: str) -> Ints:
+    steps = np.flatnonzero(rule_steps(sheet.cascade, rule))
+    entries, known = sheet.entries(rule.terms)
+    limit = (rule.limit - known)[steps]
+    rows = sheet.builder.rows(
+        sheet.steps_block(f"{stem}_{ascii_stem(rule.name)}".rstrip("_"), steps),
+        -np.inf if rule.relation == "<=" else limit,
+        np.inf if rule.relation == ">=" else limit,
+    )
+    sheet.put(rows, steps, entries)
+    return rows
 
 
 def add_objectives(sheet: Sheet) -> list[Sum]:

@@ -65,7 +65,7 @@ class Sheet:
 
     def define(self, kind: str, owner: int, *parts: tuple[float, Ints]) -> Ints:
         """Make columns, which are added if they are new, the sum of the parts."""
-        columns = self.columns[kind, owner] if (kind, owner) in self.columns else None
+        columns = self.columns.get((kind, owner))
         columns = self.add(kind, owner) if columns is None else columns
         rows = self.builder.rows(Block(f"def_{self.stem(kind, owner)}", (self.axis,)), 0.0, 0.0)
         self.builder.put(rows, columns, 1.0)

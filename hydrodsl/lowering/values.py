@@ -4,7 +4,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.lowering.core import Core
-from hydrodsl.lowering.ties import CurveTie, Definition, PlantTie
+from hydrodsl.lowering.ties import Definition
 from hydrodsl.model.choice import may_spill_by_choice
 from hydrodsl.model.schedule import Flows, Schedule
 
@@ -33,7 +33,7 @@ def flows_of(core: Core, values: Floats) -> Flows:
 
 def point_of(core: Core, schedule: Schedule) -> Floats:
     """The value of every column of the core at a schedule, on the exact curves."""
-    values = np.clip(0.0, core.milp.lower, core.milp.upper)
+    values = np.clip(np.zeros(len(core.milp.lower)), core.milp.lower, core.milp.upper)
     for (kind, owner), columns in core.columns.items():
         if kind in DECIDED:
             values[columns] = getattr(schedule, kind)[owner]
@@ -44,25 +44,12 @@ def point_of(core: Core, schedule: Schedule) -> Floats:
 
 def follow_exactly(core: Core, values: Floats) -> None:
     """Set the columns that follow from storage and flows, in place."""
-    for link in core.links:
-        if isinstance(link, Definition):
-            define(link, values)
-        elif isinstance(link, CurveTie):
-            values[link.y] = link.curve(values[link.x])
-        else:
-            _run(link, values)
+    for layer in core.layers:
+        layer.follow(values)
 
 
 def define(link: Definition, values: Floats) -> None:
     values[link.columns] = sum(factor * values[columns] for factor, columns in link.parts)
-
-
-def _run(tie: PlantTie, values: Floats) -> None:
-    head, turbine, _ = tie.site.run(0.0 if tie.x is None else values[tie.x], values[tie.y])
-    if tie.free:
-        turbine = np.minimum(turbine, values[tie.turbine_flow])
-    values[tie.head], values[tie.turbine_flow] = head, turbine
-    values[tie.power] = tie.site.plant.efficiency * turbine * head
 
 
 def press_envelopes(core: Core, values: Floats) -> None:

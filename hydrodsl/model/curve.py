@@ -1,11 +1,12 @@
 """Piecewise-linear curves."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrodsl.arrays import Floats
+from hydrodsl.arrays import Floats, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +42,17 @@ class Curve:
         """The inverse of a strictly rising curve. It keeps its slope outside the points."""
         return Curve(self.y, self.x, continues=True)
 
-    def secant(self, low: Floats, high: Floats) -> Floats:
-        """The mean slope between two places, or the slope there if they coincide."""
-        hair = 1e-7 * np.maximum(1e-3, np.abs(low))
-        return (self(high + hair) - self(low - hair)) / (high - low + 2 * hair)
+    def slopes(self) -> Floats:
+        """Before the first point, between each two, and after the last."""
+        inner = np.diff(self.y) / np.diff(self.x)
+        ends = inner[[0, -1]] if self.continues and len(inner) else np.zeros(2)
+        return np.concatenate([ends[:1], inner, ends[1:]])
+
+    def simplified(self) -> "Curve":
+        """The same curve without the inner points of straight stretches."""
+        bends = np.diff(self.slopes()) != 0
+        bends[[0, -1]] = True
+        return Curve(self.x[bends], self.y[bends], self.continues)
 
     def corners(self, low: Floats, high: Floats) -> Floats:
         """For each range, a row of its ends and the points between them, with repeats."""
@@ -55,3 +63,31 @@ class Curve:
         """The least and the greatest value in each range."""
         values = self(self.corners(low, high))
         return values.min(axis=1), values.max(axis=1)
+
+
+class Curves:
+    """Many curves, evaluated at once. Each serves a run of places in one long array."""
+
+    def __init__(self, curves: Sequence[Curve], counts: Sequence[int]) -> None:
+        first = np.array([curve.x[0] for curve in curves])
+        width = np.array([curve.x[-1] - curve.x[0] or 1.0 for curve in curves])
+        # Curve n is laid out between n and n + 1, so that one search finds every segment.
+        self._keys = np.concatenate(
+            [np.r_[n, n + 0.25 + 0.5 * (c.x - first[n]) / width[n]] for n, c in enumerate(curves)]
+        )
+        self._x = np.concatenate([np.r_[curve.x[0], curve.x] for curve in curves])
+        self._y = np.concatenate([np.r_[curve.y[0], curve.y] for curve in curves])
+        self._slope = np.concatenate([curve.slopes() for curve in curves])
+        self._number = np.repeat(np.arange(len(curves)), counts)
+        self._first, self._width = first[self._number], width[self._number]
+        self.varies: Mask = np.array([(c.y != c.y[0]).any() for c in curves])[self._number]
+
+    def __call__(self, at: Floats) -> Floats:
+        place = np.clip(0.25 + 0.5 * (at - self._first) / self._width, 0.1, 0.9)
+        segment = np.searchsorted(self._keys, self._number + place, "right") - 1
+        return self._y[segment] + self._slope[segment] * (at - self._x[segment])
+
+    def secant(self, low: Floats, high: Floats) -> Floats:
+        """The mean slope between two places, or the slope there if they coincide."""
+        hair = 1e-7 * self._width
+        return (self(high + hair) - self(low - hair)) / (high - low + 2 * hair)

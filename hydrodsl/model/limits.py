@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from hydrodsl.arrays import Floats
+from hydrodsl.arrays import Floats, Mask
 from hydrodsl.diagnostics import Span
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.physics import Site
@@ -38,19 +38,24 @@ def limits(cascade: Cascade) -> Limits:
         if not _is_bound(cascade, rule):
             others.append((index, rule))
             continue
-        quantity, owner, coefficient = _parts(rule.terms[0])
-        value = rule.limit / np.where(rule.steps, coefficient, 1.0)
-        if quantity == "level":
-            forebay = cascade.reservoirs[owner].forebay
-            assert forebay is not None
-            quantity, value = "storage", forebay.inverse()(value)
+        quantity, owner, value, caps = as_bound(cascade, rule)
         low, high = found.of(quantity, owner)
-        caps = (coefficient > 0) == (rule.relation == "<=")
         exact = rule.relation == "=="
         low = np.where(rule.steps & (exact | ~caps), np.maximum(low, value), low)
         high = np.where(rule.steps & (exact | caps), np.minimum(high, value), high)
         found.bounds[quantity, owner] = low, high
     return Limits(found.bounds, tuple(others), found.steps)
+
+
+def as_bound(cascade: Cascade, rule: Rule) -> tuple[Quantity, int, Floats, Mask]:
+    """What a rule bounds, at which value, and in which steps from above."""
+    quantity, owner, coefficient = _parts(rule.terms[0])
+    value = rule.limit / np.where(rule.steps, coefficient, 1.0)
+    if quantity == "level":
+        forebay = cascade.reservoirs[owner].forebay
+        assert forebay is not None
+        quantity, value = "storage", forebay.inverse()(value)
+    return quantity, owner, value, (coefficient > 0) == (rule.relation == "<=")
 
 
 def _parts(term: Term) -> tuple[Quantity, int, Floats]:

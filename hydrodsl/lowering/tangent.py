@@ -1,0 +1,189 @@
+"""The tangent surface: an LP for a step from a point, exact at the point itself.
+
+Columns that follow from others are substituted away, which leaves storage and flows. Rows that
+are only approximate may be missed at a price, so that no LP fails because of a linearisation.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, vstack
+
+from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.lowering.core import Core
+from hydrodsl.lowering.layers import Corridor, Plants, Slopes, Sums
+from hydrodsl.lowering.ranges import column_ranges
+from hydrodsl.lowering.scales import bending, scales
+from hydrodsl.milp.lp import Lp, picker, slacks
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """A cost to minimise, and the most that each of the first priorities may cost."""
+
+    cost: Floats
+    locks: tuple[float, ...] = ()
+    margins: tuple[float, ...] = ()  # how far inside each lock an LP stays
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Duals in the core's own terms: the change of a cost as a bound rises."""
+
+    rows: Floats  # of the core
+    bounds: Floats  # of its columns for head, turbine flow and power
+    locks: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """The LP's first columns are the moves of `Tangent.free`; the others are slacks."""
+
+    lp: Lp
+    unit: float  # of the aim's cost, for each unit of the LP's
+    rows: csr_array  # over the core's columns
+    substitutions: list[csr_array]
+
+    def spread(self, change: Floats, free: Ints) -> Floats:
+        """The move of every column of the core, as the LP sees it."""
+        moves = np.zeros(self.rows.shape[1])
+        moves[free] = change
+        for substitution in self.substitutions:
+            moves = substitution @ moves
+        return moves
+
+
+class Tangent:
+    def __init__(self, core: Core) -> None:
+        self.core = core
+        milp, width = core.milp, len(core.milp.lower)
+        self.ranges = column_ranges(core)
+        self.scale = scales(core, self.ranges)
+        self.costs = np.array([cost.coefficients for cost in milp.costs])
+        self._plants = next((each for each in core.layers if isinstance(each, Plants)), None)
+        follows, kept = np.zeros(width, dtype=bool), np.ones(len(milp.row_lower), dtype=bool)
+        for layer in core.layers:
+            follows[layer.columns] = True
+            if isinstance(layer, Sums):
+                kept[layer.rows] = False
+        self.free, self.kept = np.flatnonzero(~follows), np.flatnonzero(kept)
+        self.bends = bending(core)[self.free]
+        self._lower, self._upper = milp.lower.copy(), milp.upper.copy()
+        self._write_rows(follows)
+
+    def _write_rows(self, follows: Mask) -> None:
+        """The core's rows, then `spill >= 0`, then the bounds that became rows."""
+        milp, width = self.core.milp, len(follows)
+        spills, powers, turbines = (self.core.all_of(kind) for kind in ("spill", "power", "turbine_flow"))
+        self._lower[turbines], self._upper[turbines] = 0.0, np.inf
+        rough = follows.copy()
+        rough[turbines] = True
+        low, high = milp.lower.copy(), milp.upper
+        flows = np.concatenate([spills, powers, turbines])
+        low[flows[low[flows] <= 0]] = -np.inf
+        ruled = self._ruled = np.flatnonzero(rough & (np.isfinite(low) | np.isfinite(high)))
+        own = milp.matrix[self.kept]
+        self._rows = csr_array(vstack([own, picker(spills, width), picker(ruled, width)]))
+        self._row_lower = np.r_[milp.row_lower[self.kept], np.zeros(len(spills)), low[ruled]]
+        self._row_upper = np.r_[milp.row_upper[self.kept], np.full(len(spills), np.inf), high[ruled]]
+        soft = np.zeros(len(milp.row_lower), dtype=bool)
+        soft[self.kept] = abs(own) @ rough.astype(float) > 0
+        for envelope in self.core.envelopes:
+            soft[envelope.rows] = False
+        soft = np.r_[soft[self.kept], np.zeros(len(spills), bool), np.ones(len(ruled), bool)]
+        locks = len(soft) + np.arange(len(self.costs))
+        self._floors = np.flatnonzero(soft & np.isfinite(self._row_lower))
+        self._caps = np.r_[np.flatnonzero(soft & np.isfinite(self._row_upper)), locks]
+        everything = abs(csr_array(vstack([self._rows, csr_array(self.costs)]))) * self.scale
+        sizes = everything.tocsr().max(axis=1).toarray().ravel()
+        self._slack_size = np.maximum(sizes[np.r_[self._floors, self._caps]], 1e-9)
+        self._with_locks: dict[int, csr_array] = {}
+
+    def violation(self, point: Floats) -> float:
+        """The largest miss of a row, as a fraction of its bound or of one unit."""
+        activity = self._rows @ point
+        miss = np.maximum(self._row_lower - activity, activity - self._row_upper)
+        return float((miss / np.maximum(np.abs(activity), 1.0)).max())
+
+    def step(self, point: Floats, radius: Floats, aim: Aim, penalty: float) -> Step:
+        """`radius` limits the move of each free column. `penalty` is the price of a miss."""
+        corridor = Corridor(point, np.zeros(len(point)), self.ranges)
+        corridor.radius[self.free] = np.minimum(radius, 1e30)
+        substitutions = [
+            _substitution(layer.columns, layer.slopes(corridor), len(point))
+            for layer in self.core.layers
+        ]
+        fixed = self._fixed_rows(len(aim.locks))
+        locks = np.full(len(self.costs), np.inf)
+        locks[: len(aim.locks)] = np.subtract(aim.locks, aim.margins)
+        upper = self._upper.copy()
+        caps, room = self._cap_rows(corridor, upper)
+        rows = csr_array(vstack([fixed, caps], format="csr"))
+        activity, matrix, cost = fixed @ point, rows, aim.cost
+        for substitution in reversed(substitutions):
+            matrix, cost = matrix @ substitution, cost @ substitution
+        unit = float(np.abs(cost).max()) or 1.0
+        down, up = (self._lower - point)[self.free], (upper - point)[self.free]
+        lp = Lp(
+            csc_array(matrix.tocsc()[:, self.free]),
+            cost[self.free] / unit,
+            np.clip(-radius, down, up),
+            np.clip(radius, down, up),
+            np.r_[self._row_lower - activity[: -len(locks)], np.full(len(locks) + len(room), -np.inf)],
+            np.r_[np.r_[self._row_upper, locks] - activity, room],
+        )
+        worth = float((np.abs(aim.cost) * self.scale).max()) / unit or 1.0
+        prices = np.minimum(penalty * worth / self._slack_size, 1e12)
+        lp = lp.with_columns(slacks(self._floors, self._caps, rows.shape[0]), prices)
+        return Step(lp, unit, rows, substitutions)
+
+    def _fixed_rows(self, locked: int) -> csr_array:
+        """Priorities that are not locked yet have empty rows, so that one basis serves all."""
+        if locked not in self._with_locks:
+            locks = self.costs * (np.arange(len(self.costs)) < locked)[:, None]
+            self._with_locks[locked] = csr_array(vstack([self._rows, csr_array(locks)]))
+        return self._with_locks[locked]
+
+    def _cap_rows(self, corridor: Corridor, upper: Floats) -> tuple[csr_array, Floats]:
+        """Turbine limit and capacity apart, so that their kink is exact. Constants go in `upper`."""
+        plants, width = self._plants, len(upper)
+        if plants is None:
+            return csr_array((0, width)), np.zeros(0)
+        caps, slopes = plants.cap_slopes(corridor)
+        varies = np.array([plants.limit.varies, np.isfinite(plants.capacity)]) & plants.head_varies
+        steady = np.where(varies, np.inf, caps).min(axis=0)
+        upper[plants.turbine] = np.minimum(upper[plants.turbine], steady)
+        which = np.nonzero(varies)[1]
+        parts = (
+            np.column_stack([np.ones(len(which)), -slopes[varies]]).ravel(),
+            np.column_stack([plants.turbine[which], plants.head[which]]).ravel(),
+            np.arange(0, 2 * len(which) + 1, 2),
+        )
+        room = caps[varies] - corridor.point[plants.turbine[which]]
+        return csr_array(parts, shape=(len(which), width)), room
+
+    def prices(self, step: Step, aim: Aim, duals: Floats) -> Prices:
+        """The duals of a step's LP, with those of the rows that were substituted away."""
+        duals = duals * step.unit
+        rows = np.zeros(len(self.core.milp.row_lower))
+        rows[self.kept] = duals[: len(self.kept)]
+        reduced = aim.cost - duals @ step.rows
+        for layer, substitution in zip(self.core.layers[::-1], step.substitutions[::-1], strict=True):
+            if isinstance(layer, Sums):
+                rows[layer.rows] = reduced[layer.columns]
+            reduced = reduced @ substitution
+        bounds = np.zeros(len(reduced))
+        bounds[self._ruled] = duals[len(self._row_lower) - len(self._ruled) : len(self._row_lower)]
+        return Prices(rows, bounds, duals[self.lock_rows(len(aim.locks))])
+
+    def lock_rows(self, count: int) -> Ints:
+        return len(self._row_lower) + np.arange(count)
+
+
+def _substitution(columns: Ints, slopes: Slopes, width: int) -> csr_array:
+    """The identity, but with each of `columns` written in terms of what it follows."""
+    others = np.ones(width, dtype=bool)
+    others[columns] = False
+    same = np.flatnonzero(others)
+    places = np.concatenate([same, slopes[0]]), np.concatenate([same, slopes[1]])
+    return csr_array((np.concatenate([np.ones(len(same)), slopes[2]]), places), shape=(width, width))

@@ -1,0 +1,110 @@
+"""From a schedule to an outcome: exact scores, proven bounds, status and marginal values."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock, Stop
+from hydrodsl.methods import proof as proofs
+from hydrodsl.methods.bounds import Prover
+from hydrodsl.methods.proof import Proof
+from hydrodsl.methods.replay import assess
+from hydrodsl.methods.search import Found, search
+from hydrodsl.methods.slack import slack_hints
+from hydrodsl.model.breaches import breaches
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.outcome import Outcome, Score, relative_gap
+from hydrodsl.model.priorities import priorities, sign
+from hydrodsl.model.schedule import Schedule
+
+DEFAULT_GAP = 1e-3
+PATIENCE = 600.0  # seconds of tightening when there is no time limit
+
+
+def conclude(
+    cascade: Cascade,
+    schedule: Schedule,
+    clock: Clock,
+    method: str,
+    *,
+    gap: float | None = None,
+    tighten: bool = False,
+    found: Found | None = None,
+    model_values: Sequence[float] | Floats | None = None,
+    model_power: Floats | None = None,
+    notes: Sequence[str] = (),
+    stopped: Stop | None = None,
+) -> Outcome:
+    """For a schedule from elsewhere. Locks and prices are those of a search that starts from it."""
+    outcome = assess(cascade, schedule, method, "feasible")
+    if (found is None or not found.stages) and not clock.expired():
+        found = search(cascade, clock, schedule)
+    proof = None
+    if found is not None and found.stages and not clock.interrupted:
+        costs = np.array([priority.cost(cascade, schedule) for priority in priorities(cascade)])
+        prover = Prover(found.descent.tangent, gap if tighten else None)
+        proof = proofs.prove(found, prover, clock, costs)
+        if tighten and gap is not None:
+            proof = proofs.tighten(proof, prover, gap, patient(clock), improve=False)
+    outcome = replace(outcome, model_power=model_power, notes=tuple(notes), stopped=stopped)
+    return judge(outcome, proof, gap, model_values, clock)
+
+
+def patient(clock: Clock) -> Clock:
+    """A gap can be out of reach, so the work on it always has a limit."""
+    return clock if np.isfinite(clock.remaining) else clock.at_most(PATIENCE)
+
+
+def judge(
+    outcome: Outcome,
+    proof: Proof | None,
+    gap: float | None,
+    model_values: Sequence[float] | Floats | None,
+    clock: Clock,
+) -> Outcome:
+    """Add what is proven to a feasible outcome."""
+    if model_values is not None:
+        outcome = _with_model_values(outcome, model_values)
+    if proof is not None:
+        outcome = _with_bounds(outcome, proof, DEFAULT_GAP if gap is None else gap)
+        slack = slack_hints(proof.found, proof.worth.prices, clock)
+        outcome = replace(outcome, marginal_value=proof.worth.water, slack=slack)
+    stopped = outcome.stopped or clock.stopped
+    return replace(outcome, stopped=stopped, status="feasible" if stopped else outcome.status)
+
+
+def _with_model_values(outcome: Outcome, values: Sequence[float] | Floats) -> Outcome:
+    pairs = list(zip(outcome.scores, map(float, values), strict=True))
+    weighted = outcome.weighted
+    if weighted is not None:
+        factors = [sign(each) * (each.weight or 0.0) for each in outcome.cascade.objectives]
+        weighted = replace(weighted, model_value=float(np.dot(factors, values)))
+    scores = tuple(replace(score, model_value=value) for score, value in pairs)
+    return replace(outcome, scores=scores, weighted=weighted)
+
+
+def _with_bounds(outcome: Outcome, proof: Proof, gap: float) -> Outcome:
+    order, stages = priorities(outcome.cascade), proof.found.stages
+    scores: list[Score] = list(outcome.scores) if outcome.weighted is None else [outcome.weighted]
+    proven = True
+    for k, (priority, stage, tree) in enumerate(zip(order, stages, proof.trees, strict=True)):
+        cost = priority.sign * scores[k].value
+        spent = 0.0 if k == len(order) - 1 else stage.lock - stage.best
+        best = min(cost, max(stage.best, cost - spent))
+        # A schedule may use the rules' tolerance. A weaker bound is a bound all the same.
+        bound = min(tree.bound, best)
+        proven &= relative_gap(best, bound) <= gap
+        known = priority.sign * bound + 0.0 if np.isfinite(bound) else None
+        scores[k] = replace(scores[k], bound=known, best=priority.sign * best + 0.0)
+    outcome = replace(outcome, status="optimal" if proven else "feasible")
+    if outcome.weighted is not None:
+        return replace(outcome, weighted=scores[0])
+    return replace(outcome, scores=tuple(scores))
+
+
+def unmended(cascade: Cascade, schedule: Schedule, method: str, notes: Sequence[str] = ()) -> Outcome:
+    """A schedule that breaks rules, and for which no repair was found."""
+    outcome = assess(cascade, schedule, method, "no_solution", breaches(cascade, schedule))
+    return replace(outcome, notes=tuple(notes))

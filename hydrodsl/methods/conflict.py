@@ -1,0 +1,182 @@
+"""Why there is no schedule, in the river's terms."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hydrodsl.clock import Clock
+from hydrodsl.diagnostics import Diagnostic, Label, Span
+from hydrodsl.methods.feasibility import Verdict, decide, examine
+from hydrodsl.methods.findings import describe_breach
+from hydrodsl.methods.isolate import Conflict, isolate
+from hydrodsl.methods.search import search
+from hydrodsl.methods.wording import amount, subject
+from hydrodsl.model.breaches import breaches
+from hydrodsl.model.cascade import HM3_PER_FLOW_HOUR, Cascade
+from hydrodsl.model.dates import when
+from hydrodsl.model.measures import rule_steps
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.rules import MeasureKind, Rule
+from hydrodsl.model.simulate import simulate
+from hydrodsl.model.variants import eased, inwards, trial
+
+MOST_CONFLICTS = 3
+MOST_QUOTED = 8
+MOST_REMEDIES = 3
+
+
+def explain(cascade: Cascade, clock: Clock, method: str, verdict: Verdict | None = None) -> Outcome:
+    """For when a method found no schedule. `infeasible` is said only if that is proven."""
+    verdict = verdict or decide(cascade, clock)
+    if not verdict.impossible:
+        found = _not_found(cascade, verdict, clock)
+        return Outcome(cascade, "no_solution", method, diagnostics=found, stopped=clock.stopped)
+    rules, count = eased(cascade.rules), len(cascade.horizon)
+    conflicts = []
+    while len(conflicts) < MOST_CONFLICTS:
+        conflict = isolate(cascade, rules, clock)
+        ranked = sorted(conflict.rules, key=_blame)
+        if not ranked:
+            conflicts.append(_dry_anyway(cascade, conflict))
+            break
+        conflicts.append(_describe(cascade, conflict, ranked, clock))
+        rules.remove(ranked[0])
+        if not conflict.is_least or not examine(cascade, rules, count, clock).impossible:
+            break
+    return Outcome(cascade, "infeasible", method, diagnostics=tuple(conflicts))
+
+
+def _not_found(cascade: Cascade, verdict: Verdict, clock: Clock) -> tuple[Diagnostic, ...]:
+    place = Span(cascade.file)
+    if clock.stopped:
+        cause = "time ran out" if clock.stopped == "time limit" else "the run was interrupted"
+        message = f"{cause} before a schedule was found"
+        return (Diagnostic("E403", message, place, help="allow it more time"),)
+    if verdict.flows is not None:
+        message = "this method found no schedule, although there is one"
+        return (Diagnostic("E403", message, place, help="use `--method refine`, or a finer grid"),)
+    message = "no schedule was found, and it is not proven that there is none"
+    advice = "ease the rules that the nearest schedule breaks, or make goals of them"
+    broken = breaches(cascade, simulate(cascade, verdict.nearest)) if verdict.nearest else []
+    described = (describe_breach(cascade, breach) for breach in broken)
+    return (Diagnostic("E403", message, place, help=advice), *described)
+
+
+def _blame(rule: Rule) -> tuple[int, int]:
+    """Demands on a river are easier to change than the size of its lakes."""
+    kinds = ["power", "head", "turbine_flow", "spill", "outflow", "pump_flow", "level", "storage"]
+    rank = min((kinds.index(term.quantity) for term in rule.terms), default=0)
+    rank = min(rank, 4) if any(term.rate for term in rule.terms) else rank
+    # Of two limits on one thing, the seasonal one is the exception.
+    return 2 * min(rank, 6) + (rule.relation == "<=" and rank < 6), int(rule.steps.sum())
+
+
+def _describe(
+    cascade: Cascade, conflict: Conflict, ranked: Sequence[Rule], clock: Clock
+) -> Diagnostic:
+    blamed, *others = ranked
+    date = when(cascade.horizon, conflict.steps - 1)
+    notes = [
+        f"or ease `{rule.text}` (line {rule.span.line}): {remedy}"
+        for rule in others[: MOST_REMEDIES - 1]
+        if (remedy := _remedy(cascade, conflict, rule, clock))
+    ]
+    if len(others) > MOST_QUOTED:
+        lines = ", ".join(map(str, sorted({rule.span.line for rule in others[MOST_QUOTED:]})))
+        notes.insert(0, f"the rules on these lines take part too: {lines}")
+    if not conflict.is_least:
+        notes.append("these rules conflict, but fewer of them might as well")
+    remedy = _remedy(cascade, conflict, blamed, clock)
+    return Diagnostic(
+        "E401",
+        f"{subject(cascade, blamed)} {_trouble(cascade, blamed, others)} {date}: `{blamed.text}` "
+        f"(line {blamed.span.line}) {_shortage(cascade, conflict, blamed, clock)}",
+        blamed.span,
+        "this rule cannot be kept",
+        f"{remedy}, or make a `goal` of the rule" if remedy else "ease it, or make a `goal` of it",
+        tuple(notes),
+        tuple(Label(rule.span, "together with this one") for rule in others[:MOST_QUOTED]),
+    )
+
+
+def _kind(rule: Rule) -> str:
+    """Such as `outflow>=`, for a plain limit on one quantity."""
+    plain = len(rule.terms) == 1 and not rule.terms[0].rate
+    if not plain or (rule.terms[0].coefficient[rule.steps] != 1).any():
+        return ""
+    return rule.terms[0].quantity.replace("level", "storage") + rule.relation
+
+
+def _trouble(cascade: Cascade, blamed: Rule, others: Sequence[Rule]) -> str:
+    kind, kinds = _kind(blamed), {_kind(rule) for rule in others}
+    if len(others) == 1 and kind and kind[:-2] == _kind(others[0])[:-2]:
+        same = blamed.terms[0].owner == others[0].terms[0].owner
+        if same and (blamed.steps & others[0].steps).any():
+            return "has rules that contradict each other"
+    stores = bool(kind) and kind[:4] != "pump" and cascade.reservoirs[blamed.terms[0].owner].stores
+    if kind == "outflow>=" and kinds <= {"storage>="}:
+        return "runs dry" if stores else "gets too little water"
+    if kind == "outflow<=" and kinds <= {"storage<="}:
+        return "overflows" if stores else "gets too much water"
+    if kind.startswith(("power>=", "turbine_flow>=", "spill>=")) and "storage>=" in kinds:
+        return "runs short of water"
+    return "cannot keep its rules"
+
+
+def _least_miss(
+    cascade: Cascade, rules: Sequence[Rule], goal: Rule, steps: int, kind: MeasureKind, clock: Clock
+) -> float | None:
+    """By a schedule that keeps all the other rules on the exact curves."""
+    others = [r for r in rules if (r.span, r.relation) != (goal.span, goal.relation)]
+    found = search(trial(cascade, others, steps, goal, kind), clock)
+    return found.stages[0].best if found.stages else None
+
+
+def _shortage(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
+    """How much is missing by the first date."""
+    steps, kind = conflict.steps, _kind(rule)
+    hours = float((cascade.horizon.hours * rule_steps(cascade, rule))[:steps].sum())
+    by_water = all(_kind(other)[:7] == "storage" for other in conflict.rules if other is not rule)
+    if kind.startswith("outflow") and by_water:
+        mean = _least_miss(cascade, conflict.rules, rule, steps, "shortfall", clock)
+        if mean:
+            volume = amount(cascade, mean * hours * HM3_PER_FLOW_HOUR, "hm3")
+            if rule.relation == ">=":
+                return f"needs {volume} more than there is by then"
+            return f"lets out {volume} less than has to leave by then"
+    worst = _least_miss(cascade, conflict.rules, rule, steps, "worst", clock)
+    return f"is missed by {amount(cascade, worst, rule.unit)}" if worst else "cannot be kept"
+
+
+def _remedy(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
+    """The limit that could be kept: under all other rules, or else under those in conflict."""
+    count, scope = len(cascade.horizon), ""
+    worst = _least_miss(cascade, eased(cascade.rules), rule, count, "worst", clock)
+    if worst is None:
+        scope = " as far as these rules go"
+        worst = _least_miss(cascade, conflict.rules, rule, count, "worst", clock)
+    if not worst:
+        return ""
+    limit = rule.limit[rule.steps]
+    if len(rule.terms) != 1 or np.ptp(limit) > 0:
+        return f"easing it by {amount(cascade, worst, rule.unit, math.ceil)} is enough{scope}"
+    rounding = math.floor if rule.relation == ">=" else math.ceil
+    held = amount(cascade, limit[0] - inwards(rule) * worst, rule.unit, rounding, worst)
+    throughout = " throughout" if len(limit) > 1 else ""
+    if rule.relation == ">=":
+        return f"{held} can be {'held' if throughout else 'reached'}{throughout}{scope}"
+    return f"a limit of {held} can be kept{throughout}{scope}"
+
+
+def _dry_anyway(cascade: Cascade, conflict: Conflict) -> Diagnostic:
+    """No rule is at fault: more is taken from the river than it has."""
+    missing, date = conflict.verdict.water_missing, when(cascade.horizon, conflict.steps - 1)
+    advice = "check the signs and units of `inflow`, `withdrawal` and `evaporation`"
+    if missing is None or not missing.any():
+        message = f"the river runs dry {date}, even if every rule is dropped"
+        return Diagnostic("E401", message, Span(cascade.file), help=advice)
+    lake = cascade.reservoirs[int(missing.argmax())]
+    volume = amount(cascade, float(missing.sum()), "hm3")
+    message = f"`{lake.name}` runs dry {date}: it loses {volume} more than there is by then"
+    return Diagnostic("E401", message, lake.span, "even if it releases nothing", advice)

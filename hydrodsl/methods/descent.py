@@ -1,0 +1,172 @@
+"""Successive LPs on one cost, in a corridor that closes about a local optimum."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.lowering.tangent import Aim, Tangent
+from hydrodsl.lowering.values import flows_of, follow_exactly, point_of, press_envelopes
+from hydrodsl.model.breaches import TOLERANCE, breaches
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulate import simulate
+from hydrodsl.solvers.simplex import Simplex
+
+E = lambda k, d: float(os.environ.get(k, d))
+WIDE = E("WIDE", 0.5)  # the first corridor, as a share of each quantity's scale
+PENALTY = 1e4  # for missing a row by its scale, in multiples of what the best move could gain
+LENIENCY = 0.1  # of a rule's tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class Reached:
+    """A schedule that keeps every rule on the exact curves, and its place in the core."""
+
+    schedule: Schedule
+    point: Floats
+    believed: Floats | None = None  # each objective's value in the LP that led here
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    point: Floats  # on the exact curves, but it may break rules
+    change: Floats  # of the free columns
+    held_back: float  # what doubling the corridor could gain, at the LP's prices
+    missed: bool  # the LP could not keep every rule and lock
+    believed: Floats
+
+
+class Descent:
+    def __init__(self, tangent: Tangent) -> None:
+        self.tangent, self.core = tangent, tangent.core
+        self.simplex = Simplex()
+        self.last: Floats | None = None  # where the latest run ended, feasible or not
+        # Only what bends needs a corridor, so a linear model is solved by the first LP.
+        self.scale = np.where(tangent.bends, tangent.scale[tangent.free], np.inf)
+        # Small models are cheap to solve to many digits.
+        self.precision = min(1e-9 * self.core.balances.size, 1e-5) * E("PREC", 1)
+        self._held = np.zeros(len(self.scale), dtype=bool)
+
+    def hold(self, *kinds: str) -> None:
+        """Keep these kinds of column where they are from now on."""
+        self._held = np.isin(self.tangent.free, self.core.all_of(*kinds))
+
+    def move(self, point: Floats, radius: Floats, aim: Aim, clock: Clock) -> Move | None:
+        """One LP. None if the linear rows cannot be met in the corridor, or time is up."""
+        if clock.expired():
+            return None
+        free, radius = self.tangent.free, np.where(self._held, 0.0, radius)
+        step = self.tangent.step(point, radius, aim, PENALTY)
+        vertex = self.simplex.solve(step.lp, clock)
+        if vertex is None:
+            return None
+        change, moved = vertex.values[: len(free)], point.copy()
+        moved[free] += change
+        held = np.abs(change) >= radius * (1 - 1e-9)
+        gain = float(np.abs(vertex.reduced_costs[: len(free)][held] * change[held]).sum())
+        missed = bool((vertex.values[len(free) :] > 1e-7).any())
+        believed = self.core.objectives @ (point + step.spread(change, free))
+        return Move(self.exact(moved), change, gain * step.unit, missed, believed)
+
+    def exact(self, values: Floats) -> Floats:
+        """The point on the exact curves that has this storage and these flows."""
+        point = values.copy()
+        follow_exactly(self.core, point)
+        press_envelopes(self.core, point)
+        return point
+
+    def leap(self, point: Floats, aim: Aim, clock: Clock) -> Move | None:
+        """A move with no corridor."""
+        return self.move(point, np.full(len(self.scale), np.inf), aim, clock)
+
+    def run(
+        self,
+        point: Floats,
+        aim: Aim,
+        clock: Clock,
+        task: str = "",
+        width: float = WIDE,
+        rough: bool = False,
+    ) -> Reached | None:
+        """The best schedule on the way to a local optimum."""
+        moves, share = self._close_in(point, aim, clock, task, width, 1e-3 if rough else self.precision)
+        if moves:
+            moves += self._settle(moves[-1].point, aim, clock, share)
+            self.last = moves[-1].point
+        self.count = len(moves)
+        return self._best(moves, aim)
+
+    def settle(self, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
+        """A schedule near a point that nearly keeps the rules."""
+        return self._best(self._settle(point, aim, clock, np.full(len(self.scale), width)), aim)
+
+    def _close_in(
+        self, point: Floats, aim: Aim, clock: Clock, task: str, width: float, precision: float
+    ) -> tuple[list[Move], Floats]:
+        share, before = np.full(len(self.scale), width), np.zeros(len(self.scale))
+        moves: list[Move] = []
+        while width > 1e-9 and (move := self._move_or_widen(point, share, aim, clock)):
+            moves.append(move)
+            point, cost = move.point, float(aim.cost @ move.point)
+            if task:
+                clock.report(f"{task}: step {len(moves)}")
+            if E("V", 0):
+                over = max((self.tangent.costs[k] @ point - m) / max(abs(m), 1) for k, m in enumerate(aim.locks)) if aim.locks else 0
+                print(len(moves), f"{cost:.6f} held {move.held_back:.3g} top {width:.2g} med {np.median(share):.2g} viol {self.tangent.violation(point):.1g} over {over:.1g} {move.missed} piv {self.simplex.pivots}")
+            free = move.held_back <= precision * max(abs(cost), 1.0)
+            if free and width < 0.02:
+                break
+            width *= 0.2 if free else E("TOP", 0.6)
+            turned = move.change * before < 0
+            onward = (move.change * before > 0) & (np.abs(move.change) >= 0.99 * share * self.scale)
+            share = share * np.where(turned, E("TURN", 1), np.where(onward, E("ON", 1), 1))
+            share = np.clip(share, width * E("FLOOR", 0.01), width)
+            before = np.where(move.change != 0, move.change, before)
+        return moves, share
+
+    def _settle(self, point: Floats, aim: Aim, clock: Clock, share: Floats) -> list[Move]:
+        """Each move errs by a small part of its corridor, so the next can mend it in a narrower."""
+        moves: list[Move] = []
+        while len(moves) < 14 and not self._keeps(point, aim, 1e-3):
+            share = share * 0.25
+            if (move := self._move_or_widen(point, share, aim, clock)) is None:
+                break
+            moves.append(move)
+            point = move.point
+            if E("V", 0):
+                print("settle", aim.cost @ point, self.tangent.violation(point), move.missed)
+        return moves
+
+    def _move_or_widen(self, point: Floats, share: Floats, aim: Aim, clock: Clock) -> Move | None:
+        move = self.move(point, share * self.scale, aim, clock)
+        move = move or self.move(point, 10 * share * self.scale, aim, clock)
+        return move or self.leap(point, aim, clock)
+
+    def _best(self, moves: list[Move], aim: Aim) -> Reached | None:
+        """Simulation has the last word, but is asked only about likely points, best first."""
+        ranked = sorted(moves, key=lambda move: float(aim.cost @ move.point))
+        return next(filter(None, (self.confirm(move, aim) for move in ranked)), None)
+
+    def _keeps(self, point: Floats, aim: Aim, leniency: float) -> bool:
+        locked = (self.tangent.costs[: len(aim.locks)] @ point <= aim.locks).all()
+        return bool(locked) and self.tangent.violation(point) <= leniency * TOLERANCE
+
+    def confirm(self, move: Move, aim: Aim) -> Reached | None:
+        if not self._keeps(move.point, aim, LENIENCY):
+            return None
+        schedule = simulate(self.core.cascade, flows_of(self.core, move.point))
+        return self.cheapest([self.adopt(schedule, move.believed)], aim)
+
+    def adopt(self, schedule: Schedule, believed: Floats | None = None) -> Reached | None:
+        """None if the schedule breaks a rule."""
+        if breaches(self.core.cascade, schedule, LENIENCY):
+            return None
+        return Reached(schedule, point_of(self.core, schedule), believed)
+
+    def cheapest(self, known: Iterable[Reached | None], aim: Aim) -> Reached | None:
+        """Of those that keep the aim's locks."""
+        kept = (each for each in known if each and self._keeps(each.point, aim, np.inf))
+        return min(kept, key=lambda each: float(aim.cost @ each.point), default=None)

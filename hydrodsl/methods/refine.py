@@ -1,0 +1,36 @@
+"""The default method: successive LPs for the schedule, and hulls for its bounds."""
+
+from hydrodsl.clock import Clock
+from hydrodsl.methods.bounds import Prover
+from hydrodsl.methods.conclude import judge, patient
+from hydrodsl.methods.conflict import explain
+from hydrodsl.methods.feasibility import decide
+from hydrodsl.methods.proof import prove, tighten
+from hydrodsl.methods.replay import assess
+from hydrodsl.methods.search import fill_turbines, search
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulate import simulate
+
+
+def solve_refine(
+    cascade: Cascade, clock: Clock, gap: float | None = None, start: Schedule | None = None
+) -> Outcome:
+    found = search(cascade, clock, start)
+    if not found.stages:
+        verdict = decide(cascade, clock)
+        if verdict.flows is not None:
+            found = search(cascade, clock, simulate(cascade, verdict.flows))
+        if not found.stages:
+            return explain(cascade, clock, "refine", verdict)
+    proof = None
+    if not clock.expired():
+        prover = Prover(found.descent.tangent, gap)
+        proof = prove(found, prover, clock)
+        if gap is not None:
+            proof = tighten(proof, prover, gap, patient(clock))
+        found = proof.found
+    reached = found.stages[-1].reached
+    outcome = assess(cascade, fill_turbines(cascade, reached.schedule), "refine", "feasible")
+    return judge(outcome, proof, gap, reached.believed, clock)

@@ -1,0 +1,139 @@
+"""The baseline: scipy's SLSQP on the exact physics, with exact derivatives and scaled variables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from hydrodsl.arrays import Floats, Mask
+from hydrodsl.clock import Clock
+from hydrodsl.diagnostics import Diagnostic, InputError, Span
+from hydrodsl.lowering.core import lower
+from hydrodsl.lowering.layers import Plants
+from hydrodsl.lowering.tangent import Aim, Tangent
+from hydrodsl.lowering.values import flows_of, point_of
+from hydrodsl.methods.conclude import conclude
+from hydrodsl.methods.conflict import explain
+from hydrodsl.methods.search import fill_turbines, natural_run, repair
+from hydrodsl.model.breaches import breaches
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.priorities import priorities
+from hydrodsl.model.simulate import simulate
+
+MOST_VARIABLES = 1200  # SLSQP is dense: an iteration takes time by the cube of this
+MOST_ITERATIONS = 300
+
+
+def solve_sqp(cascade: Cascade, clock: Clock, gap: float | None = None) -> Outcome:
+    """It starts from the natural flow, and takes the priorities in turn as `refine` does."""
+    tangent = Tangent(lower(cascade))
+    core = tangent.core
+    _check_size(cascade, len(tangent.free))
+    point = point_of(core, natural_run(cascade))
+    locks: tuple[float, ...] = ()
+    for priority, cost in zip(priorities(cascade), tangent.costs, strict=True):
+        aim = Aim(cost, locks, (0.0,) * len(locks))
+        point = _Problem(tangent, aim, point).solve(clock, priority.name)
+        locks += (priority.lock(float(cost @ point)),)
+    flows, notes = flows_of(core, point), []
+    schedule = simulate(cascade, flows)
+    if breaches(cascade, schedule):
+        mended = repair(cascade, flows, clock)
+        if mended is None:
+            return explain(cascade, clock, "sqp")
+        schedule = mended
+        notes.append("SLSQP's schedule broke a rule, and was repaired by refinement steps.")
+    schedule = fill_turbines(cascade, schedule)
+    believed = core.objectives @ point
+    return conclude(
+        cascade, schedule, clock, "sqp", gap=gap, model_values=believed, notes=notes
+    )
+
+
+def _check_size(cascade: Cascade, count: int) -> None:
+    if count > MOST_VARIABLES:
+        message = f"this model has {count} variables, and `sqp` takes at most {MOST_VARIABLES}"
+        advice = "use `--method refine`, or fewer steps"
+        raise InputError(Diagnostic("E404", message, Span(cascade.file), help=advice))
+
+
+@dataclass(frozen=True, eq=False)
+class _Local:
+    """Values and derivatives at one point, by the scaled variables."""
+
+    point: Floats
+    gradient: Floats
+    jacobian: Floats
+    below: Floats  # each row's height above its lower bound
+    above: Floats  # and its room under the upper one
+
+
+class _Problem:
+    def __init__(self, tangent: Tangent, aim: Aim, start: Floats) -> None:
+        self.tangent, self.aim, self.start = tangent, aim, start
+        self.scale = np.maximum(tangent.scale[tangent.free], 1e-3)
+        self._latest: tuple[bytes, _Local] | None = None
+
+    def at(self, moves: Floats) -> _Local:
+        if self._latest is None or self._latest[0] != moves.tobytes():
+            self._latest = moves.tobytes(), self._evaluate(moves)
+        return self._latest[1]
+
+    def _evaluate(self, moves: Floats) -> _Local:
+        tangent, point, count = self.tangent, self.start.copy(), len(moves)
+        point[tangent.free] += moves * self.scale
+        for layer in tangent.core.layers:
+            if isinstance(layer, Plants):
+                layer.follow(point, any_flow=True)
+            else:
+                layer.follow(point)
+        step = tangent.step(point, np.zeros(count), self.aim, 0.0)
+        gradient = step.lp.cost[:count] * step.unit * self.scale
+        jacobian = step.lp.matrix[:, :count].toarray() * self.scale
+        return _Local(point, gradient, jacobian, -step.lp.row_lower, step.lp.row_upper)
+
+    def solve(self, clock: Clock, task: str) -> Floats:
+        if clock.expired():
+            return self.start
+        count = len(self.scale)
+        wide = self.tangent.step(self.start, np.full(count, np.inf), self.aim, 0.0).lp
+        bounds = Bounds(wide.lower[:count] / self.scale, wide.upper[:count] / self.scale)
+        first = self.at(np.zeros(count))
+        unit = float(np.abs(first.gradient).max()) or 1.0
+        iterations = 0
+
+        def watch(_: Floats) -> None:
+            nonlocal iterations
+            iterations += 1
+            clock.report(f"{task}: iteration {iterations}")
+            if clock.expired():
+                raise StopIteration
+
+        found = minimize(  # type: ignore[call-overload]
+            lambda moves: float(self.aim.cost @ (self.at(moves).point - self.start)) / unit,
+            np.clip(0.0, bounds.lb, bounds.ub),
+            jac=lambda moves: self.at(moves).gradient / unit,
+            method="SLSQP",
+            bounds=bounds,
+            constraints=self._constraints(first),
+            callback=watch,
+            options={"maxiter": MOST_ITERATIONS, "ftol": 1e-9},
+        )
+        return self.at(found.x).point
+
+    def _constraints(self, first: _Local) -> list[dict[str, object]]:
+        size = np.maximum(np.abs(first.jacobian).max(axis=1), 1e-6)
+        equal = first.below == -first.above
+        floors, caps = np.isfinite(first.below) & ~equal, np.isfinite(first.above) & ~equal
+
+        def family(kind: str, rows: Mask, sign: float) -> dict[str, object]:
+            side = "below" if sign > 0 else "above"
+            return {
+                "type": kind,
+                "fun": lambda moves: getattr(self.at(moves), side)[rows] / size[rows],
+                "jac": lambda moves: sign * self.at(moves).jacobian[rows] / size[rows, None],
+            }
+
+        families = ("eq", equal, 1.0), ("ineq", floors, 1.0), ("ineq", caps, -1.0)
+        return [family(*each) for each in families if each[1].any()]
