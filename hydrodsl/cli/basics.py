@@ -31,8 +31,9 @@ def init(path: str) -> None:
     if os.path.lexists(path):
         help = "name another file: `hydrodsl init other.cascade`"
         raise InputError(Diagnostic("E601", f"`{path}` is there already", help=help))
+    text = (Path(hydrodsl.__file__).parent / "language" / "starter.cascade").read_bytes()
     with replacing(path) as stream:
-        stream.write((Path(hydrodsl.__file__).parent / "language/starter.cascade").read_bytes())
+        stream.write(text)
     click.echo(plain(f"Wrote {path}. Next: hydrodsl solve {shlex.quote(path)}"))
 
 

@@ -1,5 +1,6 @@
 """What a planner should know of an outcome, worded once for the terminal and the page."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -168,4 +169,4 @@ def goal_listing(outcome: Outcome, runs: int = 2) -> Listing:
 
 
 def _quoted(rule: Rule) -> str:
-    return shortened(rule.text, 60)
+    return shortened(re.sub(r'^goal\s+("[^"]*"|[^:]*)\s*:\s*', "", rule.text), 60)

@@ -106,7 +106,7 @@ def _legend(outcome: Outcome, columns: int, hidden: int) -> list[str]:
     if columns < len(cascade.horizon):
         lines = ["Columns join steps: storage and level are at their end, the others are means."]
     if outcome.marginal_value is not None and any(lake.stores for lake in cascade.reservoirs):
-        lines.append(f"marginal: {marginal_meaning(cascade)}.")
+        lines.append(f"Marginal value of water: {marginal_meaning(cascade)}.")
     if hidden:
         lines.append(f"{counted(hidden, 'smaller reservoir')} not shown: see --report or --csv.")
     return lines

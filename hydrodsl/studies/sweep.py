@@ -6,14 +6,13 @@ import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 from typing import Any
 
 import hydrodsl
-from hydrodsl import language
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import HydroError, InputError
-from hydrodsl.files import read_bytes, read_text
+from hydrodsl.files import read_bytes
+from hydrodsl.language import Template
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.measures import totals
 from hydrodsl.model.outcome import Outcome
@@ -41,12 +40,11 @@ class Job:
     """All that a worker needs, the tables' bytes included. Calling it solves one case."""
 
     def __init__(self, path: str, let: Case, settings: Settings) -> None:
-        self._name, self._folder = path, Path(path).absolute().parent
-        self._text, self._tables = read_text(path), Tables()
+        self._template, self._tables = Template.read(path), Tables()
         self._let, self._settings = let, settings
 
     def cascade(self, case: Case) -> Cascade:
-        return language.parse(self._text, self._name, self._folder, self._let | case, self._tables)
+        return self._template.cascade(self._let | case, self._tables)
 
     def prepare(self, cases: Sequence[Case]) -> Cascade:
         """Read every table that a case may need, and return a sound case's river."""
@@ -66,11 +64,16 @@ class Job:
 
     @property
     def inputs(self) -> list[str]:
-        return [self._name, *sorted(self._tables.paths)]
+        return [self._template.name, *sorted(self._tables.paths)]
 
     def fingerprint(self) -> str:
         """Changes with anything but the case that could change a row."""
-        recipe = (hydrodsl.__version__, self._text, sorted(self._let.items()), self._settings)
+        recipe = (
+            hydrodsl.__version__,
+            self._template.text,
+            sorted(self._let.items()),
+            self._settings,
+        )
         digest = hashlib.sha256(ascii(recipe).encode())
         for path in self.inputs[1:]:
             with suppress(InputError):

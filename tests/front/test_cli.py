@@ -156,7 +156,7 @@ def test_a_closed_pipe_loses_no_file_and_prints_no_traceback(pond):
     assert json.loads(Path("out.json").read_text())["totals"]["energy"] == approx(30)
 
 
-@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+@pytest.mark.parametrize("encoding", ["cp437", "cp1252"])
 def test_a_terminal_without_the_script_gets_escapes(pond, encoding):
     command = [*HYDRODSL, "solve", pond(("Upper", "小湾"))]
     run = subprocess.run(

@@ -47,7 +47,8 @@ def test_the_report_in_a_real_browser(browser, basin, tmp_path):
     ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")
     assert len(ids) == len(set(ids))
     cut_off = """all => all.filter(text => {
-        const own = text.getBoundingClientRect(), frame = text.ownerSVGElement.getBoundingClientRect();
+        const own = text.getBoundingClientRect();
+        const frame = text.ownerSVGElement.getBoundingClientRect();
         return own.left < frame.left - 1 || own.right > frame.right + 1 || own.width == 0
             || own.top < frame.top - 1 || own.bottom > frame.bottom + 1;
     }).map(text => text.textContent)"""

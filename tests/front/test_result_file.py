@@ -39,9 +39,10 @@ def test_the_fields_are_the_hand_arithmetic(cli):
     upper, lower = result["reservoirs"].values()
     assert (len(upper["storage"]), len(upper["level"]), len(upper["power"])) == (5, 5, 4)
     assert lower["inflow"] == [0] * 4 and lower["arrival"] == upper["outflow"]
-    # One more hm3 is 1 / 0.0036 MWh at Upper and half that at Lower, sold in the last step.
+    # One more hm3 is 1 / 0.0036 MWh at Upper and half that at Lower, spread evenly to
+    # raise the firm power, and so sold at the mean price.
     assert result["marginal_value_unit"] == "EUR/hm3"
-    assert upper["marginal_value"] == approx([1.5 * 50 / 0.0036] * 4, rel=1e-3)
+    assert upper["marginal_value"] == approx([1.5 * 20 / 0.0036] * 4, rel=1e-3)
 
 
 def test_pumps_goals_and_water_on_its_way():

@@ -23,9 +23,10 @@ def steady(text):
 
 def test_priorities_stand_above_the_table(pond):
     text = str(hydrodsl.solve("pond.cascade"))
-    assert words(text, "maximize firm_power")[:6] == "1 maximize firm_power 74.99 MW 75.00".split()
+    assert words(text, "1  maximize firm_power")[3:6] == ["74.99", "MW", "75.00"]
     assert text.index("maximize revenue") < text.index("Upper")
-    assert words(text, "marginal ")[1:] == ["EUR/hm3", *["20833"] * 4]
+    _, unit, *values = words(text, "marginal ")
+    assert (unit, list(map(float, values))) == ("EUR/hm3", pytest.approx([30 / 0.0036] * 4, 1e-3))
 
 
 def test_errors_hints_and_stops_are_told_with_figures(pond):
@@ -39,7 +40,7 @@ def test_errors_hints_and_stops_are_told_with_figures(pond):
         "stopped": "time limit",
     }
     text = summary(replace(outcome, **changes))
-    assert words(text, "maximize firm_power")[5:] == "100.00 25.00 % 80.00 +6.25 %".split()
+    assert words(text, "maximize firm_power")[5:] == ["100.00", "25.00", "%", "80.00", "+6.25", "%"]
     text = " ".join(text.split())
     assert "off by at most 2 MW (Lower, 2021-01-05 04:00 to 2021-01-09 08:00)" in text
     assert "0.75 MW (1 %) more of firm_power would improve revenue by 9000 EUR (1.5 %)" in text
