@@ -1,0 +1,101 @@
+"""Which row names the columns, and which rows hold the data."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from hydrodsl.tables.dates import read_clock, read_stamp
+from hydrodsl.tables.numerals import readings
+from hydrodsl.tables.sheet import Row, Sheet, fold, is_comment
+
+_SEARCHED = 2000  # rows in which a header may stand
+_SUMMARY = re.compile(
+    r"(grand |annual )?(totals?|totale|totalt|totaal|sum|summe|summa|suma|soma|somme|gesamt|mean"
+    r"|average|avg|mittel(wert)?|moyenne|m[eé]dia|promedio|min(imum)?|max(imum)?"
+    r"|итого|всего|среднее|合计|总计|平均|合計|합계):?"
+)
+
+
+def is_data(cell: str) -> bool:
+    if len(cell) > 60 or not any(map(str.isdigit, cell)):
+        return False
+    return cell.isdigit() or any(v is not None for v in readings(cell)) or is_time(cell)
+
+
+def is_time(cell: str) -> bool:
+    return read_stamp(cell) is not None or read_clock(cell) is not None
+
+
+def names_in(row: Row) -> Row:
+    """A header may be written as a comment."""
+    if is_comment(row) and row[0].startswith("#"):
+        return [row[0].lstrip("# ") or "#", *row[1:]]
+    return row
+
+
+class Heading:
+    """The rows of a sheet that could be its header. Titles, notes and units stand among them."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        shapes = list(islice(self._shapes(), 24))
+        usual = Counter(shape for _, shape in reversed(shapes)).most_common(1)
+        self._data_columns = usual[0][0] if usual else ()
+        # With no data in sight, any of the first rows could be the header.
+        self._start = next((at for at, shape in shapes if shape == self._data_columns), 5)
+        above = range(min(max(self._start, 1), len(sheet.rows)))
+        self.candidates = sorted(filter(self._can_head, above), key=self._merit, reverse=True)
+        self._names: dict[int, set[str]] = {}
+
+    def find(self, names: Sequence[str]) -> int | None:
+        """The row that holds all these names."""
+        wanted = set(map(fold, names))
+        for at in self.candidates:
+            if wanted <= self._folded(at):
+                return at
+        for at, row in enumerate(self.sheet.rows[:_SEARCHED]):  # a second table, further down
+            if not any(map(is_data, row)) and wanted <= self._folded(at):
+                return at
+        return None
+
+    def _shapes(self) -> Iterator[tuple[int, tuple[int, ...]]]:
+        for at, row in enumerate(islice(self.sheet.rows, _SEARCHED)):
+            if not is_comment(row):
+                shape = tuple(place for place, cell in enumerate(row[:12]) if is_data(cell))
+                if shape:
+                    yield at, shape
+
+    def _can_head(self, at: int) -> bool:
+        """Stations and years name columns too, so only a row of nothing but data is ruled out."""
+        cells = (self.sheet.cell(at, place) for place in self._data_columns)
+        return at == 0 or not self._data_columns or any(c and not is_data(c) for c in cells)
+
+    def _merit(self, at: int) -> tuple[bool, int, bool, int]:
+        row = self.sheet.rows[at]
+        return not is_comment(row), len(set(row) - {""}), not any(map(is_data, row)), at
+
+    def _folded(self, at: int) -> set[str]:
+        if at not in self._names:
+            self._names[at] = set(map(fold, names_in(self.sheet.rows[at])))
+        return self._names[at]
+
+
+def body(sheet: Sheet, header: int) -> list[int]:
+    """The rows below a header, less comments, units above the data, and totals or notes below."""
+    rows = sheet.rows
+    kept = [at for at in range(header + 1, len(rows)) if not is_comment(rows[at])]
+    first = next((n for n, at in enumerate(kept[:5]) if any(map(is_data, rows[at]))), 0)
+    last = len(kept)
+    while last > first + 1 and _is_footer(rows[kept[last - 1]], rows[kept[first]]):
+        last -= 1
+    return kept[first:last]
+
+
+def _is_footer(row: Row, first: Row) -> bool:
+    filled = [cell for cell in row if cell]
+    if _SUMMARY.fullmatch(fold(filled[0])):
+        return not any(_SUMMARY.fullmatch(fold(cell)) for cell in first)  # unless they are labels
+    # A note is a few words; a short cell, or one that starts as a number does, is spoilt data.
+    words = " " in filled[0] or len(filled) == 1
+    return words and len(filled[0]) > 4 and not any(re.match(r"[-+#]?\d|#", c) for c in filled)

@@ -1,0 +1,170 @@
+"""The rows that cover a horizon, and the period for which each holds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Ints
+from hydrodsl.tables.dates import DAY
+from hydrodsl.tables.fault import Fault
+from hydrodsl.tables.spacing import Spacing, find_spacing, is_even, show
+from hydrodsl.tables.timeline import Timeline
+from hydrodsl.tables.zones import looks_like_clock_change
+
+_NEIGHBOURS = 40  # rows on each side of the horizon that help to tell the spacing
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    rows: list[int]
+    edges: Ints  # one more than there are rows
+    time_column: int | None = None
+
+    def means(self, values: Floats, steps: Ints) -> Floats:
+        """Weighted by time, so that volume is kept."""
+        if np.array_equal(self.edges, steps):
+            return values
+        inside = self.edges[(self.edges > steps[0]) & (self.edges < steps[-1])]
+        cuts = np.union1d(steps, inside)
+        held = values[np.searchsorted(self.edges, cuts[:-1], "right") - 1]
+        step = np.searchsorted(steps, cuts[:-1], "right") - 1
+        shares = np.diff(cuts) / np.diff(steps)[step]
+        return np.asarray(np.bincount(step, held * shares), dtype=float)
+
+
+def cover(timeline: Timeline, steps: Ints) -> Periods:
+    """Faults in rows that the steps do not touch are no faults."""
+    first = int(np.searchsorted(timeline.times, steps[0]))
+    if _starts_with_steps(timeline, first, steps):
+        rows = timeline.rows[first : first + len(steps) - 1]
+        return Periods(rows.tolist(), steps, timeline.column)
+    spacing = _spacing(timeline, steps)
+    periods = spacing.period(timeline.times)
+    low, high = spacing.period(np.array([steps[0], steps[-1] - 1])).tolist()
+    begin, end = np.searchsorted(periods, [low, high + 1]).tolist()
+    _check_rows(timeline, spacing, periods, range(begin, end))
+    _check_gaps(timeline, spacing, periods, low, high)
+    _check_ends(timeline, spacing, periods, steps)
+    edges = spacing.start(np.arange(low, high + 2))
+    return Periods(timeline.rows[begin:end].tolist(), edges, timeline.column)
+
+
+def _starts_with_steps(timeline: Timeline, first: int, steps: Ints) -> bool:
+    times, after = timeline.times, first + len(steps) - 1
+    if not np.array_equal(times[first:after], steps[:-1]):
+        return False
+    if after < len(times) and times[after] <= steps[-1]:
+        return bool(times[after] == steps[-1])
+    # In a longer, even record the last row holds for its own period, however long the step.
+    return len(times) == len(steps) - 1 or not is_even(times, timeline.precision)
+
+
+def _spacing(timeline: Timeline, steps: Ints) -> Spacing:
+    times = np.unique(timeline.times)
+    begin, end = np.searchsorted(times, steps[[0, -1]]).tolist()
+    margin = 1 if end - begin > _NEIGHBOURS // 2 else _NEIGHBOURS
+    spacing = find_spacing(times[max(0, begin - margin) : end + margin], timeline.precision)
+    title = timeline.table.sheet.title
+    if spacing is None:
+        raise Fault(
+            "E318",
+            f"{title} has only the time {show(times[0], 'time')}, which covers no period",
+            [timeline.place(0)],
+            f"add rows from {show(steps[0])} up to {show(steps[-1])}",
+        )
+    if spacing.lag >= DAY and spacing.start(spacing.period(steps[:1]))[0] != steps[0]:
+        at = min(int(np.searchsorted(timeline.times, steps[0])), len(timeline.times) - 1)
+        raise Fault(
+            "E317",
+            f"the rows of {title} are {spacing} apart, but do not start with a month",
+            [timeline.place(at)],
+            "date each row by the first day of its period",
+        )
+    return spacing
+
+
+def _check_rows(timeline: Timeline, spacing: Spacing, periods: Ints, needed: range) -> None:
+    times, part = timeline.times, slice(needed.start, needed.stop)
+    sheet, precision = timeline.table.sheet, timeline.precision
+    repeats = np.flatnonzero(np.diff(times[part]) == 0)
+    if len(repeats):
+        raise _repeated(timeline, spacing, needed[repeats[0]], len(repeats) * 2 >= len(needed))
+    astray = np.flatnonzero(spacing.label(periods[part]) != times[part])
+    if len(astray):
+        at = needed[astray[0]]
+        raise Fault(
+            "E317",
+            f"{show(times[at], precision)} in row {timeline.line(at)} of {sheet.title} "
+            f"is out of step with the other rows, which are {spacing} apart",
+            [timeline.place(at)],
+            "space the rows evenly, or give one row for the start of each step",
+        )
+
+
+def _repeated(timeline: Timeline, spacing: Spacing, at: int, throughout: bool) -> Fault:
+    time, lines = timeline.times[at], sorted([timeline.line(at), timeline.line(at + 1)])
+    fault = Fault(
+        "E317",
+        f"{show(time, timeline.precision)} is repeated, in rows {lines[0]} and {lines[1]} "
+        f"of {timeline.table.sheet.title}",
+        [timeline.place(at), timeline.place(at + 1, "again")],
+        "keep one row for each period",
+    )
+    if throughout:
+        fault.argument = 'pick the rows of one series: `where "column" = "value"`'
+        return fault
+    return _with_clock_change(fault, timeline, spacing, time, "comes twice when clocks go back")
+
+
+def _check_gaps(timeline: Timeline, spacing: Spacing, periods: Ints, low: int, high: int) -> None:
+    gaps = np.flatnonzero((np.diff(periods) > 1) & (periods[1:] > low) & (periods[:-1] < high))
+    if not len(gaps):
+        return
+    at, precision = int(gaps[0]), timeline.precision
+    first, last = spacing.label(np.array([periods[at] + 1, periods[at + 1] - 1]))
+    lacking = show(first, precision) + (f" to {show(last, precision)}" if last > first else "")
+    fault = Fault(
+        "E317",
+        f"{timeline.table.sheet.title} skips {lacking}, "
+        f"between rows {timeline.line(at)} and {timeline.line(at + 1)}",
+        [timeline.place(at), timeline.place(at + 1, f"expected {show(first, precision)}")],
+        "add what is missing; gaps are never filled for you",
+        notes=(f"the horizon has {len(gaps)} such gaps",) if len(gaps) > 1 else (),
+    )
+    if last - first < 3600:
+        fault = _with_clock_change(
+            fault, timeline, spacing, first, "is lost when clocks go forward"
+        )
+    raise fault
+
+
+def _with_clock_change(
+    fault: Fault, timeline: Timeline, spacing: Spacing, time: int, what: str
+) -> Fault:
+    hourly = spacing.unit == "second" and spacing.count <= 3600
+    if hourly and timeline.offsets is None and looks_like_clock_change(time):
+        fault.notes += (f"this looks like daylight saving: an hour {what}",)
+        fault.help = "give the times in standard time"
+        fault.argument = 'name their zone, such as `timezone = "Europe/Oslo"`'
+    return fault
+
+
+def _check_ends(timeline: Timeline, spacing: Spacing, periods: Ints, steps: Ints) -> None:
+    first, last = spacing.start(np.array([periods[0], periods[-1] + 1]))
+    title, precision = timeline.table.sheet.title, timeline.precision
+    if first > steps[0]:
+        at, problem = 0, f"starts at {show(first, precision)} (row {timeline.line(0)})"
+        need = f"is needed from {show(steps[0], precision)}"
+    elif last < steps[-1]:
+        at = -1
+        problem = f"ends with {show(timeline.times[at], precision)} (row {timeline.line(at)})"
+        final = spacing.label(spacing.period(steps[-1:] - 1))[0]
+        need = f"is needed up to and including {show(final, precision)}"
+    else:
+        return
+    raise Fault(
+        "E318",
+        f"{title} {problem}, but {need}",
+        [timeline.place(at)],
+        "add the missing rows, or change the horizon; a series is never padded",
+    )

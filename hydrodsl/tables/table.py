@@ -1,0 +1,132 @@
+"""A sheet with its header found: columns by name, and rows by `where`."""
+
+from collections import Counter
+from functools import cached_property
+
+from hydrodsl.tables.fault import Fault, nearest, shortened
+from hydrodsl.tables.heading import body, is_data, names_in
+from hydrodsl.tables.numerals import readings
+from hydrodsl.tables.sheet import Sheet, fold
+
+Where = tuple[tuple[str, str], ...]
+
+
+class Table:
+    """Rows are known by their index in the sheet."""
+
+    def __init__(self, sheet: Sheet, header: int) -> None:
+        self.sheet = sheet
+        self.header = header
+        self.names = names_in(sheet.rows[header])
+        if sheet.delimiter == " " and self.names[0] == "#":
+            self.names = self.names[1:]
+        self.folded = [fold(name) for name in self.names]
+        self.rows = body(sheet, header)
+        self._groups: dict[int, dict[str, list[int]]] = {}
+
+    def cells(self, column: int, rows: list[int]) -> list[str]:
+        every = self.sheet.rows
+        try:
+            return [every[row][column] for row in rows]
+        except IndexError:
+            return [self.sheet.cell(row, column) for row in rows]
+
+    def column(self, name: str) -> int:
+        """Letter case and spaces count only where they tell two columns apart."""
+        key = fold(name)
+        places = [at for at, folded in enumerate(self.folded) if folded == key]
+        places = [at for at in places if self.names[at] == name] or places
+        if not places:
+            raise self.lacks(name)
+        if len(places) > 1:
+            message = f"{self.sheet.title} has {len(places)} columns named `{name}`"
+            shown = [self.sheet.place(self.header, at) for at in places[:2]]
+            raise Fault("E312", message, shown, "give each a name of its own", column=name)
+        return places[0]
+
+    def lacks(self, name: str) -> Fault:
+        message = f"{self.sheet.title} has no column `{name}`"
+        advice = nearest(name, self.names, "columns")
+        if all(is_data(cell) for cell in self.names if cell):
+            advice = "add a row of column names above the data"
+        return Fault("E311", message, [self.sheet.place(self.header)], advice, column=name)
+
+    def select(self, where: Where) -> list[int]:
+        if not self.rows:
+            message = f"{self.sheet.title} has no rows below its header"
+            raise Fault("E312", message, [self.sheet.place(self.header)], "add the data")
+        rows = self.rows
+        for name, value in where:
+            matching = self._matching(name, value)
+            rows = matching if rows is self.rows else sorted(set(rows) & set(matching))
+        if not rows:
+            terms = " and ".join(f"`{value}` in `{name}`" for name, value in where)
+            raise Fault("E311", f"no row of {self.sheet.title} has {terms}")
+        return rows
+
+    def check_shape(self, rows: list[int]) -> None:
+        """A row with a cell too many or too few has its values under the wrong names."""
+        if self.sheet.delimiter is None:
+            return
+        width = len(self.names)
+        for at in rows:
+            row = self.sheet.rows[at]
+            if len(row) != width and self._is_shifted(at):
+                split = self.sheet.delimiter == "," and len(row) > width
+                raise Fault(
+                    "E312",
+                    f"{self.sheet.row_name(at)} has {len(row)} cells, but its header has {width}",
+                    [self.sheet.place(at)],
+                    "a comma inside a number splits it: write 1234.5, or put the number in quotes"
+                    if split
+                    else "give every row one cell for each column",
+                )
+
+    def _is_shifted(self, at: int) -> bool:
+        row = self.sheet.rows[at]
+        if len(row) > len(self.names):
+            return any(row[self._named_width :])
+        # Cells may be left off the end of a row, unless its neighbours show that one is lost.
+        around = [near for near in (at - 1, at + 1) if self.header < near <= self.rows[-1]]
+        lost = all(is_data(self.sheet.cell(near, len(row))) for near in around)
+        return self.sheet.delimiter == " " or (bool(around) and lost)
+
+    @cached_property
+    def _named_width(self) -> int:
+        return max(at for at, name in enumerate(self.names) if name) + 1
+
+    def _matching(self, name: str, value: str) -> list[int]:
+        column = self.column(name)
+        if column not in self._groups:
+            self._groups[column] = self._group(column)
+        groups = self._groups[column]
+        keys = [key for key in groups if _same(key, value)]
+        if not keys:
+            message = f"no row of {self.sheet.title} has `{value}` in the column `{name}`"
+            raise Fault("E311", message, help=nearest(value, groups, "values"))
+        return sorted(row for key in keys for row in groups[key])
+
+    def _group(self, column: int) -> dict[str, list[int]]:
+        cells = self.cells(column, self.rows)
+        groups: dict[str, list[int]] = {}
+        for row, cell in zip(self.rows, cells, strict=True):
+            groups.setdefault(cell, []).append(row)
+        counts = Counter(cells)
+        # Merged cells name only the first row of each group, which would pass for all of it.
+        if cells[0] and counts[""] >= len(counts) - 1 == len(cells) - counts[""]:
+            blank = groups[""][0]
+            raise Fault(
+                "E313",
+                f"`{shortened(self.names[column])}` is empty in {self.sheet.row_name(blank)}",
+                [self.sheet.place(blank, column)],
+                "`where` needs the value in every row: unmerge the cells and fill them down",
+            )
+        return groups
+
+
+def _same(cell: str, value: str) -> bool:
+    if cell == value or fold(cell) == fold(value):
+        return True
+    # A spreadsheet writes 7 as 7.0, but the codes 07 and 7 differ.
+    number = readings(value)[0]
+    return number is not None and not cell.isdigit() and set(readings(cell)) == {number, None}

@@ -1,0 +1,28 @@
+"""The time of each row of a table."""
+
+from dataclasses import dataclass, replace
+
+from hydrodsl.arrays import Ints
+from hydrodsl.diagnostics import Label
+from hydrodsl.tables.dates import Precision
+from hydrodsl.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    table: Table
+    column: int  # the one to point at
+    rows: Ints
+    times: Ints  # seconds since 1970
+    precision: Precision
+    offsets: Ints | None = None  # seconds ahead of UTC
+
+    def picked(self, places: Ints) -> "Timeline":
+        offsets = None if self.offsets is None else self.offsets[places]
+        return replace(self, rows=self.rows[places], times=self.times[places], offsets=offsets)
+
+    def line(self, at: int) -> int:
+        return self.table.sheet.lines[int(self.rows[at])]
+
+    def place(self, at: int, text: str = "") -> Label:
+        return self.table.sheet.place(int(self.rows[at]), self.column, text)

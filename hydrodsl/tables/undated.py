@@ -1,0 +1,78 @@
+"""A table without dates has one row for each step. Labels on its rows must not say otherwise."""
+
+import numpy as np
+
+from hydrodsl.arrays import Ints
+from hydrodsl.tables.dates import DAY, read_clock, read_month
+from hydrodsl.tables.dating import read_part
+from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.spacing import show
+from hydrodsl.tables.table import Table
+
+
+def rows_for_steps(
+    table: Table, rows: list[int], labels: dict[str, int], steps: Ints
+) -> tuple[list[int], Fault | None]:
+    """The rows in the order of the steps, and a warning if their labels cast doubt on it."""
+    count, sheet = len(steps) - 1, table.sheet
+    if len(rows) != count:
+        raise Fault(
+            "E318",
+            f"{sheet.title} has {len(rows)} row{'s' * (len(rows) > 1)} without dates, "
+            f"but the horizon has {count} step{'s' * (count > 1)}",
+            [sheet.place(rows[min(count, len(rows) - 1)])],
+            "give one row for each step, or add a column of dates",
+        )
+    if _counts_down(table, rows, labels):
+        rows = rows[::-1]
+    for role, expected in _expected(steps).items():
+        if role in labels and (doubt := _disagreement(table, rows, labels[role], expected, steps)):
+            if doubt.code.startswith("E"):
+                raise doubt
+            return rows, doubt
+    return rows, None
+
+
+def _label(cell: str) -> int | None:
+    clock = read_clock(cell)
+    return clock[0] if clock else read_part(cell)
+
+
+def _counts_down(table: Table, rows: list[int], labels: dict[str, int]) -> bool:
+    for column in labels.values():
+        values = [_label(cell) for cell in table.cells(column, rows)]
+        if None not in values and len(values) > 1:
+            changes = np.diff(np.array(values))
+            if ((changes < 0) | (changes == 11)).all() and (changes < 0).sum() > len(changes) / 2:
+                return not (len(changes) == 1 and changes[0] < -1)  # December, then January
+    return False
+
+
+def _expected(steps: Ints) -> dict[str, Ints]:
+    middles = (steps[:-1] + np.diff(steps) // 2).astype("datetime64[s]")
+    return {
+        "month": middles.astype("datetime64[M]").astype(int) % 12 + 1,
+        "clock": steps[:-1] % DAY,
+    }
+
+
+def _disagreement(
+    table: Table, rows: list[int], column: int, expected: Ints, steps: Ints
+) -> Fault | None:
+    cells = table.cells(column, rows)
+    labels = [_label(cell) for cell in cells]
+    if None in labels or (labels == list(range(1, len(labels) + 1)) and len(labels) > 12):
+        return None
+    wrong = np.flatnonzero(np.array(labels) != expected)
+    if not len(wrong):
+        return None
+    at, sheet = int(wrong[0]), table.sheet
+    certain = read_month(cells[at]) is not None and np.diff(steps).min() >= 28 * DAY
+    return Fault(
+        "E318" if certain else "W303",
+        f"{sheet.row_name(rows[at])} is labelled `{shortened(cells[at])}`, "
+        f"but would be taken for step {at + 1}, which starts on {show(steps[at])}",
+        [sheet.place(rows[at], column)],
+        "put the rows in the order of the steps, or give them whole dates",
+        'add `time = "none"` if the order is right',
+    )
