@@ -75,7 +75,7 @@ def check_head(lake: Lake, findings: Findings) -> None:
         settings["tailwater"].key.at.diagnostic(
             "E206",
             f"the plant of `{lake.section.name}` never has any head: {cause}",
-            "both are heights above the same datum; check their units, and that they are not swapped",
+            "both are heights above one datum; check their units, and that they are not swapped",
             settings["forebay"].key.at.label(f"at most {highest:g} m"),
             label=f"at least {lowest:g} m",
         )

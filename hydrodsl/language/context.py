@@ -43,7 +43,8 @@ class Context:
 
     def series(self, figure: Figure) -> Floats:
         """A fresh array with a value for each step."""
-        return np.full(self.count, figure, dtype=float) + 0.0  # the sum turns -0 into 0
+        series: Floats = np.zeros(self.count) + figure  # a sum, which turns -0 into 0
+        return series
 
     def all_steps(self) -> Mask:
         return np.ones(self.count, dtype=bool)

@@ -127,7 +127,7 @@ def _figures(value: Any, node: Node) -> Floats:
     try:
         if value is None or np.asarray(value).dtype.kind not in "iufO":
             raise TypeError
-        figures = np.ma.filled(np.ma.array(value, dtype=float, copy=True), np.nan)
+        figures: Floats = np.ma.filled(np.ma.array(value, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError, OverflowError):
         raise _refusal(node, f"is of the type `{type(value).__name__}`", advice) from None
     if figures.ndim > 1:
@@ -190,7 +190,7 @@ def _periods(node: Node, index: Any) -> dates.Moments | None:
 
 
 def _even_runs(first: np.datetime64, second: np.datetime64, count: int) -> list[dates.Moments]:
-    """The ways in which `count` periods may go on from two dates: by months, dekads or a duration."""
+    """How `count` periods may go on from two dates: by months, dekads or a duration."""
     numbers = np.arange(count + 1, dtype=np.int64)
     months = (second.astype("datetime64[M]") - first.astype("datetime64[M]")).astype(np.int64)
     return [

@@ -40,7 +40,7 @@ class Parser:
         run = parser().parse_interactive(self.plain[start:end], start=goal)
         brackets = signs = 0
         try:
-            for token in run.lexer_thread.lex(run.parser_state):
+            for token in run.lexer_thread.lex(run.parser_state):  # type: ignore[no-untyped-call]
                 brackets += _NESTING.get(token.type, 0)
                 signs = signs + 1 if token.type in ("PLUS", "MINUS") else 0
                 self.words += 1

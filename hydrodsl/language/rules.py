@@ -171,7 +171,7 @@ def _normal(whole: Amount, relation: Relation, node: Comparison) -> tuple[Amount
     entry = QUANTITIES.get(unknown.quantity, QUANTITIES["outflow"])
     dimension = entry.dimension or units.PLAIN
     unit = fixed_unit(dimension) + "/h" * unknown.rate
-    return Amount(whole.known / abs(coefficient), dimension, {unknown: sign}), relation, unit
+    return Amount(whole.known / np.abs(coefficient), dimension, {unknown: sign}), relation, unit
 
 
 def _no_quantity(node: Comparison) -> InputError:

@@ -62,7 +62,7 @@ def _period(evaluator: Evaluator, period: tree.Period, counts_steps: bool) -> Ma
     mask = _inside(bounds, first, last, _is_day(edges[1], last))
     if not mask.any():
         start, end = dates.shown(bounds[0]), dates.shown(bounds[-1])
-        advice = f"a step counts if its midpoint lies inside; {len(mask)} steps run from {start} to {end}"
+        advice = f"a step counts if its midpoint lies inside; the steps run from {start} to {end}"
         context.findings.add(
             period.at.diagnostic("W102", f"{period.at.quoted} picks no step", advice)
         )
@@ -88,6 +88,7 @@ def _inside(bounds: dates.Moments, first: _End, last: _End, whole_day: bool) -> 
     if isinstance(first, datetime) and isinstance(last, datetime):
         end = np.datetime64(last, "ms") + np.timedelta64(86_399_999 if whole_day else 0, "ms")
         return np.asarray((middles >= np.datetime64(first, "ms")) & (middles <= end))
+    assert isinstance(first, int) and isinstance(last, int)
     steps = np.arange(1, len(bounds))
     return np.asarray((steps >= first) & (steps <= last))
 

@@ -200,7 +200,8 @@ class Block(Node):
 def children(node: Node) -> list[Node]:
     """The nodes directly inside, field by field."""
     found = []
-    for field in node.__match_args__[1:]:
+    fields: tuple[str, ...] = node.__match_args__
+    for field in fields[1:]:
         value = getattr(node, field)
         if isinstance(value, Node):
             found.append(value)

@@ -18,8 +18,9 @@ KEYWORDS: tuple[str, ...] = ("let", "require", "goal", "minimize", "maximize", "
 # The blocks that each block may hold; "" is the top level.
 BLOCKS = {
     "": {
-        "horizon": Entry("the start and the steps", "horizon { start = 2024-01-01; steps = 12 months }"),
-        "reservoir": Entry("a lake, or a plant without one", "reservoir Upper { inflow = 50 m3/s }"),
+        "horizon": Entry("the start and the steps",
+                         "horizon { start = 2024-01-01; steps = 12 months }"),
+        "reservoir": Entry("a lake or a river site", "reservoir Upper { inflow = 50 m3/s }"),
         "pump": Entry("lifts water between reservoirs", "pump Lift { from = Lower; to = Upper }"),
         "objective": Entry("what to aim for, by priority", "objective { maximize energy }"),
     },
@@ -81,7 +82,7 @@ QUANTITIES = {
     "turbine_flow": Entry("flow through the turbines", "turbine_flow <= 90 m3/s", units.FLOW),
     "spill": Entry("outflow that passes the turbines by", "spill >= 5 m3/s", units.FLOW),
     "head": Entry("forebay less tailwater and head loss", "head >= 60 m", units.LENGTH),
-    "power": Entry("a plant's power; at the top level, the system's", "power >= 10 MW", units.POWER),
+    "power": Entry("a plant's power, or the whole system's", "power >= 10 MW", units.POWER),
 }  # fmt: skip
 
 PUMP_QUANTITIES = {
@@ -92,7 +93,7 @@ PUMP_QUANTITIES = {
 OBJECTIVES = {
     "spill": Entry("the volume spilled", "minimize spill", units.VOLUME),
     "spilled_energy": Entry("the energy lost by spilling", "minimize spilled_energy", units.ENERGY),
-    "firm_power": Entry("the system's power in its weakest step", "maximize firm_power", units.POWER),
+    "firm_power": Entry("the power of the weakest step", "maximize firm_power", units.POWER),
     "energy": Entry("the energy made, less that used by pumps", "maximize energy", units.ENERGY),
     "revenue": Entry("energy at the `price`, less pumping", "maximize revenue", units.MONEY),
     "stored_value": Entry("the `water_value` of the final storage",
@@ -105,8 +106,8 @@ FUNCTIONS = {
     "fall": Entry("how fast a quantity shrinks", "fall(level) <= 0.5 m/d"),
     "total": Entry("the sum over time", "maximize total(Upper.power in Jun..Aug)"),
     "mean": Entry("the mean over time", "maximize mean(Upper.level)"),
-    "min": Entry("the least over time, or the smaller of known values", "maximize min(power)"),
-    "max": Entry("the most over time, or the larger of known values", "minimize max(Lower.outflow)"),
+    "min": Entry("the least over time, or the smaller of values", "maximize min(power)"),
+    "max": Entry("the most over time, or the larger of values", "minimize max(Lower.outflow)"),
     "shortfall": Entry("a goal's mean miss", "minimize shortfall(irrigation)"),
     "worst": Entry("a goal's largest miss", "minimize worst(irrigation)"),
 }  # fmt: skip
