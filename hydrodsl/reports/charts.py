@@ -23,7 +23,7 @@ def comparison_page(comparison: Comparison) -> str:
     first, *others = (markup.section(k, markup.table(v)) for k, v in comparison.listings.items())
     return markup.page(
         f"{markup.file_name(cascade)}: {comparison.title}",
-        findings.scope(cascade),
+        comparison.scope or findings.scope(cascade),
         first,
         markup.paragraphs(comparison.remarks),
         markup.section("Figures", *pictures),

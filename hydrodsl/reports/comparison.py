@@ -36,6 +36,7 @@ class Comparison:
     listings: dict[str, Listing]  # by title; these and the charts are in the planner's units
     charts: Sequence[Chart]
     remarks: Sequence[str] = ()
+    scope: str = ""  # if it is not that of `cascade`
 
     def __str__(self) -> str:
         parts = [[plain(f"{self.cascade.file}: {self.title}")]]

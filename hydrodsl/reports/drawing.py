@@ -20,9 +20,9 @@ from hydrodsl.reports.text import plain, shortened
 BLUE, ORANGE, GREEN, SKY = "#0072B2", "#E69F00", "#009E73", "#56B4E9"
 RED, PINK, YELLOW = "#D55E00", "#CC79A7", "#F0E442"
 COLOURS = (BLUE, ORANGE, GREEN, SKY, RED, PINK, YELLOW)
-INK, GREY, PALE = "#222222", "#8A8A8A", "#E4E4E4"
+INK, GREY, PALE = "#222222", "#757575", "#E4E4E4"
 WIDTH = 10.0  # inches
-LEFT, RIGHT, TOP, BOTTOM, BETWEEN = 0.75, 0.2, 0.3, 0.42, 0.8  # margins, in inches
+LEFT, RIGHT, TOP, BOTTOM, BETWEEN = 0.9, 0.25, 0.3, 0.42, 0.9  # margins, in inches
 CJK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "SimHei")
 
 
@@ -43,7 +43,7 @@ def styled() -> Iterator[None]:
         "axes.spines.right": False,
         "axes.edgecolor": GREY,
         "axes.formatter.useoffset": False,
-        "axes.formatter.limits": (-5, 9),
+        "axes.formatter.limits": (-4, 7),
         "axes.axisbelow": True,
         "grid.color": PALE,
         "legend.frameon": False,

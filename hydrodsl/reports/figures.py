@@ -57,7 +57,8 @@ class Plotter:
         lakes, power = self.cascade.reservoirs, self.schedule.power
         plants = [i for i in largest_first(self.outcome) if lakes[i].plant is not None]
         named, rest = plants[: len(COLOURS)], plants[len(COLOURS) :]
-        layers = [(lakes[i].name, power[i], COLOURS[k]) for k, i in enumerate(sorted(named))]
+        named = named if rest else sorted(named)
+        layers = [(lakes[i].name, power[i], COLOURS[k]) for k, i in enumerate(named)]
         if rest:
             layers.append((counted(len(rest), "other plant"), power[rest].sum(axis=0), "#BBBBBB"))
         made, (axes,) = drawing.panels(3.3, right=LEGEND)
@@ -107,11 +108,11 @@ class Plotter:
         values = getattr(self.schedule, name)[i][self.marks] / size
         dots = "o" if len(values) <= 40 else ""
         (path,) = axes.plot(self.times, values, color=BLUE, lw=1.5, marker=dots, ms=3, zorder=3)
-        # A limit holds at the end of its step, so it is drawn about that moment.
+        # A limit holds at the end of its step, so its points are joined as the level's are.
         for storage in limits(self.cascade).of("storage", i):
             limit = storage if curve is None else curve(storage)
             limit = np.where(np.isfinite(storage), limit, np.nan)[np.maximum(self.marks - 1, 0)]
-            (edge,) = axes.plot(self.times, limit / size, ds="steps-mid", color=RED, ls="--", lw=1)
+            (edge,) = axes.plot(self.times, limit / size, color=RED, ls="--", lw=1)
         drawing.legend(axes, [(path, name), (edge, "limits")])
         self._finish(axes, name.capitalize(), unit)
 

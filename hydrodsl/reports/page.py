@@ -6,10 +6,10 @@ from hydrodsl.reports.drawing import svg
 from hydrodsl.reports.figures import Plotter
 from hydrodsl.reports.markup import picture, section, table
 from hydrodsl.reports.river_map import layout, river_map
-from hydrodsl.reports.text import figure
+from hydrodsl.reports.text import figure, percent
 from hydrodsl.reports.units import amount, marginal_meaning, shown
 
-RUNS = 6  # of dates, in one cell
+RUNS = 4  # of dates, in one cell
 
 
 def report(outcome: Outcome) -> str:
@@ -73,7 +73,10 @@ def _marginal_values(plotter: Plotter) -> str:
 def _linearisation(plotter: Plotter) -> str:
     outcome, title = plotter.outcome, "Linearisation error"
     if outcome.model_power is None:
-        return ""
+        errors = [abs(e) for e in map(findings.model_error, outcome.scores) if e is not None]
+        worst = percent(max(errors, default=0))
+        said = f"No objective of the last linearised model was off by more than {worst}."
+        return section(title, markup.paragraphs([said] if errors else []))
     error = (outcome.model_power - plotter.schedule.power).sum(axis=0)
     aside = "The linearised model's power less the true power. All other figures are exact."
     return section(

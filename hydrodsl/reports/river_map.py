@@ -11,7 +11,7 @@ from hydrodsl.model.cascade import Cascade, Reservoir
 from hydrodsl.model.limits import spill_weights
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import drawing
-from hydrodsl.reports.drawing import BLUE, GREEN, GREY, INK, ORANGE, PALE, SKY, WIDTH
+from hydrodsl.reports.drawing import BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDTH
 from hydrodsl.reports.text import rough
 from hydrodsl.reports.units import amount, shown
 
@@ -48,7 +48,8 @@ def river_map(outcome: Outcome) -> Figure:
         to_lane, to_row = (lane, row + 0.6) if lake.downstream is None else places[lake.downstream]
         bend = to_row - 0.7 * (to_lane != lane)
         river.plot([lane, lane, to_lane], [row, bend, to_row], color=SKY, lw=2.2)
-        river.plot([lane, lanes - 0.3], [row, row], color=PALE, lw=0.8, zorder=0)
+        if row % 2 == 0:
+            river.axhspan(row - 0.5, row + 0.5, color="#F4F4F4", lw=0, zorder=0)
         fill = "white" if lake.plant is None else BLUE
         river.plot(lane, row, MARKERS[_kind(lake)], color=BLUE, mfc=fill, ms=8, zorder=3)
         river.text(lanes, row, drawing.label(lake.name), va="center", color=INK)

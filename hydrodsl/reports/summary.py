@@ -31,6 +31,7 @@ class _Row:
     values: Floats  # in the fixed unit; one more than there are steps for a state
     unit: Unit
     digits: int = 4
+    size: float = 0.0  # the digits are those of a figure at least this large
 
 
 def summary(outcome: Outcome) -> str:
@@ -69,9 +70,15 @@ def _blocks(outcome: Outcome, chosen: list[int]) -> Iterator[tuple[str, list[_Ro
         series = lakes[lake.name]
         names = ["storage"] if lake.stores else []
         names += ["level"] if lake.forebay is not None and not lake.forebay.is_constant else []
-        names += ["outflow"] + (["spill"] if series["spill"].max() > 1e-6 else [])
+        names += ["outflow"] + (
+            ["spill"] if series["spill"].max() > 1e-6 * series["outflow"].max() else []
+        )
         names += ["power"] if lake.plant is not None else []
-        rows = [_Row(n, series[n], shown(cascade, UNITS[n]), 4 + (n == "level")) for n in names]
+        sizes = {"spill": series["outflow"].max()}
+        rows = [
+            _Row(n, series[n], shown(cascade, UNITS[n]), 4 + (n == "level"), sizes.get(n, 0.0))
+            for n in names
+        ]
         if outcome.marginal_value is not None and lake.stores:
             rows.append(_Row("marginal", series["marginal_value"], shown_marginal(cascade), 3))
         yield lake.name, rows
@@ -95,9 +102,8 @@ def _cells(row: _Row, horizon: Horizon, firsts: Ints) -> list[str]:
         values = row.values[np.append(firsts[1:], len(horizon))]
     else:
         values = by_period(horizon, firsts, row.values)
-    values = values / row.unit.size
-    places = min(decimals(float(np.abs(np.nan_to_num(values)).max()), row.digits), 6)
-    return [fixed(value, places) for value in values]
+    size = max(float(np.abs(np.nan_to_num(values)).max()), row.size) / row.unit.size
+    return [fixed(value, min(decimals(size, row.digits), 6)) for value in values / row.unit.size]
 
 
 def _legend(outcome: Outcome, columns: int, hidden: int) -> list[str]:

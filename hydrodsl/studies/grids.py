@@ -58,16 +58,30 @@ def compare_grids(
         own = replace(settings, solver=solver.name, grid=points, spacing=spacing, encoding=encoding)
         words = ("{}x{}".format(*points), spacing, encoding)
         if not bench.hopeless and (trial := bench.run(" ".join(words), cascade, own)):
-            runs.append(_Run(trial, "milp", *words, _size(cascade, own)))
+            runs.append(_Run(_on_grid(trial), "milp", *words, _size(cascade, own)))
     remarks = [
         "Values are on the exact curves; `model` is what the grid model believed.",
         f"Each MILP was given to {solver.title}. Its time includes the start from `refine`.",
+        *(
+            f"{run.trial.name}: {note}"
+            for run in runs
+            for note in run.trial.outcome.notes
+            if "repaired" in note
+        ),
         *bench.remarks(),
     ]
-    listings = {"Runs": _listing(cascade, runs)}
+    listings = _listings(cascade, runs)
     return Comparison(
         "grids", cascade, _sheet(cascade, runs), listings, _charts(cascade, runs), remarks
     )
+
+
+def _on_grid(trial: Trial) -> Trial:
+    """Where the grid gave nothing, `milp` falls back on `refine`, which must not pass for it."""
+    outcome = trial.outcome
+    if not trial.usable or outcome.model_power is not None:
+        return trial
+    return replace(trial, outcome=replace(outcome, status="no_solution", scores=(), notes=()))
 
 
 def _size(cascade: Cascade, settings: Settings) -> Sequence[int | None]:
@@ -94,21 +108,23 @@ def _sheet(cascade: Cascade, runs: list[_Run]) -> Sheet:
     return Sheet([*header, *values, "notes"], rows)
 
 
-def _listing(cascade: Cascade, runs: list[_Run]) -> Listing:
-    aims, rows = cascade.objectives, []
+def _listings(cascade: Cascade, runs: list[_Run]) -> dict[str, Listing]:
+    aims, values, sizes = cascade.objectives, [], []
     for run in runs:
-        counts = ["" if count is None else str(count) for count in run.size[:3]]
-        values = [
+        cells = [
             cell(cascade, value, aim.unit)
             for k, aim in enumerate(aims)
             for value in (run.trial.value(aim), run.believed(k))
         ]
-        rows.append(
-            [run.trial.name, *counts, f"{run.trial.seconds:.1f}", *values, run.trial.status]
-        )
+        values.append([run.trial.name, *cells])
+        counts = ["" if count is None else str(count) for count in run.size]
+        sizes.append([run.trial.name, *counts, f"{run.trial.seconds:.1f}", run.trial.status])
     titles = [text for aim in aims for text in (heading(cascade, aim.name, aim.unit), "model")]
-    header = ["Run", "Rows", "Columns", "Integers", "Seconds", *titles, "Status"]
-    return Listing(header, rows, f"l{'r' * (len(header) - 2)}l").without_empty_columns()
+    listings = {
+        "Values": Listing(["Run", *titles], values, "l" + "r" * len(titles)),
+        "Size and time": Listing(["Run", *SIZES, "seconds", "status"], sizes, "lrrrrrrl"),
+    }
+    return {title: listing.without_empty_columns() for title, listing in listings.items()}
 
 
 def _charts(cascade: Cascade, runs: list[_Run]) -> list[Chart]:

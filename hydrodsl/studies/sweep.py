@@ -19,6 +19,7 @@ from hydrodsl.model.outcome import Outcome
 from hydrodsl.studies.cases import Case
 from hydrodsl.studies.journal import Journal
 from hydrodsl.studies.settings import Settings
+from hydrodsl.studies.trials import cause
 from hydrodsl.studies.workers import Lost
 from hydrodsl.tables import Tables
 
@@ -86,7 +87,7 @@ class Job:
             outcome = self._settings.solve(self.cascade(case), Clock(self._settings.time_limit))
         except HydroError as error:
             status = "error" if isinstance(error, InputError) else "failed"
-            return Row(status, message=str(error).partition("\n")[0].partition(": ")[2])
+            return Row(status, message=cause(error.diagnostics))
         except Exception as error:
             return Row("failed", message=f"{type(error).__name__}: {error}")
         return _row(outcome, round(time.perf_counter() - began, 3))
@@ -95,12 +96,12 @@ class Job:
 def _row(outcome: Outcome, seconds: float) -> Row:
     stopped = f"stopped at the {outcome.stopped}" if outcome.stopped else ""
     if outcome.schedule is None or outcome.status not in ("optimal", "feasible"):
-        cause = next((found.message for found in outcome.diagnostics), stopped)
-        return Row(outcome.status, seconds=seconds, message=cause)
+        return Row(outcome.status, seconds=seconds, message=cause(outcome.diagnostics) or stopped)
     values = totals(outcome.cascade, outcome.schedule)
     values |= {score.name: float(score.value) for score in outcome.scores}
     gap = (outcome.weighted or outcome.scores[0]).gap
-    return Row(outcome.status, values, None if gap is None else float(gap), seconds, stopped)
+    said = "; ".join(filter(None, [stopped, *(found.message for found in outcome.diagnostics)]))
+    return Row(outcome.status, values, None if gap is None else float(gap), seconds, said)
 
 
 class Sweep:

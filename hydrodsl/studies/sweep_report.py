@@ -70,6 +70,7 @@ def sweep_comparison(
         },
         charts if any(row.values for row in rows) else [],
         remarks,
+        f"{counted(len(cascade.reservoirs), 'reservoir')}, {counted(len(rows), 'case')}",
     )
 
 
@@ -90,7 +91,7 @@ def _cases(cascade: Cascade, aims: list[_Figure], cases: list[Case], rows: list[
             row.status,
             *(cell(cascade, row.values.get(aim.name), aim.unit) for aim in aims),
             percent(row.gap),
-            row.message,
+            shortened(row.message, 120),
         ]
         for case, row in zip(cases, rows, strict=True)
     ]

@@ -63,7 +63,7 @@ def trace_frontier(
         else:
             remarks.append(f"{first.name} and {second.name} do not conflict in this model.")
     if len(cascade.objectives) > 2:
-        remarks.append("The other objectives were not pursued: their values are by the way.")
+        remarks.append("The other objectives were not pursued: their values are only measured.")
     trials = [*bench.trials[:1], *bench.trials[2:], *bench.trials[1:2]]
     return _comparison(cascade, pair, trials, [*remarks, *bench.remarks()])
 

@@ -66,13 +66,13 @@ class Bench:
         return any(trial.outcome.status == "infeasible" for trial in self.trials)
 
     def remarks(self) -> list[str]:
-        faults = [
-            f"{trial.name}: {found.message}."
-            for trial in self.trials
-            for found in trial.outcome.diagnostics[:1]
-            if not trial.usable
-        ]
+        causes = ((trial.name, cause(trial.outcome.diagnostics)) for trial in self.trials)
+        faults = [f"{name}: {text}." for name, text in causes if text]
         return faults + (["Interrupted: later runs are missing."] if self.interrupted else [])
+
+
+def cause(diagnostics: Sequence[Diagnostic]) -> str:
+    return next((found.message for found in diagnostics if found.severity == "error"), "")
 
 
 def in_order(cascade: Cascade, objectives: Sequence[Objective]) -> Cascade:

@@ -65,3 +65,10 @@ def test_a_method_that_refuses_costs_one_row(cli, read_csv, monkeypatch):
 
 def test_an_infeasible_model_is_explained_once(cli):
     assert cli("study priorities pond.cascade --set wet=0.1", status=3).stderr.count("error[") == 1
+
+
+def test_the_fallback_on_refine_does_not_pass_for_a_grid(cli, read_csv, monkeypatch):
+    monkeypatch.setattr("hydrodsl.methods.milp._Stages.solve", lambda *_: None)
+    cli("study grid pond.cascade --grid 3x3 --spacing fitted --encoding log --csv out.csv")
+    row = read_csv("out.csv")[-1]
+    assert (row["grid"], row["status"], row["firm_power"]) == ("3x3", "no_solution", "")
