@@ -14,7 +14,8 @@ def scales(core: Core, ranges: Ranges) -> Floats:
 
     A lake could be emptied in an hour, so the range alone says little about its outflow.
     """
-    width = ranges[1] - ranges[0]
+    # A column that cannot move still needs a size, by which misses of its rows are priced.
+    width = np.maximum(ranges[1] - ranges[0], 0.01 * np.abs(ranges[1]))
     flows = _usual_flows(core)
     for (kind, owner), columns in core.columns.items():
         width[columns] = width[columns].max()
@@ -23,7 +24,7 @@ def scales(core: Core, ranges: Ranges) -> Floats:
     for envelope in core.envelopes:
         width[envelope.columns] = 0.0
         width[envelope.columns] = (abs(core.milp.matrix[envelope.rows]) @ width).max()
-    return np.maximum(width, 1e-6)
+    return np.maximum(width, 1e-4)
 
 
 def _usual_flows(core: Core) -> Floats:

@@ -74,7 +74,9 @@ class Tangent:
     def _write_rows(self, follows: Mask) -> None:
         """The core's rows, then `spill >= 0`, then the bounds that became rows."""
         milp, width = self.core.milp, len(follows)
-        spills, powers, turbines = (self.core.all_of(kind) for kind in ("spill", "power", "turbine_flow"))
+        spills, powers, turbines = (
+            self.core.all_of(kind) for kind in ("spill", "power", "turbine_flow")
+        )
         self._lower[turbines], self._upper[turbines] = 0.0, np.inf
         rough = follows.copy()
         rough[turbines] = True
@@ -85,7 +87,9 @@ class Tangent:
         own = milp.matrix[self.kept]
         self._rows = csr_array(vstack([own, picker(spills, width), picker(ruled, width)]))
         self._row_lower = np.r_[milp.row_lower[self.kept], np.zeros(len(spills)), low[ruled]]
-        self._row_upper = np.r_[milp.row_upper[self.kept], np.full(len(spills), np.inf), high[ruled]]
+        self._row_upper = np.r_[
+            milp.row_upper[self.kept], np.full(len(spills), np.inf), high[ruled]
+        ]
         soft = np.zeros(len(milp.row_lower), dtype=bool)
         soft[self.kept] = abs(own) @ rough.astype(float) > 0
         for envelope in self.core.envelopes:
@@ -129,7 +133,9 @@ class Tangent:
             cost[self.free] / unit,
             np.clip(-radius, down, up),
             np.clip(radius, down, up),
-            np.r_[self._row_lower - activity[: -len(locks)], np.full(len(locks) + len(room), -np.inf)],
+            np.r_[
+                self._row_lower - activity[: -len(locks)], np.full(len(locks) + len(room), -np.inf)
+            ],
             np.r_[np.r_[self._row_upper, locks] - activity, room],
         )
         worth = float((np.abs(aim.cost) * self.scale).max()) / unit or 1.0
@@ -168,7 +174,9 @@ class Tangent:
         rows = np.zeros(len(self.core.milp.row_lower))
         rows[self.kept] = duals[: len(self.kept)]
         reduced = aim.cost - duals @ step.rows
-        for layer, substitution in zip(self.core.layers[::-1], step.substitutions[::-1], strict=True):
+        for layer, substitution in zip(
+            self.core.layers[::-1], step.substitutions[::-1], strict=True
+        ):
             if isinstance(layer, Sums):
                 rows[layer.rows] = reduced[layer.columns]
             reduced = reduced @ substitution
@@ -186,4 +194,6 @@ def _substitution(columns: Ints, slopes: Slopes, width: int) -> csr_array:
     others[columns] = False
     same = np.flatnonzero(others)
     places = np.concatenate([same, slopes[0]]), np.concatenate([same, slopes[1]])
-    return csr_array((np.concatenate([np.ones(len(same)), slopes[2]]), places), shape=(width, width))
+    return csr_array(
+        (np.concatenate([np.ones(len(same)), slopes[2]]), places), shape=(width, width)
+    )

@@ -12,9 +12,9 @@ from hydrodsl.methods.branching import Tree
 from hydrodsl.methods.descent import PENALTY
 from hydrodsl.methods.master import Master
 
-import os
 EXCESS = 1e-4  # how far an outline may stand off the surface, unless a small gap is asked for
-BUDGET = float(os.environ.get("BUDGET", 4e6))  # pivots × rows, for each priority
+# The largest LP, in rows, that a modest pass solves for the first priority and for later ones.
+FIRST_ROWS, LATER_ROWS = 4000, 1500
 
 
 class Prover:
@@ -37,10 +37,10 @@ class Prover:
         tried = [np.zeros(height), *([self.hull.duals(prices)] if prices else [])]
         best = max((relaxation.value(self.root, d) for d in tried), key=lambda found: found.bound)
         miss_prices, value = self._miss_prices(relaxation), float(cost @ point)
-        # The first LP alone takes about a pivot for each row.
-        if (height + len(self.root.counts)) ** 2 <= BUDGET and not clock.expired():
+        most = LATER_ROWS if locks else FIRST_ROWS
+        if height + len(self.root.counts) <= most and not clock.expired():
             master = Master(relaxation, self.root, point, miss_prices)
-            best = master.improve(best, value - 1e-7 * abs(value) - 1e-7, clock, BUDGET)
+            best = master.improve(best, value - 1e-7 * abs(value) - 1e-7, clock, 4 * most**2)
         return Tree(relaxation, self.root, best, point, miss_prices)
 
     def _miss_prices(self, relaxation: Relaxation) -> Floats:

@@ -71,6 +71,9 @@ class Tree:
         best = relaxation.value(region, node.duals)
         best = master.improve(best, target, clock, seeds=seeds, closeness=0.05)
         bound, mixture = max(best.bound, node.bound), master.mixture()
+        if bound < target and clock.expired():
+            heapq.heappush(self._open, _Node(bound, node.cuts, best.duals, node.parent))
+            return None, False
         if mixture is None or bound >= target:
             self._closed = min(self._closed, bound)
             return None, False
@@ -93,7 +96,9 @@ class Tree:
             return None
         # A range that has hardly narrowed keeps its outline.
         same = ranges[1] - ranges[0] >= 0.98 * (high - low)
-        return hull.region((np.where(same, low, ranges[0]), np.where(same, high, ranges[1])), self.root)
+        return hull.region(
+            (np.where(same, low, ranges[0]), np.where(same, high, ranges[1])), self.root
+        )
 
     def _split(self, region: Region, mixture: Mixture, best: Valuation) -> list[Cut]:
         """Halve the range whose mix is worth most more than the true surface there."""

@@ -104,7 +104,9 @@ def _with_bounds(outcome: Outcome, proof: Proof, gap: float) -> Outcome:
     return replace(outcome, scores=tuple(scores))
 
 
-def unmended(cascade: Cascade, schedule: Schedule, method: str, notes: Sequence[str] = ()) -> Outcome:
+def unmended(
+    cascade: Cascade, schedule: Schedule, method: str, notes: Sequence[str] = ()
+) -> Outcome:
     """A schedule that breaks rules, and for which no repair was found."""
     outcome = assess(cascade, schedule, method, "no_solution", breaches(cascade, schedule))
     return replace(outcome, notes=tuple(notes))

@@ -1,6 +1,5 @@
 """Successive LPs on one cost, in a corridor that closes about a local optimum."""
 
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -15,8 +14,7 @@ from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulate import simulate
 from hydrodsl.solvers.simplex import Simplex
 
-E = lambda k, d: float(os.environ.get(k, d))
-WIDE = E("WIDE", 0.5)  # the first corridor, as a share of each quantity's scale
+WIDE = 0.5  # the first corridor, as a share of each quantity's scale
 PENALTY = 1e4  # for missing a row by its scale, in multiples of what the best move could gain
 LENIENCY = 0.1  # of a rule's tolerance
 
@@ -47,7 +45,7 @@ class Descent:
         # Only what bends needs a corridor, so a linear model is solved by the first LP.
         self.scale = np.where(tangent.bends, tangent.scale[tangent.free], np.inf)
         # Small models are cheap to solve to many digits.
-        self.precision = min(1e-9 * self.core.balances.size, 1e-5) * E("PREC", 1)
+        self.precision = min(1e-9 * self.core.balances.size, 1e-5)
         self._held = np.zeros(len(self.scale), dtype=bool)
 
     def hold(self, *kinds: str) -> None:
@@ -92,11 +90,12 @@ class Descent:
         rough: bool = False,
     ) -> Reached | None:
         """The best schedule on the way to a local optimum."""
-        moves, share = self._close_in(point, aim, clock, task, width, 1e-3 if rough else self.precision)
+        moves, share = self._close_in(
+            point, aim, clock, task, width, 1e-3 if rough else self.precision
+        )
         if moves:
             moves += self._settle(moves[-1].point, aim, clock, share)
             self.last = moves[-1].point
-        self.count = len(moves)
         return self._best(moves, aim)
 
     def settle(self, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
@@ -106,24 +105,24 @@ class Descent:
     def _close_in(
         self, point: Floats, aim: Aim, clock: Clock, task: str, width: float, precision: float
     ) -> tuple[list[Move], Floats]:
+        """Each column has its own corridor, which narrows faster once its moves turn back."""
         share, before = np.full(len(self.scale), width), np.zeros(len(self.scale))
         moves: list[Move] = []
         while width > 1e-9 and (move := self._move_or_widen(point, share, aim, clock)):
             moves.append(move)
-            point, cost = move.point, float(aim.cost @ move.point)
             if task:
                 clock.report(f"{task}: step {len(moves)}")
-            if E("V", 0):
-                over = max((self.tangent.costs[k] @ point - m) / max(abs(m), 1) for k, m in enumerate(aim.locks)) if aim.locks else 0
-                print(len(moves), f"{cost:.6f} held {move.held_back:.3g} top {width:.2g} med {np.median(share):.2g} viol {self.tangent.violation(point):.1g} over {over:.1g} {move.missed} piv {self.simplex.pivots}")
-            free = move.held_back <= precision * max(abs(cost), 1.0)
-            if free and width < 0.02:
+            changed, point = abs(float(aim.cost @ (move.point - point))), move.point
+            size = max(abs(float(aim.cost @ point)), 1.0)
+            calm = max(move.held_back, changed / 10) <= precision * size
+            if calm and width < 0.02:
                 break
-            width *= 0.2 if free else E("TOP", 0.6)
+            width *= 0.2 if calm else 0.8
             turned = move.change * before < 0
             onward = (move.change * before > 0) & (np.abs(move.change) >= 0.99 * share * self.scale)
-            share = share * np.where(turned, E("TURN", 1), np.where(onward, E("ON", 1), 1))
-            share = np.clip(share, width * E("FLOOR", 0.01), width)
+            share = np.clip(
+                share * np.select([turned, onward], [0.4, 1.5], 1.0), width / 100, width
+            )
             before = np.where(move.change != 0, move.change, before)
         return moves, share
 
@@ -136,8 +135,6 @@ class Descent:
                 break
             moves.append(move)
             point = move.point
-            if E("V", 0):
-                print("settle", aim.cost @ point, self.tangent.violation(point), move.missed)
         return moves
 
     def _move_or_widen(self, point: Floats, share: Floats, aim: Aim, clock: Clock) -> Move | None:

@@ -52,7 +52,9 @@ def _prices(
     shift = np.zeros(len(step.lp.row_lower))
     shift[np.searchsorted(tangent.kept, balances)] = trickle
     shift[tangent.lock_rows(len(lock_rates))] = trickle * np.array(lock_rates)
-    wetter = replace(step.lp, row_lower=step.lp.row_lower + shift, row_upper=step.lp.row_upper + shift)
+    wetter = replace(
+        step.lp, row_lower=step.lp.row_lower + shift, row_upper=step.lp.row_upper + shift
+    )
     for lp in (wetter, step.lp):
         descent.simplex.basis = stage.basis
         if not clock.expired() and (vertex := descent.simplex.solve(lp, clock)):

@@ -75,7 +75,9 @@ class Master:
             assert self._vertex is not None
             duals = self._unit * self._vertex.duals[: len(best.duals)]
             # The LP's duals swing widely at first; those halfway to the best find better points.
-            tried = [self.relaxation.value(self.region, d) for d in (duals, (duals + best.duals) / 2)]
+            tried = [
+                self.relaxation.value(self.region, d) for d in (duals, (duals + best.duals) / 2)
+            ]
             best = max(best, *tried, key=lambda valuation: valuation.bound)
             fresh = [self._paying(each.cheapest, tried[0].reduced) for each in tried]
             left = self.cost - best.bound
@@ -90,6 +92,7 @@ class Master:
         return sites, points[:, sites]
 
     def _solve(self, fresh: list[tuple[Ints, Floats]], clock: Clock) -> bool:
+        """False if the LP fails, or has no use for the points."""
         sites = np.concatenate([sites for sites, _ in fresh])
         points = np.hstack([points for _, points in fresh])
         columns, cost = self._columns(sites, points)
@@ -99,11 +102,12 @@ class Master:
         else:
             vertex = self._simplex.extend(columns, cost, clock)
         self.work += (self._simplex.pivots - before + 20) * columns.shape[0]
-        if vertex is not None:
-            self._vertex = vertex
-            self._sites.append(sites)
-            self._points.append(points)
-        return vertex is not None
+        if vertex is None or (self._vertex is not None and self._simplex.pivots == before):
+            return False
+        self._vertex = vertex
+        self._sites.append(sites)
+        self._points.append(points)
+        return True
 
     def _columns(self, sites: Ints, points: Floats) -> tuple[csc_array, Floats]:
         hull, count = self.relaxation.hull, len(sites)
@@ -127,8 +131,9 @@ class Master:
             np.r_[relaxation.row_lower - activity, np.full(sites, -np.inf)],
             np.r_[relaxation.row_upper - activity, np.ones(sites)],
         )
-        floors = np.flatnonzero(relaxation.row_lower >= activity + 1e-9)
-        caps = np.flatnonzero(relaxation.row_upper <= activity - 1e-9)
+        # Every row may be missed at a price. An empty region then shows as a very high bound.
+        floors = np.flatnonzero(np.isfinite(relaxation.row_lower))
+        caps = np.flatnonzero(np.isfinite(relaxation.row_upper))
         prices = self._miss_prices[np.r_[floors, caps]] / self._unit
         return lp.with_columns(slacks(floors, caps, matrix.shape[0]), prices)
 

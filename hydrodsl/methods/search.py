@@ -87,7 +87,7 @@ def resume(found: Found, known: Reached, clock: Clock) -> Found:
     order = priorities(descent.core.cascade)
     here = known
     for k in range(len(stages), len(order)):
-        aim = aim_after(stages, descent.tangent.costs[k])
+        aim = _aim_after(stages, descent.tangent.costs[k], descent.precision)
         here = descent.cheapest([here, known], aim) or here
         share = clock if k == len(order) - 1 else clock.share(0.5)
         reached = descent.run(here.point, aim, share, order[k].name)
@@ -97,9 +97,12 @@ def resume(found: Found, known: Reached, clock: Clock) -> Found:
     return Found(descent, tuple(stages))
 
 
-def aim_after(stages: Sequence[Stage], cost: Floats) -> Aim:
+def _aim_after(stages: Sequence[Stage], cost: Floats, precision: float) -> Aim:
     """LPs aim a little inside each lock, so that the last of their error does not break it."""
-    margins = (max(1e-3 * (stage.lock - stage.best), LEAST_SLACK) for stage in stages)
+    margins = (
+        max(min(1e-3 * (stage.lock - stage.best), 0.1 * precision * abs(stage.best)), LEAST_SLACK)
+        for stage in stages
+    )
     return Aim(cost, tuple(stage.lock for stage in stages), tuple(margins))
 
 

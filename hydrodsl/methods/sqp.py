@@ -46,9 +46,7 @@ def solve_sqp(cascade: Cascade, clock: Clock, gap: float | None = None) -> Outco
         notes.append("SLSQP's schedule broke a rule, and was repaired by refinement steps.")
     schedule = fill_turbines(cascade, schedule)
     believed = core.objectives @ point
-    return conclude(
-        cascade, schedule, clock, "sqp", gap=gap, model_values=believed, notes=notes
-    )
+    return conclude(cascade, schedule, clock, "sqp", gap=gap, model_values=believed, notes=notes)
 
 
 def _check_size(cascade: Cascade, count: int) -> None:

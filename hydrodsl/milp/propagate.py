@@ -8,7 +8,9 @@ from hydrodsl.milp.program import Milp
 ROUNDING = 1e-11  # of the sizes of a row's terms
 
 
-def propagate(milp: Milp, low: Floats, high: Floats, rounds: int = 4) -> tuple[Floats, Floats] | None:
+def propagate(
+    milp: Milp, low: Floats, high: Floats, rounds: int = 4
+) -> tuple[Floats, Floats] | None:
     """Finite ranges that hold every solution within the given ones, or None if there is none."""
     entries = milp.matrix.tocoo()
     row, column, factor = entries.row, entries.col, entries.data

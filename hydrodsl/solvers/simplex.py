@@ -27,12 +27,11 @@ class Simplex:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("primal_feasibility_tolerance", 1e-8)
-        self._highs.setOptionValue("small_matrix_value", 1e-12)
+        self._highs.setOptionValue("small_matrix_value", 1e-10)
         # Steepest-edge weights cost more to set up than a warm solve takes.
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self.basis: Any = None
         self.pivots = 0
-        self.infeasible = False  # as the last run found
 
     def solve(self, lp: Lp, clock: Clock) -> Vertex | None:
         """The optimum, or None if there is none or time runs out."""
@@ -64,13 +63,13 @@ class Simplex:
 
     def _run(self, clock: Clock, strategy: int) -> Vertex | None:
         highs, status = self._highs, highspy.HighsModelStatus
-        # A basis that has turned singular can end in any status, so failure is tried afresh.
-        for attempt in (strategy, _DUAL):
+        # A singular basis can end in any status, and presolve calls some tight LPs infeasible.
+        for attempt, presolve in ((strategy, "choose"), (_DUAL, "off")):
             highs.setOptionValue("simplex_strategy", attempt)
+            highs.setOptionValue("presolve", presolve)
             highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
             highs.run()
             self.pivots += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-            self.infeasible = highs.getModelStatus() == status.kInfeasible
             if highs.getModelStatus() == status.kOptimal:
                 self.basis, found = highs.getBasis(), highs.getSolution()
                 arrays = map(np.array, (found.col_value, found.row_dual, found.col_dual))

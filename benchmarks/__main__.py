@@ -1,0 +1,150 @@
+"""Print every benchmark as Markdown tables."""
+
+import argparse
+import json
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from benchmarks.basins import basin, market_year
+from benchmarks.measure import ROOT, Cost, Word, run
+
+LANCANG = ROOT / "models" / "lancang.cascade"
+Row = tuple[object, ...]
+
+
+class Bench:
+    def __init__(self, folder: Path, models: Path | None) -> None:
+        self.folder, self.models = folder, models
+
+    def invented(self, name: str, text: str) -> Path:
+        path = self.folder / f"{name}.cascade"
+        path.write_text(text)
+        return path
+
+    def basin(self, name: str, months: int) -> Path:
+        """The real basin if it was given, or else an invented one of its size."""
+        if self.models is not None:
+            return self.models / f"{name}.cascade"
+        return self.invented(f"invented_55x{months}", basin(55, months))
+
+    def figures(self, model: Path) -> Path:
+        run("benchmarks.handover", model, self.folder / "figures.json")
+        return self.folder / "figures.json"
+
+    def result(self, *words: Word, repeats: int = 1) -> tuple[Cost, Any]:
+        path = self.folder / "result.json"
+        cost = run("hydrodsl", *words, "--json", path, repeats=repeats, allowed=(0, 3))
+        return cost, json.loads(path.read_text())["objectives"]
+
+
+def _values(objectives: Any) -> str:
+    return " / ".join(f"{each['value']:.2f}" for each in objectives)
+
+
+def _gaps(objectives: Any) -> str:
+    """From each priority's best value, before its `within` was spent."""
+    pairs = [(each["best"], each["bound"]) for each in objectives]
+    return " / ".join(f"{100 * abs(a - b) / max(abs(a), abs(b), 1e-6):.2f}" for a, b in pairs)
+
+
+def methods(bench: Bench) -> Iterator[Row]:
+    yield "Lancang by", "Process", "Time ratio", "Spilled GWh / firm MW / GWh"
+    own, objectives = bench.result("solve", LANCANG, repeats=5)
+    yield "`refine`, with bounds", own, 1, _values(objectives)
+    for method in ("milp", "sqp"):
+        cost, objectives = bench.result("solve", LANCANG, "--method", method)
+        yield f"`{method}`", cost, f"{cost.seconds / own.seconds:.1f}", _values(objectives)
+    schedule = bench.folder / "schedule.csv"
+    cost = run("benchmarks.peers.in_pyomo", bench.figures(LANCANG), 25, schedule)
+    found = _values(bench.result("simulate", LANCANG, schedule)[1]) if schedule.exists() else "none"
+    yield "Pyomo, uniform 25x25, CBC for 60 s", cost, f"{cost.seconds / own.seconds:.0f}", found
+
+
+def basins(bench: Bench) -> Iterator[Row]:
+    yield "`solve`", "Process", "Values", "Proven gaps, %"
+    models = [LANCANG, bench.basin("parana_1983", 12), bench.basin("parana_1979_5y", 60)]
+    for model in sorted(bench.models.glob("*.cascade")) if bench.models else models:
+        cost, objectives = bench.result("solve", model, repeats=3)
+        yield f"`{model.stem}`", cost, _values(objectives), _gaps(objectives)
+
+
+def gaps(bench: Bench) -> Iterator[Row]:
+    yield "`--gap 0.05% --time-limit 60`", "Process", "Values", "Proven gaps, %"
+    for model in sorted(bench.models.glob("*.cascade")) if bench.models else [LANCANG]:
+        cost, objectives = bench.result("solve", model, "--gap", "0.05%", "--time-limit", 60)
+        yield f"`{model.stem}`", cost, _values(objectives), _gaps(objectives)
+
+
+def compiling(bench: Bench) -> Iterator[Row]:
+    yield "Uniform grid to an LP file", "hydrodsl", "Pyomo", "linopy", "Quicker peer's time ratio"
+    output = bench.folder / "model.lp"
+    for model, points, repeats in ((LANCANG, 25, 5), (bench.basin("parana_1979_5y", 60), 15, 1)):
+        grid = "--grid", f"{points}x{points}", "--spacing", "uniform"
+        own = run("hydrodsl", "compile", model, "-o", output, *grid, repeats=5)
+        words = bench.figures(model), points, output
+        peers = [
+            run(f"benchmarks.peers.in_{p}", *words, repeats=repeats) for p in ("pyomo", "linopy")
+        ]
+        ratio = min(peer.seconds for peer in peers) / own.seconds
+        yield f"`{model.stem}`, {points}x{points}", own, *peers, f"{ratio:.1f}"
+
+
+def scaling(bench: Bench) -> Iterator[Row]:
+    yield "Invented model", "`compile`", "Growth", "`solve`", "Growth"
+    sizes = (20, 24), (20, 240), (200, 24)
+    families = (
+        [(f"{plants} plants × {months} months", basin(plants, months)) for plants, months in sizes],
+        [(f"1 plant × {hours} hours", market_year(hours)) for hours in (876, 8760)],
+    )
+    for family in families:
+        first: list[Cost] = []
+        for name, text in family:
+            model = bench.invented("scaled", text)
+            built = run("hydrodsl", "compile", model, "-o", bench.folder / "model.mps", repeats=3)
+            costs = [built, run("hydrodsl", "solve", model)]
+            first = first or costs
+            yield name, costs[0], _growth(costs[0], first[0]), costs[1], _growth(costs[1], first[1])
+
+
+def _growth(cost: Cost, first: Cost) -> str:
+    return f"× {cost.seconds / first.seconds:.1f}, × {cost.megabytes / first.megabytes:.1f}"
+
+
+def sweeping(bench: Bench) -> Iterator[Row]:
+    yield "`sweep`", "Process", "Speed-up"
+    over: tuple[Word, ...] = ("start=1931-01-01..2019-01-01", "--by", "1 year")
+    model = bench.basin("parana_1983", 12)
+    if bench.models is None:
+        text = model.read_text().replace("inflow = ", "inflow = wet * ")
+        model, over = bench.invented("wet", "let wet = 1\n" + text), ("wet=0.7..1.2", "--by", 0.02)
+    first = None
+    for jobs in (1, 2):
+        table = bench.folder / f"sweep{jobs}.csv"
+        cost = run("hydrodsl", "sweep", model, "--over", *over, "--jobs", jobs, "--csv", table)
+        first = first or cost
+        yield f"`{model.stem}`, `--jobs {jobs}`", cost, f"{first.seconds / cost.seconds:.2f}"
+
+
+PARTS = {part.__name__: part for part in (methods, basins, gaps, compiling, scaling, sweeping)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=list(PARTS), default=list(PARTS))
+    parser.add_argument("--models", type=Path, help="a folder with the real basins")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), arguments.models and arguments.models.resolve())
+        run("hydrodsl", "check", LANCANG)  # fills the parser's cache, as any first run does
+        for name in arguments.only:
+            for n, row in enumerate(PARTS[name](bench)):
+                print("| " + " | ".join(map(str, row)) + " |", flush=True)
+                if n == 0:
+                    print("|---" * len(row) + "|")
+            print()
+
+
+if __name__ == "__main__":
+    main()

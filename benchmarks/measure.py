@@ -1,0 +1,46 @@
+"""One process, from start to exit.
+
+This module and its callers import nothing heavy: a child's peak memory starts at its parent's.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+Word = str | int | float | Path
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
+
+def run(module: str, *words: Word, repeats: int = 1, allowed: tuple[int, ...] = (0,)) -> Cost:
+    """The median time of `python -m module words`, and its peak memory or that of a child."""
+    costs = [
+        _once([sys.executable, "-m", module, *map(str, words)], allowed) for _ in range(repeats)
+    ]
+    return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+
+
+def _once(command: list[str], allowed: tuple[int, ...]) -> Cost:
+    start = time.perf_counter()
+    with subprocess.Popen(
+        command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    ) as p:
+        errors = p.stderr.read() if p.stderr else b""
+        _, status, usage = os.wait4(p.pid, 0)
+        p.returncode = os.waitstatus_to_exitcode(status)
+    seconds = time.perf_counter() - start
+    if p.returncode not in allowed:
+        raise SystemExit(f"{' '.join(command)} failed:\n{errors.decode(errors='replace')}")
+    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
