@@ -13,13 +13,13 @@ from hydrodsl.model.limits import limits
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import drawing
 from hydrodsl.reports.dates import by_period, periods
-from hydrodsl.reports.drawing import BLUE, COLOURS, GREY, INK, ORANGE, PALE, RED, SKY, WIDTH
+from hydrodsl.reports.drawing import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PALE, RED, SKY, WIDTH
 from hydrodsl.reports.quantities import largest_first, net_power, pump_series
 from hydrodsl.reports.text import counted, figure
 from hydrodsl.reports.units import shown, shown_marginal
 
 MOST_POINTS = 800  # more than a panel has pixels for
-LEGEND = 2.1  # inches
+LEGEND = 2.3  # inches
 
 
 class Plotter:
@@ -120,11 +120,15 @@ class Plotter:
         lake, schedule = self.cascade.reservoirs[i], self.schedule
         outflow, turbine = schedule.outflow[i], schedule.turbine_flow[i]
         inflow = self._stairs(axes, lake.inflow + schedule.arrival[i], "m3/s", color=INK, lw=1)
-        bands = [(0 * outflow, turbine, SKY, "turbine flow"), (turbine, outflow, ORANGE, "spill")]
+        bands = [(0 * outflow, turbine, SKY, "turbines"), (turbine, outflow, ORANGE, "spill")]
         if lake.plant is None:
             bands = [(0 * outflow, outflow, PALE, "outflow")]
         entries = [(self._band(axes, a, b, "m3/s", colour), name) for a, b, colour, name in bands]
-        drawing.legend(axes, [(inflow, "total inflow"), *entries])
+        signs = np.array([(p.target == i) - (p.source == i) for p in self.cascade.pumps])
+        if signs.any():
+            pumped = self._stairs(axes, signs @ schedule.pump_flow, "m3/s", color=GREEN, lw=1)
+            entries.append((pumped, "pumped in"))
+        drawing.legend(axes, [(inflow, "inflow"), *entries])
         self._finish(axes, "Flow", "m3/s")
 
     @drawing.styled()
