@@ -11,19 +11,20 @@ def suggest(word: str, choices: Iterable[str]) -> str | None:
     if len(word) > _LONGEST:
         return None
     plain = _plain(word)
-    best, least = None, max(len(plain), 3) // 3 + 1
-    longer = []
+    most, letters = max(len(plain), 3) // 3, set(plain)
+    near, longer = [], []
     for choice in choices:
         other = _plain(choice)
-        if other == plain:
-            return choice
-        if abs(len(other) - len(plain)) < least and len(set(other) ^ set(plain)) < 2 * least:
+        if abs(len(other) - len(plain)) <= most and len(letters ^ set(other)) <= 2 * most:
             distance = _distance(plain, other)
-            if distance < min(least, len(plain), len(other)):
-                best, least = choice, distance
+            if distance <= most and (distance == 0 or distance < min(len(plain), len(other))):
+                near.append((distance, choice))
         if min(len(plain), len(other)) >= 3 and (plain in other or other.startswith(plain[:5])):
             longer.append(choice)
-    return best or (longer[0] if len(longer) == 1 else None)
+    if not near:
+        return longer[0] if len(longer) == 1 else None
+    least = min(distance for distance, _ in near)
+    return min((c for distance, c in near if distance == least), key=lambda c: _distance(word, c))
 
 
 def _plain(word: str) -> str:

@@ -9,6 +9,7 @@ from hydrodsl.language.source import Place, Source
 _SPECIAL = re.compile(
     r"""(?P<comment>\#[^\n]*)
       | (?P<text>"[^"\n]*"|"[^"\n”]*”|[“”„«＂][^"“”»＂\n]*["“”»＂])
+      | ‘[^’\n]*’
       | [^\n\t -~]""",
     re.VERBOSE,
 )
@@ -48,8 +49,8 @@ def plain_text(source: Source, findings: Findings) -> tuple[str, list[Place]]:
             return f'"{found[0][1:-1]}"'
         plain = _plain(source.text, found.start())
         if plain is None:
-            _report(Place(source, *found.span()), findings)
-        return plain or STRANGE
+            _report(Place(source, found.start(), found.start() + 1), findings)
+        return plain or STRANGE * len(found[0])
 
     return _SPECIAL.sub(replace, source.text), comments
 

@@ -1,9 +1,10 @@
 """The errors and warnings of one run, gathered so that one fault does not hide the next."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from types import TracebackType
 
-from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.diagnostics import Diagnostic, InputError, Label
 from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.language.limits import MOST_ERRORS
 
@@ -62,7 +63,20 @@ class Findings:
                 return True, 0, 0
             return False, span.line, span.column
 
-        return tuple(sorted(self._found, key=position))
+        return tuple(_folded(sorted(self._found, key=position)))
+
+
+def _folded(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+    """The statements that lack one and the same other statement make one error."""
+    groups: dict[object, list[Diagnostic]] = {}
+    for found in diagnostics:
+        cause = found.message.partition(", since ")[2] if found.code == "E205" else ""
+        groups.setdefault(cause or found, []).append(found)
+    folded = []
+    for first, *others in groups.values():
+        places = [Label(other.span, "nor has this") for other in others[:8] if other.span]
+        folded.append(replace(first, related=(*first.related, *places)))
+    return folded
 
 
 def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:

@@ -109,6 +109,7 @@ class Layout:
         word, known = block.kind, BLOCKS.get(parent.kind, {})
         if word.text in known:
             return word.text
+        parent.doubtful.add("plant")
         near = _meant(word.text, [*known])
         if near is not None:
             message = f"there is no `{word.text}` block"
@@ -173,7 +174,7 @@ class Layout:
         near = _meant(key, [*known])
         home = next((home for home, keys in KEYS.items() if key in keys), None)
         if home is not None and key not in _OTHER_WORDS:
-            section.doubtful.add(key)
+            section.doubtful.update((key, home))
             self.top.doubtful.add(key)
             raise _astray(word.at, f"`{key}`", section.kind, home)
         quantities = {"reservoir": QUANTITIES, "pump": PUMP_QUANTITIES}.get(section.kind, {})

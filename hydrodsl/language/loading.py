@@ -17,7 +17,7 @@ from hydrodsl.language.context import Context
 from hydrodsl.language.findings import Abandoned, Findings
 from hydrodsl.language.layout import Layout
 from hydrodsl.language.limits import MOST_CHARACTERS
-from hydrodsl.language.overrides import overridden
+from hydrodsl.language.overrides import overridden, with_note
 from hydrodsl.language.syntax import Syntax, read_syntax
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.tables import Tables
@@ -58,7 +58,8 @@ class Template:
             if not self.syntax.abandoned:
                 cascade = self._check(findings, overrides or {}, tables or Tables())
         if cascade is None:
-            raise InputError(*findings.in_order(self.name))
+            found = findings.in_order(self.name)
+            raise InputError(*(with_note(fault, overrides or {}) for fault in found))
         return replace(cascade, warnings=findings.in_order(self.name))
 
     def _check(self, findings: Findings, overrides: Overrides, tables: Tables) -> Cascade | None:

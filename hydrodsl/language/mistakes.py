@@ -32,11 +32,13 @@ _SEASON_HELP = "write `in Jun..Aug`, `in 2020-06-01..2020-07-15` or `in steps 6.
 MISTAKES = (
     Mistake(r"(?P<at>§//|/§/|§?/§?\*|^§%|^§!|^--.*§)", "a comment starts with `#`",
             "write `# like this`", "delay = 2 h // measured"),
-    Mistake(r"(?P<at>§'[^']*'?)(?<!§')(?<![0-9]§'[0-9])(?=[ ,)]|$)", "text stands in double quotes",
+    Mistake(r"(?<!\d)(?P<at>§'[^']*'?)", "text stands in double quotes",
             'write "like this"', "inflow = table('a.csv', 'b') m3/s"),
     Mistake(r"(?P<at>\d+\.\d+§\.\d{4}\b)", "a date is written year first",
             "write it like `2024-03-01`", "start = 01.03.2024"),
-    Mistake(r"(?P<at>\d+,§\d[\d.]*|:\s*-?\d+,\d[\d.]*\s*§[,}]|\d§,\d[\d.]*)", COMMA_IN_NUMBER,
+    Mistake(r"=\s*(?P<at>\()[^()]*§,[^()]*,", "a series stands in square brackets",
+            "write `[120, 135, 150] m3/s`", "inflow = (1, 2, 3) m3/s"),
+    Mistake(r"(?P<at>[\d.]+(?:,§|§,)\d+|(?<=:)\s*-?\d+,\d+§(?=\s*[,;}]))", COMMA_IN_NUMBER,
             NUMBER_HELP, "outflow >= 2,5 m3/s", "E004"),
     Mistake(r"\[[^\]]*(?P<at>§;)", "the values of a list are separated by commas",
             "write `[1.5, 2, 2.5]`, with decimal points", "inflow = [1; 2] m3/s"),
@@ -49,14 +51,22 @@ MISTAKES = (
             NUMBER_HELP, "initial = 11 900 hm3", "E004"),
     Mistake(r"(?P<at>§,\s*[,\]}]|(?<=,)\s*§,)", "a value is missing before this comma",
             "fill it in, or delete the comma", "inflow = [1, , 2] m3/s"),
-    Mistake(r"(?P<at>\bcurve)\s*§?\s*(?:[{\[]|table|[^\s{]+\s*§?\s*(?:\{|table|$))(?!.*->)",
-            "a curve needs the units of its two axes", _CURVE_HELP, "forebay = curve { 1: 2 }"),
     Mistake(r"=\s*(?P<at>§\{)", "points need `curve` and two units before them", _CURVE_HELP,
             "forebay = { 1: 2 }"),
-    Mistake(r"(?P<at>§?\bcurve)\s*§?(?:\.|=|$)", "`curve` cannot be a plain name",
+    Mistake(r"(?P<at>\bcurve)\s*§(?:\.|=|$)", "`curve` cannot be a plain name",
             'put a reservoir of that name in quotes: `"curve"`', "downstream = curve"),
-    Mistake(r"\bcurve\b[^}]*(?P<at>§[^\s]?)", "this curve is not in the form of a curve",
+    Mistake(r"(?P<at>\bcurve)\b(?!.*(?:->|→))[^}]*§", "a curve needs its two units, with `->`",
+            _CURVE_HELP, "forebay = curve { 1: 2 }"),
+    Mistake(r"\bcurve\b[^}(]*(?:\{[^}]*)?(?P<at>§)", "the points of a curve are `x: y`, in braces",
             _CURVE_HELP, "forebay = curve hm3 -> m { 1, 2 }"),
+    Mistake(r"\btable\([^)]*(?P<at>§)", "the arguments of `table` are quoted, with commas between",
+            'write `table("inflow.csv", "Upper")`', 'inflow = table("a.csv" "b") m3/s'),
+    Mistake(r"^(?P<at>[-+*/])[^<>=]*§$|^§[*/]", "a line cannot begin with an operator",
+            "to go on in the next line, end this one with the operator", "+ 3 m3/s"),
+    Mistake(r"^(?:reservoir|pump)\s+(?P<at>§)", "a block stands in braces after its name",
+            "write `reservoir Upper { ... }`", "reservoir Upper: inflow = 1 m3/s"),
+    Mistake(r"^m..imi[sz]e\b.*(?P<at>§,)", "each objective has its own line",
+            "start a new line, or put `;` between them", "maximize energy, minimize spill"),
     Mistake(r"^goal\b[^:]*(?P<at>§)[^:]*$|^goal\s*§:", "a goal needs a name and a colon",
             "write `goal irrigation: Lower.outflow >= 900 m3/s`", "goal A.outflow >= 9 m3/s"),
     Mistake(r"^let\b[^=]*(?P<at>§\S*)", "`let` takes one name, then `=` and a value",
@@ -73,7 +83,7 @@ MISTAKES = (
             "require A.outflow = 5 m3/s"),
     Mistake(r"^\w+\s*=.*(?P<at>§in\b)", "only a rule or a goal can have a season",
             "for a value that changes in time, give a list or a table", "inflow = 5 m3/s in Jun"),
-    Mistake(r"\bin\b[^)]*(?P<at>§[^\s]*)", "this season is not in the form of a season",
+    Mistake(r"\bin\b[^)]*(?P<at>§[^\s]*)", "a season is a run of months, dates or steps",
             _SEASON_HELP, "outflow >= 5 m3/s in Jun-Aug"),
     Mistake(rf"(?P<at>§(?:{'|'.join(sorted({k for keys in KEYS.values() for k in keys}))}"
             rf"|{'|'.join(QUANTITIES)}|m..imi[sz]e)\b)(?=\s*[<>=]|(?<=e)\s+\w)|,\s*\w+\s*§=",
@@ -90,12 +100,19 @@ MISTAKES = (
     Mistake(r"(?P<at>[-+*/,=<>≤≥:]|\bm..imi[sz]e|\bwithin|\bweight)\s*§$",
             "a value is missing after this",
             "a statement ends with its line, unless a bracket is open", "initial ="),
+    Mistake(r"^m..imi[sz]e\b(?P<at>[^()]*§.*)", "this is no objective",
+            "write `maximize firm_power within 1 %`, for example", "maximize firm power"),
     Mistake(rf"[-+*/=<>(]\s*(?!\d){_NAME}\s+(?P<at>§(?:m3/s|hm3|[kMG]Wh?|m|%|cfs|kaf|ft)(?!\w))",
             "a unit cannot follow a name", "put the unit in the `let`, or write `(name) m3/s`",
             "inflow = base m3/s"),
-    Mistake(r"^[^=<>≤≥]*(?P<at>§)$", "this statement is not complete",
+    Mistake(r"[<>=]=.*(?P<at>§(?:during|from|for|[A-Z][a-z]{2})\b)", "a season starts with `in`",
+            _SEASON_HELP, "outflow >= 5 m3/s Jun..Aug"),
+    Mistake(r"=\s*(?P<at>§[$€£¥]|[\d.]+\s*§\[|[a-zA-Z3/]+\s+§\d|[\d.]+\s*\w+\s+§(?:\d|s\b))",
+            "a unit is one word, after its number", "write `5 m3/s` or `0.02 EUR/m3`",
+            "inflow = 5 [m3/s]"),
+    Mistake(r"^(?P<at>[^=<>≤≥]*§)$", "this statement is not complete",
             "write `key = value`, or a rule such as `outflow >= 50 m3/s`", "require A.outflow"),
-    Mistake(r"^\w+\s+(?P<at>§)[\d\[\"]", "`=` or a comparison is missing here",
+    Mistake(r"^(?!require)\w+\s+-?(?P<at>§)[\w\[\">]", "`=` or a comparison is missing here",
             "write `key = value`, or a rule such as `outflow >= 50 m3/s`", "initial 5 hm3"),
 )  # fmt: skip
 
@@ -116,9 +133,9 @@ def describe(goal: str, statement: Place, plain: str, stuck: int) -> Diagnostic:
     for mistake in MISTAKES:
         if found := re.search(mistake.pattern.replace("§", _HERE), text, re.DOTALL):
             first, last = (stuck + at - text.index(_HERE) for at in found.span("at"))
-            first += len(found["at"] or "") - len((found["at"] or "").lstrip(": "))
-            marked = Place(here.source, first - (first > stuck), last - (last > stuck))
-            at = marked if found["at"] and marked.end > marked.start >= start else here
+            first, last = first - (first > stuck), last - (last > stuck)
+            first = last - len(plain[first:last].lstrip())
+            at = Place(here.source, first, last) if found["at"] and last > first >= start else here
             return at.diagnostic(mistake.code, mistake.message, mistake.help)
     if not here.text:
         return statement.diagnostic("E001", f"{statement.quoted} is not complete")

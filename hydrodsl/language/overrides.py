@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.diagnostics import InputError
+from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.language import dates, tree
 from hydrodsl.language.findings import Findings, Reported, did_you_mean, listing
 from hydrodsl.language.layout import Layout
@@ -50,6 +51,20 @@ def overridden(layout: Layout, overrides: Mapping[str, Any], findings: Findings)
             lets[name] = Given(let.name.at, None)
             lets[name] = _node(let, value)
     return lets
+
+
+def with_note(fault: Diagnostic, overrides: Mapping[str, Any]) -> Diagnostic:
+    """Says so if the text at fault names a `let` whose value is not the one in the file."""
+    span = fault.span
+    if span is None or span.file.startswith("--set") or fault.code == "E108":
+        return fault
+    words = re.findall(r"\w+", span.source[span.column - 1 :][: span.length])
+    notes = [
+        f"`{name}` is set to `{value if np.isscalar(value) else '...'}` for this run"
+        for name, value in overrides.items()
+        if name in words
+    ]
+    return replace(fault, notes=(*fault.notes, *notes))
 
 
 def _no_such_let(layout: Layout, name: str) -> InputError:

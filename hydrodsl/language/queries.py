@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hydrodsl.language.findings import did_you_mean, listing
-from hydrodsl.language.tree import Call, Filter, Name, Node, Option
+from hydrodsl.language.tree import Call, Filter, Member, Name, Node, Option
 from hydrodsl.language.units import PLAIN
 from hydrodsl.language.values import Amount, described, wrong_kind
 from hydrodsl.tables import OPTIONS, Query
@@ -64,7 +64,7 @@ def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query
 
 def _text(evaluator: Evaluator, node: Node, scope: Scope) -> str:
     context = evaluator.context
-    unknown = isinstance(node, Name) and node.text not in context.lets
+    unknown = isinstance(node, Member) or (isinstance(node, Name) and node.text not in context.lets)
     if unknown and node.at.text not in context.layout.top.doubtful:
         advice = did_you_mean(node.at.text, context.lets, f'write `"{node.at.text}"`')
         raise node.at.error("E116", "an argument of `table` stands in double quotes", advice)

@@ -16,6 +16,8 @@ _STATEMENT = re.compile(
     re.VERBOSE,
 )
 _HEADER = re.compile(r'(?:horizon|objective|plant|(?:reservoir|pump)[ \t]+(?:\w+|"[^"\n]*"))\s*')
+_POINTS = re.compile(r"(?:->|→)[^{:]{1,200}:")
+_FIGURES = re.compile(r"-?[\d.]+\s*[:,\]]|\]")  # no statement starts like this
 _OUTERMOST = ("horizon", "objective", "reservoir", "pump")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
@@ -78,7 +80,8 @@ class Recovery:
             return False
         if self.text[at] == ";":
             return True
-        runs_on = self.text[max(self._start, at - 200) : at].rstrip().endswith(tuple("+-*/,:"))
+        runs_on = self.text[max(self._start, at - 200) : at].rstrip().endswith(tuple("+-*/,:=≤≥"))
+        runs_on = runs_on or _FIGURES.match(self.text, after) is not None
         return not runs_on and not self.text.startswith("{", after)
 
     def _is_header(self, at: int) -> bool:
@@ -91,6 +94,8 @@ class Recovery:
         opener = self.text[self._brackets[-1]] if self._brackets else None
         if opener is not None and _CLOSERS[opener] == sign:
             self._brackets.pop()
+        elif sign == "}" and opener is None and _POINTS.search(self.text, self._start, at):
+            self._spoil(at, "the `{` of this curve is missing", "put it before the first point")
         elif sign == "}" and (opener is None or self._ends_block(at)):
             self._statement(at, at + 1)
             self._close(at)
@@ -165,16 +170,27 @@ class Recovery:
     def _close(self, at: int) -> None:
         if not self._blocks:
             self.damaged = True
-            advice = "delete it, or look above for a block that lacks its `{` or ends too soon"
-            self._spoil(at, "this `}` closes nothing", advice)
-            self._spoilt = False
-            if last := next((i for i in reversed(self.items) if isinstance(i, Block)), None):
-                last.damaged = True
+            self._stray(self._place(at, at + 1))
             return
         block = self._finish(at + 1)
         indent = _indent(self._place(at, at + 1))
         if self._blocks and indent == _indent(self._blocks[-1].kind.at) < _indent(block.kind.at):
             self._blocks[-1].suspect = block
+
+    def _stray(self, brace: Place) -> None:
+        """The block before it may have ended too soon, and left its statements outside."""
+        ends = []
+        for item in reversed(self.items[-100:]):
+            if isinstance(item, Block):
+                item.damaged = (
+                    item.damaged or item is not self.items[-1] or item.kind.text == "plant"
+                )
+                if item.kind.text in _OUTERMOST:
+                    end = self._place(item.at.end - 1, item.at.end)
+                    ends.append(end.label(f"the `{item.kind.text}` block before it ends here"))
+                    break
+        advice = "delete the `}` that is one too many"
+        self.parser.findings.add(brace.diagnostic("E002", "this `}` closes nothing", advice, *ends))
 
     def _finish(self, end: int) -> _Open:
         block = self._blocks.pop()

@@ -18,7 +18,7 @@ from hydrodsl.language.seasons import chosen_steps
 from hydrodsl.language.tree import Comparison, Node
 from hydrodsl.language.units import Dimension, fixed_unit
 from hydrodsl.language.values import Amount, Variable, as_amount, as_constant, check_size
-from hydrodsl.language.vocabulary import QUANTITIES
+from hydrodsl.language.vocabulary import KEYS, QUANTITIES
 from hydrodsl.model.rules import Relation, Rule
 
 _RELATIONS: dict[str, Relation] = {"<=": "<=", "≤": "<=", ">=": ">=", "≥": ">=", "==": "=="}
@@ -178,4 +178,6 @@ def _no_quantity(node: Comparison) -> InputError:
     advice = (
         "a rule limits `storage`, `level`, `outflow`, `turbine_flow`, `spill`, `head` or `power`"
     )
+    if isinstance(node.left, tree.Name) and node.left.text in KEYS["reservoir"]:
+        advice = f"`{node.left.text}` is data, and is given with a single `=`"
     return node.at.error("E210", "this rule holds nothing that the schedule decides", advice)

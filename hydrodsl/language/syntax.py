@@ -59,8 +59,10 @@ def _items(parser: Parser) -> tuple[tuple[Node, ...], bool]:
     recovery.read()
     if not parser.findings.errors:  # each statement is sound, but not the way that they meet
         at = Place(parser.source, position, position + 1)
-        advice = "start a new line, or put `;` between them"
-        parser.findings.add(at.diagnostic("E001", "two statements run together", advice))
+        advice = "a statement ends with its line or at a `;`, unless a bracket is open"
+        parser.findings.add(
+            at.diagnostic("E001", "this does not fit what stands before it", advice)
+        )
     return tuple(recovery.items), recovery.damaged
 
 

@@ -151,7 +151,7 @@ def _word(word: str) -> tuple[Fraction, Dimension, int]:
     plain = word.replace("³", "3").replace("²", "2").replace("^3", "3").replace("^2", "2")
     if plain in UNITS:
         return *UNITS[plain], 1
-    if plain[-1] in "23" and plain[:-1] in UNITS and UNITS[plain[:-1]][1] == LENGTH:
+    if plain[-1] in "23" and plain[:-1] in ("m", "hm", "km", "ft"):  # `mm3` is a slip for `Mm3`
         return *UNITS[plain[:-1]], int(plain[-1])
     if (power := re.fullmatch(r"(\w+)\^(-?[1-3])", word)) and power[1] in UNITS:
         return *UNITS[power[1]], int(power[2])
@@ -161,7 +161,7 @@ def _word(word: str) -> tuple[Fraction, Dimension, int]:
     if word.lower() in _MEANT:
         raise UnknownUnit(word, f"did you mean `{_MEANT[word.lower()]}`?")
     advice = "units are such as `hm3`, `m3/s`, `m`, `MW`, `GWh`, `h`, `%` and `EUR/MWh`"
-    raise UnknownUnit(word, did_you_mean(plain, UNITS, advice))
+    raise UnknownUnit(word, did_you_mean(plain, ("MW", "MWh", "GWh", "hm3", *UNITS), advice))
 
 
 @lru_cache(maxsize=1024)

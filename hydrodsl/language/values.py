@@ -12,7 +12,7 @@ from hydrodsl.diagnostics import InputError
 from hydrodsl.language import units
 from hydrodsl.language.limits import LARGEST_FIGURE
 from hydrodsl.language.source import Place
-from hydrodsl.language.tree import Node
+from hydrodsl.language.tree import Figures, Node, Number
 from hydrodsl.language.units import PLAIN, Dimension, WrittenUnit, fixed_unit, noun
 from hydrodsl.model.rules import Measure, Quantity
 
@@ -121,9 +121,9 @@ def wrong_dimension(found: Amount, node: Node, demand: str, *wanted: Dimension) 
     usual = _USUAL.get(wanted[0]) or fixed_unit(wanted[0])
     if found.dimension == PLAIN and found.unit is None and not found.terms:
         text = node.at.one_line
-        plain = len(text) < 20 and (text[-1].isdigit() or text[-1] in ")]") and text[0] != "_"
-        advice = f"write `{text} {usual}`" if plain and not text[0].isalpha() else ""
-        advice = advice or f"put a unit such as `{usual}` after the number, list or table"
+        advice = f"put a unit such as `{usual}` after the number, list or table"
+        if isinstance(node, Number | Figures) and len(text) < 30:
+            advice = f"write `{text} {usual}`"
         return node.at.error("E111", f"a unit is missing: {demand} {nouns}", advice)
     advice = f"use a unit such as `{usual}`" if usual else "leave the unit out"
     if found.dimension.month or found.dimension.dekad:
