@@ -111,6 +111,9 @@ class Compiled:
         check_output(model, self._inputs)
         if is_packed(model) and solver.name == "lp_solve":
             raise misuse("lp_solve reads no compressed file", "leave out the .gz")
+        if is_packed(model) and solver.name == "gurobi" and set(str(model)) & set('$`"'):
+            message = "Gurobi unpacks files through a shell, which would misread this name"
+            raise misuse(message, "use a name without dollar signs and quotation marks")
         if start is None:
             return
         check_output(start, self._inputs)

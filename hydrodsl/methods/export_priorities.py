@@ -1,7 +1,7 @@
 """Three ways to put priorities into one file: blended, side by side, or one with locks."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from hydrodsl.model.schedule import Schedule
 GAP = 1e-3
 RATIO = 1000.0  # how much more a priority's whole range counts than the next one's
 WIDEST = 1e6  # from the first to the last: beyond this, solvers' tolerances swallow the last
-_NONZEROS_PER_MINUTE = 50_000  # of the time limit in the printed command
+_NONZEROS_PER_HALF_MINUTE = 25_000  # of the time limit in the printed command
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +56,16 @@ def blended(grid: Grid) -> Aim:
         f"The priorities are blended: minimize {terms.removeprefix('+ ')}.",
         f"The last one needs a relative gap of {gap:g}, which is seldom proven: set a time limit.",
     )
-    minutes = math.ceil(grid.milp.matrix.nnz / _NONZEROS_PER_MINUTE)
-    return Aim(with_cost(grid.milp, blend), notes, gap, seconds=60 * minutes)
+    seconds = 30 * min(math.ceil(grid.milp.matrix.nnz / _NONZEROS_PER_HALF_MINUTE), 120)
+    return Aim(with_cost(grid.milp, blend), notes, gap, seconds=seconds)
 
 
 def side_by_side(grid: Grid) -> Aim:
     order = priorities(grid.core.cascade)
     tolerances = (Tolerance(max(p.within_amount, LEAST_SLACK), p.within_fraction) for p in order)
-    return Aim(grid.milp, tolerances=tuple(tolerances))
+    # In an LP file, Gurobi takes a name that begins with "priority" for that keyword.
+    costs = (replace(c, name=c.name.replace("priority", "rank", 1)) for c in grid.milp.costs)
+    return Aim(replace(grid.milp, costs=tuple(costs)), tolerances=tuple(tolerances))
 
 
 def staged(grid: Grid, stage: int, after: AnyPath | None, clock: Clock) -> Aim:

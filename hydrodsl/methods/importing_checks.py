@@ -21,6 +21,7 @@ _STRAY = 1e-3  # of a set's weight; solvers' own tolerances are a tenth of this 
 _MISS = 1e-4  # of the size of a row's terms; six digits are good for a twentieth of this
 _WEIGHT = re.compile(r"(?:weight|idle)_(\w+)_([0-9]{1,9})_([0-9]{1,5})_([0-9]{1,5})")
 _MEMBER = re.compile(r"(xsum|ysum|point)_(\w+)_([0-9]{1,9})_([0-9]{1,5})")
+_OURS = re.compile(r"(storage|outflow|weight|idle|xsum|ysum|point|on|zigzag|hydrodsl)_")
 
 # For each kind of set, owner and step: the weight on each member.
 _Sets = dict[tuple[str, str, int], dict[int, float]]
@@ -32,7 +33,8 @@ def checked_values(core: Core, record: Record, file: str) -> Floats:
     values, sets = record.pick(names), _sets(record)
     misfit = _misfit(core, names, values)
     markers = [name for name in record.by_name if MARKER.fullmatch(name)]
-    if (markers and markers != [marker(core)]) or record.by_name.keys().isdisjoint(names):
+    foreign = bool(record.by_name) and not any(map(_OURS.match, record.by_name))
+    if foreign or markers not in ([], [marker(core)]):
         raise _other_model(core, record, misfit, file)
     lacking = _lacking(core, sets) if markers else "its last column, `hydrodsl_…`, is missing"
     if lacking or misfit:
@@ -69,8 +71,7 @@ def _other_model(core: Core, record: Record, misfit: str, file: str) -> InputErr
     strangers = [name for name in outflows if name not in own]
     if strangers or own.isdisjoint(record.by_name):
         message = "this is the solution of another model"
-        shown = next(iter(strangers or record.by_name), None)
-        cause = f"this model has no column `{quoted(shown)}`" if shown else "it has no values"
+        cause = f"this model has no column `{quoted(next(iter(strangers or record.by_name)))}`"
     else:
         message = "this solution was computed from other data than the model now has"
         cause = misfit or "a curve, a rule or an objective differs"

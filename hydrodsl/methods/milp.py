@@ -1,15 +1,16 @@
 """Solve the grid model with a MILP solver, one priority after another."""
 
+import math
 from dataclasses import dataclass, field
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.grid import DEFAULTS, Grid, GridOptions, add_grid, check_grid
-from hydrodsl.methods.conclude import conclude
+from hydrodsl.methods.conclude import DEFAULT_GAP, conclude
 from hydrodsl.methods.conflict import explain
 from hydrodsl.methods.milp_schedule import finish
-from hydrodsl.methods.milp_start import start_near
+from hydrodsl.methods.milp_start import cheapest, start_near
 from hydrodsl.methods.search import Found, search
 from hydrodsl.milp.edits import with_cost, with_lock
 from hydrodsl.milp.program import Milp
@@ -20,14 +21,16 @@ from hydrodsl.solvers import registry, run
 from hydrodsl.solvers.cells import CellSearch, cells_of
 from hydrodsl.solvers.solver import Solver
 
-DEFAULT_GAP = 1e-3
+PATIENCE = 60.0  # seconds for the solver, when the user has set no grid, gap or time limit
+_LAST_LOOK = 1.0  # seconds for a later priority's start when time is up, lest it be left to chance
+_DEFAULT_POINTS = ((12, (8, 8)), (24, (5, 5)), (60, (3, 4)), (200, (3, 3)), (math.inf, (2, 3)))
 
 
 def default_points(cascade: Cascade) -> tuple[int, int]:
     """A grid that HiGHS finishes in seconds: the more plants and steps, the coarser."""
     plants = sum(reservoir.plant is not None for reservoir in cascade.reservoirs)
     grids = plants * len(cascade.horizon)
-    return (8, 8) if grids <= 12 else (5, 5) if grids <= 50 else (2, 3)
+    return next(points for most, points in _DEFAULT_POINTS if grids <= most)
 
 
 def solve_milp(
@@ -48,7 +51,10 @@ def solve_milp(
 
     model = add_grid(lower(cascade), points, grid.spacing)
     stages = _Stages(model, chosen, encoding, DEFAULT_GAP if gap is None else gap, found)
-    values = stages.solve(clock.share(0.95))
+    unasked = grid.points is None and gap is None and math.isinf(clock.remaining)
+    values = stages.solve(clock.at_most(PATIENCE) if unasked else clock.share(0.95))
+    if unasked and clock.stopped == "time limit":
+        stages.notes.append(f"By default it gets {PATIENCE:g} s; `--time-limit` gives it more.")
     title = f"{grid.spacing} {points[0]}x{points[1]} grid"
     if values is not None:
         notes = [f"{chosen.title} worked on a {title}, encoded as {encoding}.", *stages.notes]
@@ -98,6 +104,8 @@ class _Stages:
 
     def _start(self, k: int, stage: Milp, known: Floats | None, clock: Clock) -> Floats | None:
         refined = [stage.schedule for stage in self.found.stages[k : k + 1]]
+        if known is not None and clock.remaining < _LAST_LOOK:
+            clock = Clock(_LAST_LOOK)
         return start_near(self.grid, stage, refined, clock, known)
 
     def _branch(self, stage: Milp, start: Floats | None, clock: Clock, task: str) -> Floats | None:
@@ -109,5 +117,4 @@ class _Stages:
             return start
         # A lock taken from a solver's rounded figures could be out of the next stage's reach.
         exact = CellSearch(stage, Clock()).within(cells_of(stage, answer.values))
-        points = [answer.values if exact is None else exact, *([] if start is None else [start])]
-        return min(points, key=lambda point: float(stage.costs[0].coefficients @ point))
+        return cheapest(stage, [answer.values if exact is None else exact, start])

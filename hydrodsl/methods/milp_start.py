@@ -19,15 +19,17 @@ def start_near(
 ) -> Floats | None:
     """A good point of `milp`, which is the grid's program with one cost and perhaps locks.
 
-    The search sets out from the cells that hold each schedule, and from a `known` point.
+    The search sets out from the cells that hold a schedule, or from a `known` point if it is better.
     """
     search = CellSearch(milp, clock)
-    points = [] if known is None else [search.walk(known)]
-    for schedule in schedules:
-        point = search.near(grid.cells(point_of(grid.core, schedule)))
-        if point is not None:
-            points.append(search.walk(point))
-    return min(points, key=lambda point: float(milp.costs[0].coefficients @ point), default=None)
+    points = [search.near(grid.cells(point_of(grid.core, schedule))) for schedule in schedules]
+    best = cheapest(milp, [known, *points])
+    return None if best is None else search.walk(best)
+
+
+def cheapest(milp: Milp, points: Iterable[Floats | None]) -> Floats | None:
+    found = (point for point in points if point is not None)
+    return min(found, key=lambda point: float(milp.costs[0].coefficients @ point), default=None)
 
 
 def locked_near(

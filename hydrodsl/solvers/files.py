@@ -48,7 +48,9 @@ def shell_line(solver: Solver, job: Job) -> str:
     by_package = solver.program is None or (solver.has_package and not solver.program_path)
     command = solver.command(job, by_package)
     words = list(command.arguments)
-    if by_package and shutil.which("python") == sys.executable:
+    if by_package and os.path.dirname(shutil.which("python") or "") == os.path.dirname(
+        sys.executable
+    ):
         words[0] = "python"
     line = join(words)
     if command.input_lines and os.name == "nt":

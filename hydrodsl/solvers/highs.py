@@ -1,5 +1,7 @@
 """HiGHS, which comes with hydrodsl and runs in its process. It has no sets."""
 
+import threading
+import time
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.formats.solutions import highs
 from hydrodsl.milp.program import Milp
-from hydrodsl.solvers.solver import Answer, Job, Solver, SolverError, literal, when
+from hydrodsl.solvers.solver import GRACE, Answer, Job, Solver, SolverError, literal, when
 
 if TYPE_CHECKING:
     import highspy
@@ -84,9 +86,13 @@ def solve(milp: Milp, clock: Clock, gap: float, start: Floats | None, task: str)
     solver.setOptionValue("time_limit", clock.remaining)
     if start is not None:
         solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    # Python handles Ctrl-C only while it runs, which here is in these callbacks.
-    solver.cbMipInterrupt.subscribe(lambda event: _watch(event, clock, task))
-    solver.run()
+        # These searches seldom beat a refined start, and took most of the time.
+        solver.setOptionValue("mip_heuristic_effort", 0.0)
+        for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+            solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+    run = _Run(solver, clock)
+    if not run.finishes(task):
+        return Answer("stopped", run.best)
 
     status, known = solver.getModelStatus(), highspy.HighsModelStatus
     if status in (known.kInfeasible, known.kUnboundedOrInfeasible):
@@ -99,8 +105,43 @@ def solve(milp: Milp, clock: Clock, gap: float, start: Floats | None, task: str)
     return Answer("solved" if status == known.kOptimal else "stopped", values)
 
 
-def _watch(event: Any, clock: Clock, task: str) -> None:
-    gap, nodes = event.data_out.mip_gap, event.data_out.mip_node_count
-    clock.report(f"{task}: {nodes} nodes" + (f", gap {100 * gap:.2f} %" if gap < 10 else ""))
-    if clock.interrupted:
-        event.interrupt()
+class _Run:
+    """HiGHS in a thread, because it is deaf to Ctrl-C for as long as its first LP takes."""
+
+    def __init__(self, solver: Any, clock: Clock) -> None:
+        self.best: Floats | None = None
+        self._solver, self._clock = solver, clock
+        self._state, self._given_up = "", False
+        solver.cbMipInterrupt.subscribe(self._poll)
+        solver.cbMipImprovingSolution.subscribe(self._improve)
+
+    def finishes(self, task: str) -> bool:
+        """False if it was left to end by itself, which it does when it next polls."""
+        thread = threading.Thread(target=self._work, daemon=True)
+        began = in_time = time.monotonic()
+        try:
+            self._clock.report(task)
+            thread.start()
+            while time.monotonic() < in_time + GRACE:
+                thread.join(0.2)
+                if not thread.is_alive():
+                    return True
+                self._clock.report(f"{task}: {time.monotonic() - began:.0f} s{self._state}")
+                if self._clock.remaining > 0:
+                    in_time = time.monotonic()
+            return not thread.is_alive()
+        finally:
+            self._given_up = True
+
+    def _work(self) -> None:
+        self._solver.run()
+        self._solver.resetGlobalScheduler(False)  # its workers belong to this thread
+
+    def _poll(self, event: Any) -> None:
+        gap, nodes = event.data_out.mip_gap, event.data_out.mip_node_count
+        self._state = f", {nodes} nodes" + (f", gap {100 * gap:.2f} %" if gap < 10 else "")
+        if self._given_up or self._clock.interrupted:
+            event.interrupt()
+
+    def _improve(self, event: Any) -> None:
+        self.best = np.array(event.data_out.mip_solution)

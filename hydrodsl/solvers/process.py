@@ -26,9 +26,8 @@ from hydrodsl.formats.solutions.record import quoted
 from hydrodsl.milp.points import violation
 from hydrodsl.milp.program import Milp
 from hydrodsl.solvers.files import column_names, start_text, takes_start
-from hydrodsl.solvers.solver import Answer, Command, Job, Solver, SolverError
+from hydrodsl.solvers.solver import GRACE, Answer, Command, Job, Solver, SolverError
 
-_GRACE = 3.0  # seconds in which a solver that should stop can write what it has
 _TOO_LARGE = re.compile(r"too large for size-limited|Error +1016|too many rows and col", re.I)
 _UNLICENSED = re.compile(r"(error|exception|fail).*licen[sc]|licen[sc].*(error|expired|fail)", re.I)
 _INFEASIBLE = re.compile(
@@ -110,12 +109,12 @@ def _wait(child: "subprocess.Popen[bytes]", clock: Clock, task: str) -> None:
             return
         clock.report(f"{task}: {time.monotonic() - began:.0f} s")
     with suppress(subprocess.TimeoutExpired):
-        child.wait(0 if clock.interrupted else _GRACE / 2)
+        child.wait(0 if clock.interrupted else GRACE / 2)
         return
     if os.name != "nt":
         child.send_signal(signal.SIGINT)
         with suppress(subprocess.TimeoutExpired):
-            child.wait(_GRACE if clock.interrupted else _GRACE / 2)
+            child.wait(GRACE if clock.interrupted else GRACE / 2)
 
 
 def _read(path: Path) -> Record | None:

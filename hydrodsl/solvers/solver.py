@@ -11,6 +11,8 @@ from typing import Literal
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Diagnostic, HydroError, InputError
 
+GRACE = 3.0  # seconds in which a solver that should stop can hand over what it has
+
 
 class SolverError(HydroError):
     """A solver is missing, has no licence for the model, or failed."""

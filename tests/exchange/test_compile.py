@@ -25,7 +25,7 @@ reservoir Lake {
   outflow >= 10 m3/s; outflow <= 130 m3/s
   forebay = curve hm3 -> m { 0: 100, 100: 200 }
   tailwater = 0 m
-  plant { efficiency = 10 kW/(m3/s)/m; turbine_limit = 80 m3/s }
+  plant { efficiency = 8 kW/(m3/s)/m; turbine_limit = 80 m3/s }
 }
 objective { maximize energy }
 """
@@ -70,9 +70,9 @@ def test_the_fitted_grid_has_the_kink_and_spans_only_the_reach():
 
 
 def test_a_line_lies_where_capacity_takes_over_from_the_turbine_limit():
-    cascade = parse(PLAIN.replace("80 m3/s", "80 m3/s; capacity = 124 MW"))
+    cascade = parse(PLAIN.replace("80 m3/s", "80 m3/s; capacity = 99.2 MW"))
     (points,) = add_grid(lower(cascade), (4, 4), "fitted").plants
-    assert np.abs(points.x[0] - 55).min() < 1e-3  # 124 MW = 0.01 × 80 m3/s × 155 m
+    assert np.abs(points.x[0] - 55).min() < 1e-3  # 99.2 MW = 0.008 × 80 m3/s × 155 m
 
 
 @pytest.mark.parametrize("spacing", ["uniform", "fitted"])
@@ -156,7 +156,12 @@ def test_options_that_do_not_go_together(options):
 
 @pytest.mark.parametrize(
     ("solver", "model", "start"),
-    [("lp_solve", "m.mps.gz", None), ("lp_solve", "m.mps", "s"), ("cbc", "m.mps", "m.mps")],
+    [
+        ("lp_solve", "m.mps.gz", None),
+        ("lp_solve", "m.mps", "s"),
+        ("cbc", "m.mps", "m.mps"),
+        ("gurobi", "$m.mps.gz", None),
+    ],
 )
 def test_files_that_the_solver_cannot_use_are_not_written(solver, model, start, tmp_path):
     with pytest.raises(InputError, match="E503"):

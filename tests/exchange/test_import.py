@@ -17,7 +17,7 @@ from hydrodsl.solvers.registry import SOLVERS
 from tests.exchange.programs import need
 from tests.exchange.rivers import compiled, refusal, river, river_text, run_command
 
-CASCADE = river(1)
+CASCADE = river(2)
 
 
 @pytest.fixture(scope="module")
@@ -123,12 +123,12 @@ def test_weights_are_checked_even_if_their_sums_look_right(tmp_path, pairs):
     ],
 )
 def test_another_model_or_other_data_is_refused(old, new, cause, tmp_path, pairs):
-    changed = parse(river_text(1).replace(old, new))
+    changed = parse(river_text(2).replace(old, new))
     assert re.match(f"E513 .*{cause}", refused(tmp_path, pairs, changed))
 
 
 def test_comments_and_units_are_no_change(tmp_path, pairs):
-    text = "# again\n" + river_text(1).replace("48 MW", "48000 kW")
+    text = "# again\n" + river_text(2).replace("48 MW", "48000 kW")
     assert load(tmp_path, pairs, parse(text)).schedule is not None
 
 

@@ -78,7 +78,8 @@ def test_the_schedule_is_the_grids_own():
 
 
 def test_a_rule_that_the_grid_misjudges_is_repaired():
-    cascade = river(1, "minimize max(Upper.outflow)", more="power <= 25 MW; head >= 44 m")
+    # The forebay curve bulges above the grid's one chord, so the true head is higher than it thinks.
+    cascade = river(1, more="head <= 45 m")
     outcome = solve_milp(cascade, Clock(), GridOptions((2, 2), "uniform"))
     assert not breaches(cascade, outcome.schedule)
     assert any("repaired" in note for note in outcome.notes)
