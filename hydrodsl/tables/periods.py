@@ -20,16 +20,16 @@ class Periods:
     edges: Ints  # one more than there are rows
     time_column: int | None = None
 
-    def means(self, values: Floats, steps: Ints) -> Floats:
-        """Weighted by time, so that volume is kept."""
-        if np.array_equal(self.edges, steps):
-            return values
-        inside = self.edges[(self.edges > steps[0]) & (self.edges < steps[-1])]
-        cuts = np.union1d(steps, inside)
-        held = values[np.searchsorted(self.edges, cuts[:-1], "right") - 1]
-        step = np.searchsorted(steps, cuts[:-1], "right") - 1
-        shares = np.diff(cuts) / np.diff(steps)[step]
-        return np.asarray(np.bincount(step, held * shares), dtype=float)
+
+def step_means(edges: Ints, values: Floats, steps: Ints) -> Floats:
+    """The mean in each step of values that hold between `edges`. It keeps their volume."""
+    if np.array_equal(edges, steps):
+        return values
+    cuts = np.union1d(steps, edges[(edges > steps[0]) & (edges < steps[-1])])
+    held = values[np.searchsorted(edges, cuts[:-1], "right") - 1]
+    step = np.searchsorted(steps, cuts[:-1], "right") - 1
+    shares = np.diff(cuts) / np.diff(steps)[step]
+    return np.asarray(np.bincount(step, held * shares), dtype=float)
 
 
 def cover(timeline: Timeline, steps: Ints) -> Periods:

@@ -21,7 +21,7 @@ from hydrodsl.tables.store import Tables, reporting
 from hydrodsl.tables.table import Table
 from hydrodsl.tables.time_columns import role_of
 
-_UNIT = re.compile(r"[ _]?[(\[]?m3[/_]?s[)\]]?$")
+_UNIT = re.compile(r" ?[(\[]?m3[/ ]?s[)\]]?$")
 _QUANTITIES = {
     "outflow": "outflow",
     "release": "outflow",

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from hydrodsl.diagnostics import Label, Span
 from hydrodsl.tables.fault import Fault, shortened
@@ -75,11 +75,12 @@ def is_comment(row: Row) -> bool:
     return _COMMENT.match(row[0]) is not None
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A name without the differences that people do not see or mean."""
     if not name.isascii() or "\0" in name:
         name = unicodedata.normalize("NFKC", name.translate(_INVISIBLE))
-    return " ".join(name.casefold().split())
+    return " ".join(name.casefold().replace("_", " ").split())
 
 
 def check_size(file: str, rows: int, cells: int) -> None:

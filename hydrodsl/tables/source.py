@@ -1,6 +1,7 @@
 """One file: its encoding, its delimiter or sheet, and the table that holds the names asked for."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from hydrodsl.diagnostics import InputError
@@ -81,8 +82,11 @@ class Source:
             raise Fault("E310", message, help="remove `sheet`, or name an xlsx file")
         encoding = options.encoding or self._encoding(words)
         text = self._once(self._text, encoding)
-        for delimiter in options.delimiter or self._once(likely_delimiters, text):
-            yield self._once(split, self.file, text, delimiter)
+        best, *others = options.delimiter or self._once(likely_delimiters, text)
+        yield self._once(split, self.file, text, best)
+        for delimiter in others:
+            with suppress(Fault):  # what an unlikely delimiter makes of the file is no fault of it
+                yield self._once(split, self.file, text, delimiter)
 
     def _workbook(self) -> "Workbook":
         from hydrodsl.tables.workbook import Workbook

@@ -95,11 +95,14 @@ class Table:
     def _named_width(self) -> int:
         return max(at for at, name in enumerate(self.names) if name) + 1
 
-    def _matching(self, name: str, value: str) -> list[int]:
-        column = self.column(name)
+    def groups(self, column: int) -> dict[str, list[int]]:
+        """The rows that hold each value of a column."""
         if column not in self._groups:
             self._groups[column] = self._group(column)
-        groups = self._groups[column]
+        return self._groups[column]
+
+    def _matching(self, name: str, value: str) -> list[int]:
+        groups = self.groups(self.column(name))
         keys = [key for key in groups if _same(key, value)]
         if not keys:
             message = f"no row of {self.sheet.title} has `{value}` in the column `{name}`"

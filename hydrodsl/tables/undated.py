@@ -39,12 +39,13 @@ def _label(cell: str) -> int | None:
 
 
 def _counts_down(table: Table, rows: list[int], labels: dict[str, int]) -> bool:
-    for column in labels.values():
+    for role, column in labels.items():
         values = [_label(cell) for cell in table.cells(column, rows)]
-        if None not in values and len(values) > 1:
-            changes = np.diff(np.array(values))
-            if ((changes < 0) | (changes == 11)).all() and (changes < 0).sum() > len(changes) / 2:
-                return not (len(changes) == 1 and changes[0] < -1)  # December, then January
+        changes = set() if None in values else set(np.diff(np.array(values)).tolist())
+        if role == "month":
+            changes.discard(11)  # from January back to December
+        if changes == {-1} or (role == "clock" and len(rows) > 2 and max(changes, default=0) < 0):
+            return True
     return False
 
 

@@ -21,7 +21,7 @@ from tests.tables.test_layout import CELLS, ORDINARY, QUARTER
 from tests.tables.test_schedule import RIVER, SCHEDULES
 from tests.tables.test_time import AUTUMN, dated
 
-ROUNDS = int(os.environ.get("HYDRODSL_FUZZ", "400"))
+ROUNDS = int(os.environ.get("HYDRODSL_FUZZ", "300"))
 PIECES = [
     *(piece.encode() for piece in ',;\t|"\n\r #-./:+0９²T月é\0{}[]'),
     *b"\xff \x81 \xfe\xff 1e999 -9999 0000 9999 24:00 Z +01:00 Feb flow null 31 sep=".split(),

@@ -96,6 +96,25 @@ def test_curves_side_by_side_may_differ_in_length(file):
     assert table.columns("q", "t") == [[0, 9], [5, 6]]
 
 
+def test_an_underscore_is_a_space(file):
+    assert file("Storage Hm3\n5\n").columns("storage_hm3") == [[5]]
+
+
+@pytest.mark.parametrize(("other", "warned"), [("Uper 1", True), ("", True), ("Upper 2", False)])
+def test_a_row_left_out_by_a_slip_draws_a_warning(file, other, warned):
+    table = file(f"plant,x\nUpper 1,1\nUpper 1,2\n{other},3\nLower,4\n")
+    assert table.columns("x", where={"plant": "Upper 1"}) == [[1, 2]]
+    assert [warning.code for warning in table.tables.warnings] == ["W303"] * warned
+
+
+def test_a_refreshed_copy_sees_a_changed_file(file):
+    table = file("x\n1\n")
+    assert table.columns("x") == [[1]]
+    table.path.write_text("x\n2\n")
+    table.tables = table.tables.refreshed()
+    assert table.columns("x") == [[2]]
+
+
 def test_where_keeps_matching_rows(file):
     table = file("plant,year,x\nUpper,1983,1\nLower,1983,2\n upper ,1984.0,3\n")
     assert table.columns("x", where={"Plant": "Upper"}) == [[1, 3]]

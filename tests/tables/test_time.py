@@ -115,6 +115,7 @@ def test_a_two_digit_year_follows_the_record_across_a_century(file):
         ("d", "2024-01-02|2024-01-03|2024-01-01", ("2024-01-01", "2024-01-03"), [2]),
         ("hour", "1|2", ("2024", "2025", "2026"), [1, 2]),
         ("hour", "2|1", ("2024", "2025", "2026"), [2, 1]),
+        ("hours", "744|696", ("2024-01", "2024-02", "2024-03"), [1, 2]),
         ("time", "0|3600", ("2024", "2025", "2026"), [1, 2]),
         ("month", "Dec|Jan", ("2023-12", "2024-01", "2024-02"), [1, 2]),
     ],
@@ -180,6 +181,12 @@ def test_arguments_settle_what_the_file_cannot(file):
     assert table.series(steps("2024-01-02", 1, "D"), time="a", dates="mdy") == [2]
     assert table.series(steps("2023-01", 1, "M"), time="b") == [1]
     assert table.series(steps("1999-01", 2, "M"), time="none") == [1, 2]
+
+
+def test_values_may_have_the_name_of_a_time(file):
+    table = file("data\n45300\n45200\n")
+    assert table.series(steps("2024-01", 2, "M"), "data") == [45300, 45200]
+    assert file("Mo\n2\n1\n").series(steps("2024-01", 2, "M"), "Mo") == [2, 1]
 
 
 def test_faults_outside_the_horizon_do_not_count(file):

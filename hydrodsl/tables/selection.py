@@ -1,0 +1,87 @@
+"""The rows that a query picks from a table, and when each holds."""
+
+import difflib
+import re
+from functools import cached_property
+
+import numpy as np
+
+from hydrodsl.arrays import Ints
+from hydrodsl.tables.dating import read_timeline
+from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.memo import Memo
+from hydrodsl.tables.options import Options
+from hydrodsl.tables.periods import Periods, cover
+from hydrodsl.tables.sheet import fold
+from hydrodsl.tables.table import Table, Where
+from hydrodsl.tables.time_columns import TimeColumns, find_time_columns
+from hydrodsl.tables.timeline import Timeline
+from hydrodsl.tables.zones import on_model_clock
+
+_YEAR = 31_556_952  # seconds
+
+
+class Selection:
+    """All series from the same rows share one, and so the work on their dates."""
+
+    def __init__(self, table: Table, where: Where, options: Options, not_time: str | None) -> None:
+        self.table, self.where, self.options = table, where, options
+        self.rows = table.select(where)
+        self._not_time = not_time  # a column of values that has the name of a time
+        self._once = Memo(most=20)  # a sweep may try thousands of horizons
+
+    @cached_property
+    def time_columns(self) -> TimeColumns:
+        if self.options.time == "none":
+            return TimeColumns()
+        names = filter(None, [self._not_time, *(name for name, _ in self.where)])
+        excluded = set(map(self.table.column, names))
+        return find_time_columns(self.table, self.rows, self.options.time, excluded)
+
+    def periods(self, steps: Ints) -> tuple[Periods | None, Fault | None]:
+        """None if the rows have no dates; and a warning, if one is due."""
+        return self._once(self._periods, steps.tobytes())
+
+    def filled(self, names: tuple[str, ...]) -> list[int]:
+        """Columns that stand side by side need not be equally long."""
+        columns, rows = [self.table.column(name) for name in names], self.rows
+        last = len(rows)
+        while last > 1 and not any(self.table.sheet.cell(rows[last - 1], at) for at in columns):
+            last -= 1
+        return rows[:last]
+
+    def stray_row(self) -> Fault | None:
+        """A row that `where` leaves out by a slip would change a curve without a trace."""
+        table, sheet = self.table, self.table.sheet
+        beside = {row + side for row in self.rows for side in (-1, 1)} - set(self.rows)
+        for name, value in self.where:
+            column = table.column(name)
+            for row in sorted(row for row in beside if table.header < row < len(sheet.rows)):
+                cell = sheet.cell(row, column)
+                if table.groups(column).get(cell) == [row] and _is_slip(cell, value):
+                    has = f"`{shortened(cell)}`" if cell else "nothing"
+                    message = f"{sheet.row_name(row)} is left out: its `{name}` has {has}"
+                    advice = f"if it belongs to `{value}`, write that there"
+                    return Fault("W303", message, [sheet.place(row, column)], advice)
+        return None
+
+    def _periods(self, horizon: bytes) -> tuple[Periods | None, Fault | None]:
+        steps = np.frombuffer(horizon, dtype=np.int64)
+        timeline = self._once(self._timeline, 1970 + round(int(steps[0]) / _YEAR / 20) * 20)
+        if timeline is None:
+            return None, None
+        timeline, warning = on_model_clock(timeline, self.options, int(steps[0]))
+        return cover(timeline, steps), warning
+
+    def _timeline(self, near_year: int) -> Timeline | None:
+        order = self.options.dates
+        return read_timeline(self.table, self.rows, self.time_columns, order, near_year)
+
+
+def _is_slip(cell: str, value: str) -> bool:
+    """`Capim 2` is another plant than `Capim 1`."""
+    cell, value = fold(cell[:200]), fold(value)
+    if not cell or cell == value:
+        return not cell
+    same_numbers = re.findall(r"\d+|\b[ivx]+$", cell) == re.findall(r"\d+|\b[ivx]+$", value)
+    return same_numbers and difflib.SequenceMatcher(None, cell, value).ratio() > 0.8
