@@ -22,6 +22,7 @@ class Clock:
         self._parent: Clock | None = None
         self._interrupted = False
         self._timed_out = False
+        self._tells_parent = True
 
     @property
     def interrupted(self) -> bool:
@@ -45,12 +46,18 @@ class Clock:
     def time_out(self) -> None:
         """Record that work was cut short for lack of time."""
         self._timed_out = True
-        if self._parent is not None:
+        if self._parent is not None and self._tells_parent:
             self._parent.time_out()
 
     def share(self, fraction: float) -> "Clock":
         """A clock for one part of the work, with that fraction of the time left."""
         return self.at_most(self.remaining * fraction)
+
+    def turn(self, fraction: float) -> "Clock":
+        """A share for work that can go on later, so that its end cuts nothing short."""
+        part = self.share(fraction)
+        part._tells_parent = False
+        return part
 
     def at_most(self, seconds: float) -> "Clock":
         part = Clock(min(seconds, self.remaining), self._progress)

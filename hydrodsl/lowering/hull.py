@@ -79,7 +79,7 @@ class Hull:
 
     def duals(self, prices: Prices) -> Floats:
         copies = len(self._row_lower) - len(prices.rows) - len(self._ruled)
-        return np.r_[prices.rows, prices.bounds[self._ruled], np.zeros(copies), prices.locks]
+        return np.hstack([prices.rows, prices.bounds[self._ruled], np.zeros(copies), prices.locks])
 
     def region(self, ranges: Ranges, near: Region | None = None) -> Region:
         """Outlines are taken over from the region `near` where their boxes are the same."""

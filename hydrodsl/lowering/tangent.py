@@ -151,7 +151,7 @@ class Tangent:
         return self._with_locks[locked]
 
     def _cap_rows(self, corridor: Corridor, upper: Floats) -> tuple[csr_array, Floats]:
-        """Turbine limit and capacity apart, so that their kink is exact. Constants go in `upper`."""
+        """Turbine limit and capacity apart, so the kink is exact. Constants go in `upper`."""
         plants, width = self._plants, len(upper)
         if plants is None:
             return csr_array((0, width)), np.zeros(0)

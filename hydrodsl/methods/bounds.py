@@ -37,11 +37,12 @@ class Prover:
         tried = [np.zeros(height), *([self.hull.duals(prices)] if prices else [])]
         best = max((relaxation.value(self.root, d) for d in tried), key=lambda found: found.bound)
         miss_prices, value = self._miss_prices(relaxation), float(cost @ point)
-        most = LATER_ROWS if locks else FIRST_ROWS
+        most, mixture = LATER_ROWS if locks else FIRST_ROWS, None
         if height + len(self.root.counts) <= most and not clock.expired():
             master = Master(relaxation, self.root, point, miss_prices)
             best = master.improve(best, value - 1e-7 * abs(value) - 1e-7, clock, 4 * most**2)
-        return Tree(relaxation, self.root, best, point, miss_prices)
+            mixture = master.mixture()
+        return Tree(relaxation, self.root, best, point, miss_prices, mixture and mixture.values)
 
     def _miss_prices(self, relaxation: Relaxation) -> Floats:
         scale = self.hull.widen(self.tangent.scale)

@@ -15,7 +15,7 @@ from hydrodsl.milp.propagate import propagate
 Cut = tuple[int, float, float]  # a column and its range
 
 
-@dataclass(frozen=True, eq=False, order=False)
+@dataclass(frozen=True, eq=False)
 class _Node:
     bound: float
     cuts: tuple[Cut, ...]
@@ -35,7 +35,9 @@ class Tree:
     start: Valuation
     centre: Floats
     miss_prices: Floats
+    hint: Floats | None = None  # the optimum of the whole hull, if it was solved
     visited: int = 0
+    _next_look: int = 1
     _open: list[_Node] = field(default_factory=list)
     _closed: float = np.inf
 
@@ -46,18 +48,25 @@ class Tree:
     def bound(self) -> float:
         return min(self._closed, self._open[0].bound if self._open else np.inf)
 
-    def grow(self, target: float, clock: Clock, promising: Callable[[Floats], bool]) -> bool:
-        """Work until the bound reaches `target`, or `promising` says of a point to stop.
+    def grow(
+        self,
+        target: float,
+        clock: Clock,
+        enough: Callable[[Floats], bool],
+        report: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Work until the bound reaches `target`, or `enough` says to stop.
 
-        The result says whether it did. It is asked ever more rarely as the tree grows.
+        That is shown the optimum of a region's hull, ever more rarely as the tree grows.
         """
         while self._open and self._open[0].bound < target and not clock.expired():
             mixture, is_leaf = self._visit(heapq.heappop(self._open), target, clock)
             self.visited += 1
-            due = is_leaf or self.visited & (self.visited - 1) == 0 or self.visited % 128 == 0
-            if mixture is not None and due and promising(mixture.values):
-                return True
-        return False
+            report()
+            if mixture is not None and (is_leaf or self.visited >= self._next_look):
+                self._next_look = min(2 * self.visited, self.visited + 128)
+                if enough(mixture.values):
+                    return
 
     def _visit(self, node: _Node, target: float, clock: Clock) -> tuple[Mixture | None, bool]:
         region = self._region(node.cuts)
@@ -111,6 +120,7 @@ class Tree:
             for end in (*region.ranges, self.root.ranges[1] - self.root.ranges[0])
         )
         worth_splitting = high - low > np.maximum(1e-6 * whole, 1e-9)
+        worth_splitting[1] &= hull.originals[2] < len(region.ranges[0])  # a curve's y follows x
         spread = np.sqrt(np.maximum(mixture.spread, 0.0)) / np.maximum(whole, 1e-9)
         spread = worth_splitting * (spread + 1e-3 * (high - low) / np.maximum(whole, 1e-9))
         error *= spread.any(axis=0)

@@ -9,7 +9,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock, Stop
 from hydrodsl.methods import proof as proofs
 from hydrodsl.methods.bounds import Prover
-from hydrodsl.methods.proof import Proof
+from hydrodsl.methods.proof import DEFAULT_GAP, Proof
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.search import Found, search
 from hydrodsl.methods.slack import slack_hints
@@ -19,7 +19,6 @@ from hydrodsl.model.outcome import Outcome, Score, relative_gap
 from hydrodsl.model.priorities import priorities, sign
 from hydrodsl.model.schedule import Schedule
 
-DEFAULT_GAP = 1e-3
 PATIENCE = 600.0  # seconds of tightening when there is no time limit
 
 
@@ -43,11 +42,11 @@ def conclude(
         found = search(cascade, clock, schedule)
     proof = None
     if found is not None and found.stages and not clock.interrupted:
-        costs = np.array([priority.cost(cascade, schedule) for priority in priorities(cascade)])
+        costs = [priority.cost(cascade, schedule) for priority in priorities(cascade)]
         prover = Prover(found.descent.tangent, gap if tighten else None)
         proof = proofs.prove(found, prover, clock, costs)
         if tighten and gap is not None:
-            proof = proofs.tighten(proof, prover, gap, patient(clock), improve=False)
+            proof = proofs.tighten(proof, gap, patient(clock), improve=False)
     outcome = replace(outcome, model_power=model_power, notes=tuple(notes), stopped=stopped)
     return judge(outcome, proof, gap, model_values, clock)
 

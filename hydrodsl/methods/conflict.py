@@ -33,7 +33,7 @@ def explain(cascade: Cascade, clock: Clock, method: str, verdict: Verdict | None
         found = _not_found(cascade, verdict, clock)
         return Outcome(cascade, "no_solution", method, diagnostics=found, stopped=clock.stopped)
     rules, count = eased(cascade.rules), len(cascade.horizon)
-    conflicts = []
+    conflicts: list[Diagnostic] = []
     while len(conflicts) < MOST_CONFLICTS:
         conflict = isolate(cascade, rules, clock)
         ranked = sorted(conflict.rules, key=_blame)

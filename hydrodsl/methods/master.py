@@ -116,13 +116,12 @@ class Master:
         shape = self._middle.shape[1], count
         weights = csc_array((np.ones(count), sites, np.arange(count + 1)), shape=shape)
         columns = csc_array(vstack([self.relaxation.matrix @ moves, weights], format="csc"))
-        return columns, self.relaxation.cost @ moves / self._unit
+        return columns, np.asarray(self.relaxation.cost @ moves) / self._unit
 
     def _first_lp(self) -> Lp:
         relaxation, plain = self.relaxation, self.relaxation.hull.plain
         activity, sites = relaxation.matrix @ self._centre, self._middle.shape[1]
-        matrix = csc_array(relaxation.matrix[:, plain])
-        matrix.resize((len(activity) + sites, len(plain)))
+        matrix = csc_array(vstack([relaxation.matrix[:, plain], csc_array((sites, len(plain)))]))
         lp = Lp(
             matrix,
             relaxation.cost[plain] / self._unit,

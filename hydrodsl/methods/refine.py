@@ -5,7 +5,7 @@ from hydrodsl.methods.bounds import Prover
 from hydrodsl.methods.conclude import judge, patient
 from hydrodsl.methods.conflict import explain
 from hydrodsl.methods.feasibility import decide
-from hydrodsl.methods.proof import prove, tighten
+from hydrodsl.methods.proof import prove, second_start, tighten
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.search import fill_turbines, search
 from hydrodsl.model.cascade import Cascade
@@ -26,10 +26,9 @@ def solve_refine(
             return explain(cascade, clock, "refine", verdict)
     proof = None
     if not clock.expired():
-        prover = Prover(found.descent.tangent, gap)
-        proof = prove(found, prover, clock)
+        proof = second_start(prove(found, Prover(found.descent.tangent, gap), clock), clock)
         if gap is not None:
-            proof = tighten(proof, prover, gap, patient(clock))
+            proof = tighten(proof, gap, patient(clock))
         found = proof.found
     reached = found.stages[-1].reached
     outcome = assess(cascade, fill_turbines(cascade, reached.schedule), "refine", "feasible")

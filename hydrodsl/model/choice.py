@@ -36,9 +36,9 @@ def may_spill_by_choice(cascade: Cascade) -> Mask:
 
 def _mark_rule(free: Mask, rule: Rule) -> None:
     if rule.relation != ">=":
-        _mark(free, rule.terms, 1.0 * rule.steps)
+        _mark(free, rule.terms, rule.steps.astype(float))
     if rule.relation != "<=":
-        _mark(free, rule.terms, -1.0 * rule.steps)
+        _mark(free, rule.terms, -rule.steps.astype(float))
 
 
 def _mark(free: Mask, terms: Iterable[Term], harm: Floats) -> None:

@@ -85,9 +85,10 @@ class Curves:
     def __call__(self, at: Floats) -> Floats:
         place = np.clip(0.25 + 0.5 * (at - self._first) / self._width, 0.1, 0.9)
         segment = np.searchsorted(self._keys, self._number + place, "right") - 1
-        return self._y[segment] + self._slope[segment] * (at - self._x[segment])
+        values: Floats = self._y[segment] + self._slope[segment] * (at - self._x[segment])
+        return values
 
     def secant(self, low: Floats, high: Floats) -> Floats:
         """The mean slope between two places, or the slope there if they coincide."""
-        hair = 1e-7 * self._width
+        hair: Floats = 1e-7 * self._width
         return (self(high + hair) - self(low - hair)) / (high - low + 2 * hair)

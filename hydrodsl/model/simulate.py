@@ -71,7 +71,7 @@ def _balance(cascade: Cascade, i: int, flows: Flows, schedule: Schedule) -> None
 
 
 def _storage(initial: float, change: Floats) -> Floats:
-    return initial + np.concatenate([[0.0], np.cumsum(change)])
+    return np.asarray(initial + np.concatenate([[0.0], np.cumsum(change)]))
 
 
 def _evaporation(reservoir: Reservoir, change: Floats, volume: Floats) -> Floats:

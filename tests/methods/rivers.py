@@ -104,7 +104,8 @@ class River:
         if self.some(0.3):
             yield f"evaporation = {self.series(-10, 60, 'mm/d')}"
         if self.practice and (i == 0 or self.some(0.5)):
-            yield f"water_value = {self.curve('hm3', 'EUR', [2, 9, 20], self.rising(0, 3, 1e3, 6e4))}"
+            worth = self.rising(0, 3, 1e3, 6e4)
+            yield f"water_value = {self.curve('hm3', 'EUR', [2, 9, 20], worth)}"
         if self.some(0.3):
             yield f"{rng.choice(['rise', 'fall'])}(outflow) <= {rng.choice([0.5, 2])} m3/s/h"
         if self.some(0.2):
