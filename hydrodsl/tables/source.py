@@ -82,7 +82,8 @@ class Source:
             raise Fault("E310", message, help="remove `sheet`, or name an xlsx file")
         encoding = options.encoding or self._encoding(words)
         text = self._once(self._text, encoding)
-        best, *others = options.delimiter or self._once(likely_delimiters, text)
+        given = options.delimiter
+        best, *others = [given] if given else self._once(likely_delimiters, text)
         yield self._once(split, self.file, text, best)
         for delimiter in others:
             with suppress(Fault):  # what an unlikely delimiter makes of the file is no fault of it

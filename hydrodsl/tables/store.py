@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -101,6 +102,17 @@ class Tables:
             self._warn(warning, query)
             edges = (np.minimum(periods.edges, end) - end) / 3600
             return edges, self._values(query, picked, periods, False)
+
+    def column_names(self, path: Path) -> list[str]:
+        """Those of each sheet's likeliest header."""
+        query = Query(path, ())
+        with reporting(query):
+            headers: dict[str, list[str]] = {}
+            for table in self.source(query).tables((), Options()):
+                headers.setdefault(table.sheet.name, table.names)
+                if not table.sheet.name:
+                    break
+            return list(dict.fromkeys(name for names in headers.values() for name in names if name))
 
     def source(self, query: Query) -> Source:
         key = os.path.abspath(os.path.join(self._folder or "", query.path))

@@ -1,0 +1,123 @@
+"""What the word under the pointer means, and in which unit."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+
+import numpy as np
+
+from hydrodsl.editor.document import Declaration, Document, block_kind
+from hydrodsl.language import tree, units, vocabulary
+from hydrodsl.language.source import Place
+from hydrodsl.language.values import Amount, Points
+from hydrodsl.tables import OPTIONS
+
+
+def hover(document: Document, offset: int) -> tuple[str, Place] | None:
+    """Markdown, and the word that it is about."""
+    path = document.path_to(offset)
+    if len(path) < 2:
+        return None
+    node, parent = path[-1], path[-2]
+    if declaration := document.declaration(path):
+        paragraphs = _declared(document, declaration)
+    elif isinstance(parent, tree.Measured) and node is not parent.unit:
+        paragraphs = [_value(document, parent)]
+    elif isinstance(node, tree.Word):
+        paragraphs = _word(document, node, path)
+    else:
+        return None
+    text = "\n\n".join(filter(None, paragraphs))
+    return (text, node.at) if text else None
+
+
+def described(entry: vocabulary.Entry) -> str:
+    if entry.dimension is None:
+        return entry.meaning
+    noun, unit = units.noun(entry.dimension), units.fixed_unit(entry.dimension)
+    return f"{entry.meaning} ({noun}, as in {unit})"
+
+
+def _declared(document: Document, declaration: Declaration) -> list[str]:
+    _, name, whole = declaration
+    if isinstance(whole, tree.Block):
+        settings = [item for item in whole.items if isinstance(item, tree.Setting)]
+        return [_code(f"{whole.kind.text} {name.at.text}", *(f"  {_brief(s)}" for s in settings))]
+    value = _value(document, whole.value) if isinstance(whole, tree.Let) else ""
+    return [_code(_brief(whole)), value]
+
+
+def _word(document: Document, word: tree.Word, path: list[tree.Node]) -> list[str]:
+    parent = path[-2]
+    if isinstance(parent, tree.Measured | tree.CurveOf):
+        return [_unit(word.text)]
+    if isinstance(parent, tree.Option) and word is parent.key and word.text in OPTIONS:
+        return [f"`{word.text}`: {OPTIONS[word.text]}"]
+    entry = None if isinstance(word, tree.Text) else _entries(word, path).get(word.text)
+    if entry is None:
+        return []
+    is_key = isinstance(parent, tree.Setting) and word is parent.key
+    value = _value(document, parent.values[0]) if isinstance(parent, tree.Setting) else ""
+    return [
+        f"`{word.text}`: {described(entry)}",
+        value if value and is_key and entry.dimension else _code(entry.example),
+    ]
+
+
+def _entries(word: tree.Word, path: list[tree.Node]) -> dict[str, vocabulary.Entry]:
+    parent, kind = path[-2], block_kind(path)
+    if isinstance(parent, tree.Block):
+        return vocabulary.BLOCKS.get(block_kind(path[:-2]), {})
+    if isinstance(parent, tree.Setting) and word is parent.key:
+        return vocabulary.KEYS.get(kind, {})
+    if isinstance(parent, tree.Call) and word is parent.function:
+        return vocabulary.FUNCTIONS
+    entries = vocabulary.KEYS[""] | vocabulary.KEYS["reservoir"]
+    entries |= vocabulary.PUMP_QUANTITIES | vocabulary.QUANTITIES
+    if isinstance(parent, tree.Member):
+        return entries
+    special = {"pump": vocabulary.PUMP_QUANTITIES, "objective": vocabulary.OBJECTIVES}
+    return entries | special.get(kind, {})
+
+
+def _unit(text: str) -> str:
+    with suppress(units.UnknownUnit):
+        unit = units.read_unit(text)
+        fixed = units.fixed_unit(unit.dimension, *unit.currencies[:1])
+        size = "" if fixed == text else f"; 1 {text} = {unit.size:.7g} {fixed}".rstrip()
+        return f"`{text}`: {units.noun(unit.dimension)}{size}"
+    return ""
+
+
+def _value(document: Document, node: tree.Node) -> str:
+    value = document.value(node)
+    if isinstance(value, datetime):
+        return f"= {value:%A} {value.isoformat(' ', 'minutes')}"
+    if isinstance(value, Points):
+        count, x, y = np.size(value.x.known), _extent(value.x), _extent(value.y)
+        return f"a curve of {count} points, from {x} onto {y}"
+    if not isinstance(value, Amount) or value.terms:
+        return ""
+    if not value.is_series:
+        return f"= {_extent(value)}"
+    if document.checked[0] is None:
+        return f"a series: {units.noun(value.dimension)}"
+    return f"a series of {np.size(value.known)} values: {_extent(value)}"
+
+
+def _extent(amount: Amount) -> str:
+    """In the unit that results are given in."""
+    ends = dict.fromkeys(f"{end(amount.known):.7g}" for end in (np.min, np.max))
+    currencies = amount.unit.currencies[:1] if amount.unit else ()
+    return f"{' to '.join(ends)} {units.fixed_unit(amount.dimension, *currencies)}".rstrip()
+
+
+def _brief(node: tree.Node) -> str:
+    text = node.at.one_line
+    return text if len(text) <= 80 else f"{text[:55]} ... {text[-20:]}"
+
+
+def _code(*lines: str) -> str:
+    text = "\n".join(lines)
+    fence = "```" + max(re.findall("`+", text), key=len, default="")  # a name stays text
+    return f"{fence}cascade\n{text}\n{fence}"
