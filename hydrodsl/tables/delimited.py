@@ -38,13 +38,16 @@ def _yield(lines: list[str], delimiter: str) -> int:
 def split(file: str, text: str, delimiter: str) -> Sheet:
     marks = text.count(delimiter) if delimiter != " " else 0
     check_size(file, text.count("\n"), marks)
+    padded = any(blank in text for blank in '"' + _BLANKS.replace("\n", ""))
     rows, numbers, cells = [], [], 0
     for number, row in _records(file, text.split("\n"), delimiter):
         cells += len(row)
         if not number % 1000:
             check_size(file, 0, cells)
-        if any(stripped := [cell.strip(_BLANKS) for cell in row]):
-            rows.append(stripped)
+        if padded:
+            row = [cell.strip(_BLANKS) for cell in row]
+        if any(row):
+            rows.append(row)
             numbers.append(number)
     return Sheet(file, rows, numbers, delimiter, text=text)
 

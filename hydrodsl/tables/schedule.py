@@ -151,7 +151,7 @@ class _Reader:
         if (name, quantity) not in self.layout:
             return np.full(len(horizon), np.nan)
         query = self.layout[name, quantity]
-        return self.tables.series(query, horizon.edges, may_be_empty=may_be_empty)
+        return self.tables.decisions(query, horizon.edges, may_be_empty)
 
     def _pump(self, name: str) -> Floats:
         return self._series(name, "flow" if (name, "flow") in self.layout else "outflow", False)

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +42,18 @@ class Selection:
     def periods(self, steps: Ints) -> tuple[Periods | None, Fault | None]:
         """None if the rows have no dates; and a warning, if one is due."""
         return self._once(self._periods, steps.tobytes())
+
+    def months_naming(self, steps: Ints) -> Periods | None:
+        """The rows, if they are months and each holds the middle of one step, as of 30 days."""
+        middles = steps[:-1] + np.diff(steps) // 2
+        months = middles.astype("datetime64[s]").astype("datetime64[M]")
+        edges = np.arange(months[0], months[-1] + 2).astype("datetime64[s]").astype(np.int64)
+        if len(self.rows) == len(set(months.tolist())) == len(middles) == len(edges) - 1:
+            with suppress(Fault):
+                periods = self.periods(edges)[0]
+                if periods is not None and np.array_equal(periods.edges, edges):
+                    return periods
+        return None
 
     def filled(self, names: tuple[str, ...]) -> list[int]:
         """Columns that stand side by side need not be equally long."""

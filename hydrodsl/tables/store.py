@@ -71,21 +71,18 @@ class Tables:
             numbers, rows = self._once(Numbers, picked.table), picked.filled(query.columns)
             return tuple(numbers.read(c, rows, picked.options, curve=True) for c in query.columns)
 
-    def series(
-        self, query: Query, edges: NDArray[np.datetime64], *, may_be_empty: bool = False
-    ) -> Floats:
-        """The time-weighted mean of one column in each step; NaN where it may be and is empty."""
-        steps = _seconds(edges)
+    def series(self, query: Query, edges: NDArray[np.datetime64]) -> Floats:
+        """The time-weighted mean of one column in each step."""
         with reporting(query):
-            picked = self._select(query)
-            periods, warning = picked.periods(steps)
-            if periods is None:
-                rows = picked.rows[: max(len(steps) - 1, len(picked.filled(query.columns)))]
-                rows, warning = rows_for_steps(picked.table, rows, picked.time_columns.parts, steps)
-                periods = Periods(rows, steps)
-            self._warn(warning, query)
-            values = self._values(query, picked, periods, may_be_empty)
-            return step_means(periods.edges, values, steps)
+            return self._means(query, self._select(query), _seconds(edges), False)
+
+    def decisions(self, query: Query, edges: NDArray[np.datetime64], may_be_empty: bool) -> Floats:
+        """As `series`, but months may be mere names of the steps, and an empty cell may be NaN."""
+        with reporting(query):
+            picked, steps = self._select(query), _seconds(edges)
+            if (named := picked.months_naming(steps)) is not None:
+                return self._values(query, picked, named, may_be_empty)
+            return self._means(query, picked, steps, may_be_empty)
 
     def history(self, query: Query, start: np.datetime64, hours: float) -> tuple[Floats, Floats]:
         """The rows that reach `hours` back: their edges in hours from `start`, and their values."""
@@ -132,6 +129,15 @@ class Tables:
         table = self.source(query).table(names, [value for _, value in query.where], options)
         not_time = query.columns[0] if role_of(query.columns[0]) else None
         return self._once(Selection, table, query.where, options, not_time)
+
+    def _means(self, query: Query, picked: Selection, steps: Ints, empty: bool) -> Floats:
+        periods, warning = picked.periods(steps)
+        if periods is None:
+            rows = picked.rows[: max(len(steps) - 1, len(picked.filled(query.columns)))]
+            rows, warning = rows_for_steps(picked.table, rows, picked.time_columns.parts, steps)
+            periods = Periods(rows, steps)
+        self._warn(warning, query)
+        return step_means(periods.edges, self._values(query, picked, periods, empty), steps)
 
     def _values(self, query: Query, picked: Selection, periods: Periods, empty: bool) -> Floats:
         numbers = self._once(Numbers, picked.table)

@@ -60,6 +60,13 @@ def test_turbine_flow_and_spill_make_the_outflow(file):
     assert flows.pump_flow.shape == (0, 2)
 
 
+def test_months_name_steps_of_thirty_days(file):
+    river = replace(RIVER, horizon=Horizon(steps("2024-01-01", 2, "D", 30)))
+    assert_array_equal(read_flows(file(SCHEDULES["columns"]).path, river).outflow[0], [10, 20])
+    longer = file(SCHEDULES["columns"] + "2024-03,30,,3,z\n").path  # one day of January is left
+    assert read_flows(longer, river).outflow[0] == pytest.approx([10, (10 + 29 * 20) / 30])
+
+
 def changed(**entries):
     return json.dumps(RESULT | entries)
 
