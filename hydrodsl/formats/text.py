@@ -15,8 +15,9 @@ from hydrodsl.milp.program import Block
 
 Texts = NDArray[np.bytes_]
 
-CHUNK = 1 << 15  # lines made at a time: few enough to stay in the processor's cache
+CHUNK = 1 << 14  # lines made at a time: few enough to stay in the processor's cache
 
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing
 _DIGITS = 15
 _SMALLEST = -4  # the power of ten below which a number gets an exponent
 _DECADES = np.array([float(f"1e{power}") for power in range(_SMALLEST, _DIGITS)])
@@ -57,7 +58,7 @@ def _tails(block: Block) -> Texts:
 
 def numbers(values: Floats) -> Texts:
     """Finite numbers to 15 digits, without trailing zeros."""
-    distinct, places = np.unique(values, return_inverse=True)
+    distinct, places = _distinct(values)
     texts = np.zeros(len(distinct), dtype=f"S{_DIGITS + 7}")
     decade = np.searchsorted(_DECADES, np.abs(distinct), side="right")
     # The values are sorted, so those of one sign and decade are together.
@@ -68,7 +69,21 @@ def numbers(values: Floats) -> Texts:
             texts[first:last] = _decimals(run, int(decade[first]) - 1 + _SMALLEST)
         else:
             texts[first:last] = [number(value) for value in run.tolist()]
-    return texts[places]
+    return texts.astype(f"S{np.strings.str_len(texts).max(initial=1)}")[places]
+
+
+def _distinct(values: Floats) -> tuple[Floats, Ints]:
+    """`np.unique`, after a hash table has taken out most repeats, which are slow to sort."""
+    own, bits = np.arange(len(values)), len(values).bit_length() + 1
+    keys = np.ascontiguousarray(values, dtype=float).view(np.uint64)
+    slots = (keys * _GOLDEN >> np.uint64(64 - bits)).view(np.int64)
+    table = np.empty(1 << bits, dtype=np.int64)
+    table[slots] = own
+    twin = table[slots]
+    twin = np.where(values[twin] == values, twin, own)
+    kept = np.flatnonzero(twin == own)
+    distinct, own[kept] = np.unique(values[kept], return_inverse=True)
+    return distinct, own[twin]
 
 
 def number(value: float) -> bytes:

@@ -23,6 +23,7 @@ from hydrodsl.model.reach import Reach, allowed, reach
 
 SPACINGS = ("fitted", "uniform")
 DEFAULT_POINTS = (8, 8)
+MOST_POINTS = 1000
 MOST_NONZEROS = 100_000_000
 _NONZEROS_PER_POINT = 6  # two sums, outflow, head, spill and power
 
@@ -103,6 +104,9 @@ def check_grid(cascade: Cascade, points: tuple[int, int], spacing: str) -> None:
     flat = sum(r.backwater is None and bool(r.forebay and r.forebay.is_constant) for r in lakes)
     lines = flat + (len(lakes) - flat) * points[0]
     _check_size(cascade, points, lines * points[1] * len(cascade.horizon))
+    if max(points) > MOST_POINTS:
+        message = f"a grid may have at most {MOST_POINTS} points each way"
+        raise InputError(Diagnostic("E502", message, help="use a coarser `--grid`"))
 
 
 def _check_size(cascade: Cascade, points: tuple[int, int], weights: int) -> None:

@@ -1,5 +1,6 @@
 """Compile a river to a file for an outside solver."""
 
+import math
 import os
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -36,6 +37,7 @@ from hydrodsl.solvers.solver import Job, Solver, misuse
 
 # Whom the printed command is for, without `--for`: the first of these that is installed.
 _READERS = ("cbc", "scip", "gurobi", "cplex", "xpress")
+_NONZEROS_PER_HALF_MINUTE = 25_000  # of the time limit in that command
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,7 @@ class Compiled:
 
     def _heading(self) -> Heading:
         cascade, core = self._grid.core.cascade, self._grid.core
-        owners = (*cascade.reservoirs, *cascade.pumps)
+        owners = [lake.name for lake in cascade.reservoirs] + [pump.name for pump in cascade.pumps]
         renamed = zip((*core.names, *core.pump_names), owners, strict=True)
         remarks = (
             f"A hydropower schedule, compiled by hydrodsl from {Path(cascade.file).name}.",
@@ -143,7 +145,7 @@ class Compiled:
             "Objectives are minimised; those to maximise are negated:",
             *(f"  {o.sense} {o.name} [{o.unit}]" for o in cascade.objectives),
             *self.notes,
-            *(f"{safe} stands for {own.name}" for safe, own in renamed if safe != own.name),
+            *(f"{safe} stands for {own}" for safe, own in renamed if safe != own),
         )
         return Heading("hydrodsl", remarks, self._aim.tolerances)
 
@@ -154,9 +156,9 @@ class Compiled:
         if os.path.realpath(solution) in taken:
             solution = plain.with_suffix(f".solution{solver.suffix}")
         begin = None if start is None else files.argument(start)
-        job = Job(
-            files.argument(model), files.argument(solution), self._aim.gap, begin, self._aim.seconds
-        )
+        # Solvers find good schedules long before they prove a gap.
+        seconds = 30 * min(math.ceil(self._grid.milp.matrix.nnz / _NONZEROS_PER_HALF_MINUTE), 120)
+        job = Job(files.argument(model), files.argument(solution), self._aim.gap, begin, seconds)
         arguments = (job.solution, *(("--compiled", job.model) if solver.name == "glpk" else ()))
         notes = () if start is None else (f"The start in {start} is for {solver.title}.",)
         return Written(solver.title, files.shell_line(solver, job), job.solution, arguments, notes)

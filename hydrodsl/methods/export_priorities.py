@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.files import AnyPath
 from hydrodsl.formats.heading import Tolerance
 from hydrodsl.lowering.grid import Grid
 from hydrodsl.milp.edits import with_cost
 from hydrodsl.milp.program import Cost, Milp
-from hydrodsl.model.priorities import LEAST_SLACK, Priority, priorities
+from hydrodsl.model.priorities import LEAST_SLACK, Priority, is_weighted, priorities, sign
 from hydrodsl.model.schedule import Schedule
 
 GAP = 1e-3
 RATIO = 1000.0  # how much more a priority's whole range counts than the next one's
 WIDEST = 1e6  # from the first to the last: beyond this, solvers' tolerances swallow the last
-_NONZEROS_PER_HALF_MINUTE = 25_000  # of the time limit in the printed command
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,36 +28,40 @@ class Aim:
     notes: tuple[str, ...] = ()
     gap: float = GAP  # relative; the one that the solver needs
     tolerances: tuple[Tolerance, ...] = ()
-    seconds: int | None = None  # a time limit, where that gap is seldom proven
     known: Schedule | None = None  # keeps the locks
 
 
 def blended(grid: Grid) -> Aim:
-    order, costs = priorities(grid.core.cascade), grid.milp.costs
-    if len(order) == 1:
+    """One sum of all objectives: by their own weights, or by their ranges and their order."""
+    objectives = grid.core.cascade.objectives
+    if len(objectives) == 1:
         return Aim(grid.milp)
-    low, high = grid.ranges
-    cores = np.array([cost.coefficients[: len(low)] for cost in costs])
-    ranges = np.abs(cores) @ (high - low)
+    (low, high), sizes = grid.ranges, np.abs(grid.core.objectives)
+    ranges = sizes @ (high - low)
     ranges = np.where(ranges > LEAST_SLACK, ranges, 1.0)
-    ratio = min(RATIO, WIDEST ** (1 / (len(order) - 1)))
-    weights = ratio ** np.arange(len(order))[::-1] / ranges
+    milp, notes = grid.milp, []
+    if is_weighted(grid.core.cascade):
+        weights = np.abs([objective.weight or 0.0 for objective in objectives])
+    else:
+        weights = _weights(ranges)
+        milp = with_cost(milp, Cost("blend", weights @ [c.coefficients for c in milp.costs]))
+        terms = " ".join(
+            f"{'+' if sign(objective) > 0 else '-'} {weight:g} * {_bracketed(objective.name)}"
+            for weight, objective in zip(weights, objectives, strict=True)
+        )
+        notes.append(f"The priorities are blended: minimize {terms.removeprefix('+ ')}.")
+    least = min((weights * ranges)[weights > 0], default=1.0)
+    largest = weights @ sizes @ np.maximum(np.abs(low), np.abs(high))
+    gap = 10.0 ** math.floor(math.log10(GAP * least / max(largest, least)))
+    notes.append(f"The lightest term needs a relative gap of {gap:g}; set a time limit with that.")
+    return Aim(milp, tuple(notes), gap)
+
+
+def _weights(ranges: Floats) -> Floats:
+    ratio = min(RATIO, WIDEST ** (1 / (len(ranges) - 1)))
+    weights = ratio ** np.arange(len(ranges))[::-1] / ranges
     weights /= np.sqrt(weights.max() * weights.min())  # as far above 1 as below
-    weights = np.array([float(f"{weight:.1g}") for weight in weights])
-    blend = Cost("blend", weights @ np.array([cost.coefficients for cost in costs]))
-    largest = weights @ np.abs(cores) @ np.maximum(np.abs(low), np.abs(high))
-    last = weights[-1] * ranges[-1]
-    gap = 10.0 ** math.floor(math.log10(GAP * last / max(largest, last)))
-    terms = " ".join(
-        f"{'+' if priority.sign > 0 else '-'} {weight:g} * {_bracketed(priority.name)}"
-        for weight, priority in zip(weights, order, strict=True)
-    )
-    notes = (
-        f"The priorities are blended: minimize {terms.removeprefix('+ ')}.",
-        f"The last one needs a relative gap of {gap:g}, which is seldom proven: set a time limit.",
-    )
-    seconds = 30 * min(math.ceil(grid.milp.matrix.nnz / _NONZEROS_PER_HALF_MINUTE), 120)
-    return Aim(with_cost(grid.milp, blend), notes, gap, seconds=seconds)
+    return np.array([float(f"{weight:.1g}") for weight in weights])
 
 
 def side_by_side(grid: Grid) -> Aim:

@@ -19,7 +19,7 @@ def start_near(
 ) -> Floats | None:
     """A good point of `milp`, which is the grid's program with one cost and perhaps locks.
 
-    The search sets out from the cells that hold a schedule, or from a `known` point if it is better.
+    The search sets out from the cells that hold a schedule, or from a better `known` point.
     """
     search = CellSearch(milp, clock)
     points = [search.near(grid.cells(point_of(grid.core, schedule))) for schedule in schedules]

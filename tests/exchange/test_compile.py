@@ -125,11 +125,12 @@ def test_awkward_names_go_there_and_back(names, tmp_path):
     assert outcome.scores[0].model_value == pytest.approx(plain.scores[0].model_value)
 
 
-def test_a_huge_grid_is_refused_before_memory_is_taken():
+@pytest.mark.parametrize("points", [(10**6, 10**6), (2, 99999)])
+def test_a_huge_grid_is_refused_before_memory_is_taken(points):
     cascade = river()
     tracemalloc.start()
     with pytest.raises(InputError) as error:
-        compiled(cascade, (10**6, 10**6))
+        compiled(cascade, points)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert refusal(error).startswith("E502")
@@ -175,6 +176,9 @@ def test_the_command_keeps_a_name_whole_and_carries_the_blends_gap(tmp_path, mon
     words = shlex.split(model.write("-a; b$(c).mps").command)
     assert words[1] == "./-a; b$(c).mps"
     assert float(words[words.index("-ratio") + 1]) <= 1e-9  # two steps of 1000, then 0.1 %
+    weighted = river(objective="minimize spill weight 1000; maximize energy weight 0.001")
+    words = shlex.split(compiled(weighted, solver="cbc").write("m.mps").command)
+    assert float(words[words.index("-ratio") + 1]) <= 1e-9
     assert "sos2reform" in compiled(river(), solver="cplex").write("m.mps").command
 
 
@@ -203,3 +207,9 @@ def test_a_chain_of_stages_equals_one_run(tmp_path):
         after.write_text(json.dumps(document(outcome)))
     whole = solve_milp(cascade, Clock(), GridOptions((4, 4)), gap=0.0)
     assert outcome.scores[2].model_value == pytest.approx(whole.scores[2].model_value, rel=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["lp_solve", "glpk", "scip", "highs"])
+def test_long_names_survive_each_solvers_output(solver, tmp_path):
+    cascade = river(names=("x" * 119 + "1", "x" * 119 + "2"))
+    assert round_trip(cascade, tmp_path / "m.lp", solver).schedule is not None

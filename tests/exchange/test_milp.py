@@ -78,8 +78,8 @@ def test_the_schedule_is_the_grids_own():
 
 
 def test_a_rule_that_the_grid_misjudges_is_repaired():
-    # The forebay curve bulges above the grid's one chord, so the true head is higher than it thinks.
-    cascade = river(1, more="head <= 45 m")
+    # The forebay curve bulges above its one chord, so the true head is higher than the grid's.
+    cascade = river(1, more="head <= 48 m")
     outcome = solve_milp(cascade, Clock(), GridOptions((2, 2), "uniform"))
     assert not breaches(cascade, outcome.schedule)
     assert any("repaired" in note for note in outcome.notes)

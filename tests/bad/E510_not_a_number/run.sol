@@ -1,0 +1,2 @@
+# Objective value = -12.5
+outflow_Lake_01 nan
