@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from hydrodsl.cli.startup import hasten
 from hydrodsl.cli.terminal import INTERRUPTED, fail, show
 from hydrodsl.diagnostics import HydroError
 from hydrodsl.reports.extras import MissingExtra
@@ -29,6 +30,13 @@ COMMANDS = {
 
 
 class Commands(click.Group):
+    _is_program = False
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Without arguments it is the console script, which has the process to itself."""
+        self._is_program = not args and "args" not in kwargs
+        return super().__call__(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -48,6 +56,8 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         _ready_streams()
         try:
+            if self._is_program:
+                hasten(sys.argv[1])
             return super().invoke(ctx)
         except HydroError as error:
             show(error.diagnostics)

@@ -57,9 +57,17 @@ def styled() -> Iterator[None]:
         yield
 
 
+class Drawing(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been used."""
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
 def panels(height: float, columns: int = 1, right: float = RIGHT) -> tuple[Figure, list[Axes]]:
     """Panels side by side. Margins are fixed: fitting them would double the time of a report."""
-    figure = Figure(figsize=(WIDTH, height))
+    figure = Drawing(figsize=(WIDTH, height))
     each = (WIDTH - LEFT - right - BETWEEN * (columns - 1)) / columns
     lefts = (LEFT + k * (each + BETWEEN) for k in range(columns))
     made = [place(figure, left, each) for left in lefts]

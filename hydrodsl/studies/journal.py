@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.studies.cases import Case
 
 
@@ -16,7 +17,11 @@ class Journal:
         self.stale = 0  # lines with another fingerprint
         self._fingerprint = fingerprint
         self._rows: dict[str, dict[str, Any]] = {}
-        for line in path.read_bytes().splitlines() if path.is_file() else []:
+        content = path.read_bytes() if path.is_file() else b""
+        if not b'\n["'.startswith(content.replace(b"\r", b"")[:3]):
+            message = f"`{path}` is there already, and no sweep wrote it"
+            raise InputError(Diagnostic("E601", message, help="move it, or name another output"))
+        for line in content.splitlines():
             with suppress(ValueError, TypeError):  # a line that was cut short
                 mark, case, row = json.loads(line)
                 self.stale += mark != fingerprint

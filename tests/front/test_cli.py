@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -149,7 +150,7 @@ def test_a_missing_extra_is_one_line_before_the_work(cli, monkeypatch):
 def test_a_closed_pipe_loses_no_file_and_prints_no_traceback(pond):
     reader, writer = os.pipe()
     os.close(reader)
-    command = [*HYDRODSL, "solve", "pond.cascade", "--json", "out.json"]
+    command = [*HYDRODSL, "solve", "pond.cascade", "--json", "out.json", "--report", "out.html"]
     run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert run.stderr == b""
@@ -176,7 +177,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far(pond, root):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal) as process:
         os.close(terminal)
         shown = b""
-        while b"2 s  " not in shown and b"3 s  " not in shown:
+        while not re.search(rb"\r([2-9]|\d\d) s  ", shown):
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         result = json.loads(process.stdout.read())

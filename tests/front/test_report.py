@@ -1,4 +1,3 @@
-import io
 import os
 import shutil
 import sys
@@ -74,7 +73,7 @@ def test_figures_show_the_stack_the_firm_line_and_the_limits(pond):
     storage, low, high = (line.get_ydata() for line in figure.axes[0].lines)
     assert storage == approx([36, 43.2, 43.2, 36, 36])
     assert (low[1], high[1]) == (0, 100)
-    figure.savefig(io.BytesIO(), format="png")
+    assert figure._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(ValueError, match="Uper"):
         result.figure("Uper")
 

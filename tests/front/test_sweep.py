@@ -112,6 +112,12 @@ def test_a_faulty_value_costs_its_row_and_a_faulty_name_the_sweep(cli, read_csv)
     assert "`wet`" in run.stderr and run.stdout == ""
 
 
+def test_a_file_that_only_has_the_name_of_a_journal_is_left_alone(cli):
+    Path("pond.resume").write_text("mine")
+    cli("sweep pond.cascade --over wet=1,2", status=1)
+    assert Path("pond.resume").read_text() == "mine"
+
+
 @posix
 def test_a_task_that_kills_its_worker_costs_only_itself():
     tasks = [signal.SIGCONT, signal.SIGKILL, signal.SIGCONT, signal.SIGCONT]
