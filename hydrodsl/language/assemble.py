@@ -12,6 +12,7 @@ from hydrodsl.language.findings import Abandoned
 from hydrodsl.language.horizon import read_horizon
 from hydrodsl.language.layout import Section
 from hydrodsl.language.limits import MOST_RESERVOIR_STEPS
+from hydrodsl.language.names import lets_in
 from hydrodsl.language.objectives import read_objectives
 from hydrodsl.language.plants import read_pump
 from hydrodsl.language.reservoirs import Lake, read_lake
@@ -170,7 +171,11 @@ def _check_unused_lets(evaluator: Evaluator) -> None:
         if sound or not any(isinstance(n, tree.Call) for n in tree.walk(context.lets[name])):
             with context.findings:
                 evaluator.let(name)
-    for name in () if context.findings.errors else unused:
-        at = context.layout.lets[name].name.at
-        message = f"`{name}` has no effect, since nothing uses it"
-        context.findings.add(at.diagnostic("W101", message, "use it, or delete it"))
+    written = context.layout.lets
+    named = {name for let in written.values() for name in lets_in(let.value, context.lets)}
+    for name in unused:
+        if name not in named and not context.findings.errors:
+            message = f"`{name}` has no effect, since nothing uses it"
+            context.findings.add(
+                written[name].name.at.diagnostic("W101", message, "use or delete it")
+            )

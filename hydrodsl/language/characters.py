@@ -8,8 +8,8 @@ from hydrodsl.language.source import Place, Source
 
 _SPECIAL = re.compile(
     r"""(?P<comment>\#[^\n]*)
-      | (?P<text>"[^"\n]*"|"[^"\n”]*”|[“”„«＂][^"“”»＂\n]*["“”»＂])
-      | ‘[^’\n]*’
+      | (?P<text>"[^"\n]*"|"[^"\n”]*”|[“”„«＂][^"“”„«»＂\n]*["“”»＂])
+      | ‘[^‘’\n]*’
       | [^\n\t -~]""",
     re.VERBOSE,
 )

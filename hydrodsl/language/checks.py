@@ -5,6 +5,7 @@ import numpy as np
 from hydrodsl.language.findings import Findings
 from hydrodsl.language.reservoirs import Lake, check_on_curve
 from hydrodsl.language.rules import Stated, comparisons, is_final
+from hydrodsl.language.units import VOLUME
 from hydrodsl.language.values import Amount
 
 
@@ -51,12 +52,26 @@ def check_limits_on_curve(lake: Lake, bounds: list[Stated], findings: Findings) 
             tightest = np.minimum(tightest, np.where(bound.rule.steps, sign * storage, np.inf))
         for bound, storage in side:
             governing = bound.rule.limit[bound.rule.steps & (sign * storage == tightest)]
-            unit = bound.limit.unit if bound.limit.dimension == bound.dimension else None
-            like = Amount(0.0, bound.dimension, {}, unit)
-            with findings:
-                for figure in (governing.min(), governing.max()) if len(governing) else ():
-                    what = "`final`" if is_final(bound.node) else "this limit"
-                    check_on_curve(lake, like, float(figure), bound.limit_node, what)
+            if len(governing):
+                with findings:
+                    _check_limit(lake, bound, float(governing.min()), findings)
+                    _check_limit(lake, bound, float(governing.max()), findings)
+
+
+def _check_limit(lake: Lake, bound: Stated, figure: float, findings: Findings) -> None:
+    curve, relation = lake.parts["forebay"], bound.rule.relation
+    low, high = (curve.x if bound.dimension == VOLUME else curve.y)[[0, -1]]
+    loose = figure < low if relation == ">=" else relation == "<=" and figure > high
+    if loose and is_final(bound.node):  # the way to say that the lake may end as it likes
+        return
+    if loose and figure == 0 and bound.dimension == VOLUME:
+        message = f"this limit has no effect, since the `forebay` curve begins at {low:g} hm3"
+        advice = "extend the curve if the lake may be drawn lower"
+        findings.add(bound.node.at.diagnostic("W101", message, advice))
+        return
+    unit = bound.limit.unit if bound.limit.dimension == bound.dimension else None
+    what = "`final`" if is_final(bound.node) else "this limit"
+    check_on_curve(lake, Amount(0.0, bound.dimension, {}, unit), figure, bound.limit_node, what)
 
 
 def check_head(lake: Lake, findings: Findings) -> None:

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import InputError
 from hydrodsl.language import arithmetic, curves, functions, lists, names, tree
@@ -152,7 +150,7 @@ def _chain(evaluator: Evaluator, node: tree.Chain, scope: Scope) -> Value:
 def _series_made(operands: list[arithmetic.Operand]) -> int:
     """At most: a series times a sum of quantities is a series for each of them."""
     amounts = [value for value, _ in operands if isinstance(value, Amount)]
-    return sum(len(a.terms) for a in amounts) if any(np.ndim(a.known) for a in amounts) else 0
+    return sum(len(a.terms) for a in amounts) if any(a.is_series for a in amounts) else 0
 
 
 def _stray(evaluator: Evaluator, node: Node, scope: Scope) -> Value:

@@ -139,7 +139,7 @@ def _miss(evaluator: Evaluator, node: Call) -> Amount:
         advice = f"state `goal name: ...` first, then write `{kind}(name)`"
         raise argument.at.error("E116", f"`{kind}` takes the name of a goal", advice)
     name = argument.text
-    if name not in goals and name not in context.layout.top.doubtful:
+    if name not in goals and not {name, "goal"} & context.layout.top.doubtful:
         advice = did_you_mean(name, goals, f"state it as `goal {argument.at.text}: ...`")
         raise argument.at.error("E102", f"there is no goal `{name}`", advice)
     if name not in context.goals:

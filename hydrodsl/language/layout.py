@@ -32,13 +32,13 @@ class Section:
     rules: list[Comparison] = field(default_factory=list)
     aims: list[Aim] = field(default_factory=list)
     blocks: dict[str, "Section"] = field(default_factory=dict)  # those without a name
-    doubtful: set[str] = field(default_factory=set)  # words that a faulty statement may have meant
+    doubtful: set[str] = field(default_factory=set)  # what faulty statements may say; "" is any
     damaged: bool = False
 
     def lacks(self, word: str) -> bool:
         """Whether a key or block is surely absent, and not merely hidden by another fault."""
         found = word in self.settings or word in self.blocks or word in self.doubtful
-        return not found and not self.damaged
+        return not found and not self.damaged and "" not in self.doubtful
 
     @property
     def title(self) -> str:
@@ -79,10 +79,13 @@ class Layout:
                     self._aim(section, item)
 
     def _doubt(self, section: Section, words: tuple[str, ...]) -> None:
-        section.doubtful.update(words[:1] or ["?"])
-        if words and words[0] not in KEYS[section.kind]:
+        keys, first = KEYS[section.kind], words[0]
+        section.doubtful.update([first, *(word for word in words if word in keys)])
+        if first not in keys:
             self.top.doubtful.update(words[:2])  # it may have declared a name
-            section.doubtful.add(suggest(words[0], KEYS[section.kind]) or "?")
+            section.doubtful.add(suggest(first, keys) or first)
+        if not section.kind and first in BLOCKS[""]:
+            section.damaged = True  # the block's statements now seem to be at the top level
 
     def _block(self, parent: Section, block: Block) -> None:
         if block.damaged:
@@ -116,6 +119,7 @@ class Layout:
             self.findings.add(word.at.diagnostic("E101", message, f"did you mean `{near}`?"))
             return near
         self.top.doubtful.update(w.text for w in (word, block.name) if w)
+        self.top.doubtful.update(("reservoir", "water_value"))
         home = next((home for home, blocks in BLOCKS.items() if word.text in blocks), None)
         if home is not None:
             raise _astray(word.at, f"a `{word.text}` block", parent.kind, home)
@@ -128,15 +132,18 @@ class Layout:
             advice = f"write `{section.kind} Name {{`"
             raise block.kind.at.error("E104", f"this {section.kind} has no name", advice)
         name = section.name = block.name.text
-        if not name.replace("\xa0", " ").replace("\u3000", " ").replace("\u200c", "").isprintable():
-            message = "a name cannot hold invisible or control characters"
-            self.findings.add(section.at.diagnostic("E003", message, "type the name anew"))
+        self._check_characters(block.name)
         if (first := self.owner(name)) is not None:
             raise _twice(section.at, f"the name `{name}`", first.at, "give each its own name")
         self._owners[unicodedata.normalize("NFC", name)] = section
         family = self.reservoirs if section.kind == "reservoir" else self.pumps
         section.index = len(family)
         family.append(section)
+
+    def _check_characters(self, name: Word) -> None:
+        if any(unicodedata.category(c) in ("Cc", "Cs") and c != "\t" for c in name.text):
+            message = "a name cannot hold control characters"
+            self.findings.add(name.at.diagnostic("E003", message, "type the name anew"))
 
     def _let(self, section: Section, let: Let) -> None:
         name, at = let.name.text, let.name.at
@@ -196,6 +203,7 @@ class Layout:
     def _rule(self, section: Section, rule: Comparison) -> None:
         if rule.goal is not None:
             name = rule.goal.text
+            self._check_characters(rule.goal)
             if name in self.goals:
                 first = self.goals[name][0].at
                 raise _twice(rule.goal.at, f"the goal `{name}`", first, "give each its own name")

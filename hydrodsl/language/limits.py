@@ -1,6 +1,8 @@
 """How large a model may be. Each limit lies well above real use, and is checked before the work."""
 
-MOST_CHARACTERS = 16_000_000
+MOST_CHARACTERS = 10_000_000
+MOST_LINES = 200_000  # a `;` counts as one
+MOST_SIGNS = 200_000  # operators and brackets
 MOST_WORDS = 500_000  # a list or curve of plain figures counts as one
 MOST_NESTING = 40  # brackets, blocks and signs within each other
 MOST_DEPTH = 150  # the same, followed through the values that a value names

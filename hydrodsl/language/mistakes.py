@@ -63,6 +63,8 @@ MISTAKES = (
             'write `table("inflow.csv", "Upper")`', 'inflow = table("a.csv" "b") m3/s'),
     Mistake(r"^(?P<at>[-+*/])[^<>=]*§$|^§[*/]", "a line cannot begin with an operator",
             "to go on in the next line, end this one with the operator", "+ 3 m3/s"),
+    Mistake(r"^(?P<at>§)[<>=≤≥]", "the start of this statement is missing",
+            "name a key before `=`, or a quantity before a comparison", "= 5 m3/s"),
     Mistake(r"^(?:reservoir|pump)\s+(?P<at>§)", "a block stands in braces after its name",
             "write `reservoir Upper { ... }`", "reservoir Upper: inflow = 1 m3/s"),
     Mistake(r"^m..imi[sz]e\b.*(?P<at>§,)", "each objective has its own line",

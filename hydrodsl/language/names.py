@@ -149,7 +149,7 @@ def _named_objective(layout: Layout, node: tree.Name) -> Amount:
     if name == "revenue" and layout.top.lacks("price"):
         raise _no_price(node)
     unvalued = all(lake.lacks("water_value") for lake in layout.reservoirs)
-    if name == "stored_value" and unvalued and not layout.top.damaged:
+    if name == "stored_value" and unvalued and layout.top.lacks("water_value"):
         advice = "give a reservoir one, such as `water_value = 0.02 EUR/m3`"
         raise node.at.error("E205", "`stored_value` needs a `water_value`", advice)
     dimension = OBJECTIVES[name].dimension or units.PLAIN

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hydrodsl.arrays import Floats
+from hydrodsl.arrays import Floats, Ints
 from hydrodsl.diagnostics import Diagnostic, InputError
-from hydrodsl.language import dates, tree
+from hydrodsl.language import tree
 from hydrodsl.language.findings import Findings, Reported, did_you_mean, listing
 from hydrodsl.language.layout import Layout
 from hydrodsl.language.lists import check_count
@@ -22,6 +22,8 @@ from hydrodsl.language.syntax import read_value
 from hydrodsl.language.tree import Node
 from hydrodsl.language.units import PLAIN, WrittenUnit
 from hydrodsl.language.values import Amount, Value
+from hydrodsl.tables.periods import step_means
+from hydrodsl.tables.spacing import find_spacing, is_even, show
 
 if TYPE_CHECKING:
     from hydrodsl.language.evaluate import Evaluator
@@ -60,7 +62,7 @@ def with_note(fault: Diagnostic, overrides: Mapping[str, Any]) -> Diagnostic:
         return fault
     words = re.findall(r"\w+", span.source[span.column - 1 :][: span.length])
     notes = [
-        f"`{name}` is set to `{value if np.isscalar(value) else '...'}` for this run"
+        f"`{name}` is set to `{value if isinstance(value, str | float | int) else '...'}` for this run"
         for name, value in overrides.items()
         if name in words
     ]
@@ -169,52 +171,28 @@ def _on_steps(evaluator: Evaluator, node: Node, figures: Floats, index: Any) -> 
         raise _refusal(node, "is a series", "the past takes a constant, or a table with dates")
     if horizon is None:
         return np.ones(1)
-    bounds = _periods(node, index)
-    if bounds is None or np.array_equal(bounds[:-1], horizon.edges[:-1]):
+    times, steps = _times(node, index), horizon.edges.astype(np.int64)
+    if times is None or np.array_equal(times, steps[:-1]):
         check_count(len(figures), len(horizon), f"the series given for {node.at.quoted}", node.at)
         return figures
-    edges = horizon.edges
-    if not _evenly_spaced(bounds):
+    spacing = find_spacing(times, "time") if (np.diff(times) > 0).all() else None
+    if spacing is None or not is_even(times, "time"):
         raise _refusal(node, "skips or repeats a period", "give rising, evenly spaced dates")
-    if bounds[0] > edges[0] or bounds[-1] < edges[-1]:
-        covered = f"runs from {dates.shown(bounds[0])} to {dates.shown(bounds[-1])}"
-        needed = f"the horizon runs from {dates.shown(edges[0])} to {dates.shown(edges[-1])}"
-        raise _refusal(node, covered, needed)
-    cuts = np.union1d(edges, bounds[(bounds > edges[0]) & (bounds < edges[-1])])
-    rows, steps = (np.searchsorted(among, cuts[:-1], "right") - 1 for among in (bounds, edges))
-    return np.bincount(steps, figures[rows] * (np.diff(cuts) / np.diff(edges)[steps])).astype(float)
+    bounds = spacing.start(spacing.period(times[:1]) + np.arange(len(times) + 1))
+    if bounds[0] > steps[0] or bounds[-1] < steps[-1]:
+        needed = f"the horizon runs from {show(steps[0])} to {show(steps[-1])}"
+        raise _refusal(node, f"runs from {show(bounds[0])} to {show(bounds[-1])}", needed)
+    return step_means(bounds, figures, steps)
 
 
-def _periods(node: Node, index: Any) -> dates.Moments | None:
-    """The bounds of the periods of a pandas index, if it holds dates."""
+def _times(node: Node, index: Any) -> Ints | None:
+    """The dates of a pandas index in seconds, if it holds dates."""
     if hasattr(index, "start_time"):
         index = index.start_time
     if getattr(index, "tz", None) is not None:
         raise _refusal(node, "has a time zone", "put it on the model's clock: `tz_localize(None)`")
     if getattr(index, "inferred_type", None) not in ("datetime64", "datetime", "date"):
         return None
-    starts = np.asarray(index, dtype="datetime64[s]")
-    if len(starts) < 2 or np.isnat(starts).any():
-        return np.append(starts, starts[-1:]) if len(starts) else None
-    if (dates.day_of_month(starts + np.timedelta64(1, "D")) == 1).all():
-        advice = 'a date marks the start of its period: resample with "MS", or use `to_period()`'
-        raise _refusal(node, "is dated by the ends of months", advice)
-    runs = _even_runs(starts[0], starts[1], len(starts))
-    even = next((run for run in runs if np.array_equal(run[:-1], starts)), None)
-    return np.append(starts, starts[-1]) if even is None else even
-
-
-def _even_runs(first: np.datetime64, second: np.datetime64, count: int) -> list[dates.Moments]:
-    """How `count` periods may go on from two dates: by months, dekads or a duration."""
-    numbers = np.arange(count + 1, dtype=np.int64)
-    months = (second.astype("datetime64[M]") - first.astype("datetime64[M]")).astype(np.int64)
-    return [
-        dates.months_after(first, numbers * months),
-        dates.dekads_after(first, numbers),
-        first + numbers * (second - first),
-    ]
-
-
-def _evenly_spaced(bounds: dates.Moments) -> bool:
-    """`_periods` gives uneven dates a last period of no length."""
-    return bool((np.diff(bounds) > np.timedelta64(0, "s")).all())
+    if index.hasnans:
+        raise _refusal(node, "has a row without a date", "drop that row")
+    return np.asarray(index, dtype="datetime64[s]").astype(np.int64) if len(index) else None

@@ -1,6 +1,5 @@
 """From a stretch of text to its nodes, by the grammar."""
 
-import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -167,8 +166,3 @@ _RULES: dict[str, Callable[..., Any]] = {
     "option": tree.Option,
     "filter": tree.Filter,
 }
-
-
-def first_words(text: str) -> tuple[str, ...]:
-    """The names that a statement starts with, whatever follows them."""
-    return tuple(word.strip('"') for word in re.findall(r'"[^"\n]*"|[^\W\d]\w*', text[:400])[:3])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from hydrodsl.language.characters import STRANGE
 from hydrodsl.language.mistakes import describe
-from hydrodsl.language.parsing import Parser, Stuck, first_words
+from hydrodsl.language.parsing import Parser, Stuck
 from hydrodsl.language.source import Place
 from hydrodsl.language.tree import Block, Broken, Node, Word
 
@@ -15,9 +15,12 @@ _STATEMENT = re.compile(
                | (?!curve\b)[^\W\d][\w.()]{0,200}[ \t]*(?:[<>=]=|[≤≥{]|=(?![ \t]*")) )""",
     re.VERBOSE,
 )
-_HEADER = re.compile(r'(?:horizon|objective|plant|(?:reservoir|pump)[ \t]+(?:\w+|"[^"\n]*"))\s*')
+_HEADER = re.compile(
+    r'(?:horizon|objective|plant|(?:reservoir|pump)[ \t]+(?:\w+|"[^"\n]*"))(?!\w)\s*'
+)
 _POINTS = re.compile(r"(?:->|→)[^{:]{1,200}:")
 _FIGURES = re.compile(r"-?[\d.]+\s*[:,\]]|\]")  # no statement starts like this
+_BEFORE_BRACE = re.compile(r"^[^=]*$|(?:->|→)\s*\S+$")
 _OUTERMOST = ("horizon", "objective", "reservoir", "pump")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
@@ -80,9 +83,10 @@ class Recovery:
             return False
         if self.text[at] == ";":
             return True
-        runs_on = self.text[max(self._start, at - 200) : at].rstrip().endswith(tuple("+-*/,:=≤≥"))
-        runs_on = runs_on or _FIGURES.match(self.text, after) is not None
-        return not runs_on and not self.text.startswith("{", after)
+        before = self.text[max(self._start, at - 200) : at].rstrip()
+        if self.text.startswith("{", after):
+            return not _BEFORE_BRACE.search(before)
+        return not before.endswith(tuple("+-*/,:=≤≥")) and not _FIGURES.match(self.text, after)
 
     def _is_header(self, at: int) -> bool:
         before = re.sub(r'"[^"\n]*"', "", self.text[max(self._start, at - 400) : at])
@@ -94,7 +98,7 @@ class Recovery:
         opener = self.text[self._brackets[-1]] if self._brackets else None
         if opener is not None and _CLOSERS[opener] == sign:
             self._brackets.pop()
-        elif sign == "}" and opener is None and _POINTS.search(self.text, self._start, at):
+        elif sign == "}" and opener is None and self._lists_points(at):
             self._spoil(at, "the `{` of this curve is missing", "put it before the first point")
         elif sign == "}" and (opener is None or self._ends_block(at)):
             self._statement(at, at + 1)
@@ -105,6 +109,9 @@ class Recovery:
             self._unclosed()
             self._brackets.pop()
 
+    def _lists_points(self, at: int) -> bool:
+        return _POINTS.search(self.text, self._start, min(at, self._start + 400)) is not None
+
     def _ends_block(self, at: int) -> bool:
         """Whether a `}` that meets an open `(` or `[` is the end of the block around them."""
         if any(self.text[bracket] == "{" for bracket in self._brackets[-50:]):
@@ -112,7 +119,7 @@ class Recovery:
         if not self._blocks:
             return False
         line = self._place(at, at + 1).span
-        return line.source.strip() == "}" or line.line == self._blocks[-1].brace.span.line
+        return line.source[:200].strip() == "}" or line.line == self._blocks[-1].brace.span.line
 
     def _unclosed(self) -> None:
         at = self._brackets[-1]
@@ -125,15 +132,17 @@ class Recovery:
         text = self.text[at.start : at.end]
         if self._brackets:
             self._unclosed()
-        if _HEADER.fullmatch(text) and self.text[end : end + 1] == "\n":
-            message = f"the `{{` after {at.quoted} is missing"
-            self.parser.findings.add(at.diagnostic("E002", message, "a block stands in braces"))
-            self._open(end, after)
+        header = _HEADER.match(text)
+        if header and (header[0] == text or _STATEMENT.match(text, header.end())):
+            title = self._place(at.start, at.start + header.end())
+            message = f"the `{{` after {title.quoted} is missing"
+            self.parser.findings.add(title.diagnostic("E002", message, "a block stands in braces"))
+            self._open(title.end, after)
             self._blocks[-1].damaged = self.damaged = True
             return
         if text:
             node = None if self._spoilt else self._parse("statement", at)
-            self._add(node if isinstance(node, Node) else Broken(at, first_words(text)))
+            self._add(node if isinstance(node, Node) else Broken(at, _words(text)))
         self._begin(after)
 
     def _begin(self, start: int) -> None:
@@ -158,7 +167,7 @@ class Recovery:
         if isinstance(header, tuple):
             block = _Open(brace, *header)
         else:
-            kind = "".join(first_words(self.text[at.start : at.end])[:1])
+            kind = "".join(_words(self.text[at.start : at.end])[:1])
             block = _Open(brace, Word(at, kind), damaged=True)
             self.damaged = True
         if block.kind.text in _OUTERMOST:
@@ -210,6 +219,11 @@ class Recovery:
             self._finish(end)
 
 
+def _words(text: str) -> tuple[str, ...]:
+    """The names near the start of a statement; the first is empty if it starts with none."""
+    return tuple(word.strip('"') for word in re.findall(r'"[^"\n]*"|[^\W\d]\w*|^', text[:400]))
+
+
 def _indent(at: Place) -> int:
-    line = at.span.source
+    line = at.span.source[:200]
     return len(line) - len(line.lstrip())

@@ -19,7 +19,7 @@ from hydrodsl.language.values import Amount, Backwater, Points, as_constant
 from hydrodsl.model.cascade import Reservoir
 from hydrodsl.model.curve import Curve
 
-ROUNDING = 1e-7  # a limit may miss the end of a curve by this share, as converted units do
+ROUNDING = 1e-6  # a limit may miss the end of a curve by this share, as converted units do
 _LONGEST_DELAY = 100 * 8766  # hours
 
 
@@ -133,6 +133,11 @@ def _tailwater(lake: Lake, key: str) -> Curve:
             advice = "name the reservoir below: `max(curve, Lower.level)`"
             raise at.error("E201", f"`{lake.section.name}` cannot back up against itself", advice)
         lake.parts["backwater"], value = value.lake, value.tailwater
+    elif isinstance(value, Amount) and value.terms:
+        advice = (
+            "for backwater write `max(curve m3/s -> m { ... }, Lower.level)`, with nothing added"
+        )
+        raise at.error("E114", "`tailwater` must be a level or a curve", advice)
     curve = lake.fields.curve(key, units.FLOW, value)
     falls = np.flatnonzero(np.diff(curve.y) < 0)
     if isinstance(value, Points) and len(falls):

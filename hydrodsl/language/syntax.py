@@ -1,15 +1,19 @@
 """The syntax stage alone: text to a tree with its comments, without reading any other file."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.language.characters import plain_text
 from hydrodsl.language.findings import Abandoned, Findings
-from hydrodsl.language.limits import MOST_CHARACTERS
+from hydrodsl.language.limits import MOST_CHARACTERS, MOST_LINES, MOST_SIGNS, MOST_STEPS
 from hydrodsl.language.parsing import Parser, Stuck
 from hydrodsl.language.source import Place, Source
 from hydrodsl.language.tree import Node
+
+_LONG_RUN = re.compile(r"[\[{][^\[\]{}]{100000,}+")
+_TABLE_ROWS = re.compile(r"[^\n=#{\[]*+\n(?:[\d./: -]++[,;\t][^\n=#{}\]]*+\n){3}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,23 +31,40 @@ def read_syntax(text: str, name: str = "<model>") -> Syntax:
     source = Source(name, text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
     findings = Findings()
     with suppress(Abandoned):
-        _check_whole(source, findings)
-        plain, comments = plain_text(source, findings)
+        plain, comments = _plain(source, findings)
         items, damaged = _items(Parser(source, plain, findings))
         return Syntax(source, items, tuple(comments), findings.in_order(name), damaged)
     return Syntax(source, (), (), findings.in_order(name), abandoned=True)
 
 
-def _check_whole(source: Source, findings: Findings) -> None:
-    text, whole = source.text, Span(source.name)
-    if len(text) > MOST_CHARACTERS:
-        message = f"the model is longer than {MOST_CHARACTERS:,} characters"
-        advice = 'keep long series in files: `table("file.csv", "column")`'
-        findings.add(Diagnostic("E005", message, whole, help=advice))
-        raise Abandoned
+def _plain(source: Source, findings: Findings) -> tuple[str, list[Place]]:
+    """The limits that mere counting can check come before any parsing."""
+    text = source.text
+    _check_count(source, findings, len(text), MOST_CHARACTERS, "characters")
     if text.startswith(("PK\x03\x04", "{\\rtf", "%PDF")) or text.count("\0", 0, 4000) > 4:
         advice = "a model is plain text; in a word processor, save it as text (.txt)"
-        findings.add(Diagnostic("E003", "this is not a text file", whole, help=advice))
+        findings.add(Diagnostic("E003", "this is not a text file", Span(source.name), help=advice))
+        raise Abandoned
+    if _TABLE_ROWS.match(text):
+        advice = 'give the `.cascade` file, which reads tables with `table("file.csv", "column")`'
+        findings.add(
+            Diagnostic("E001", "this is a table, not a model", Span(source.name), help=advice)
+        )
+        raise Abandoned
+    _check_count(source, findings, text.count("\n") + text.count(";"), MOST_LINES, "lines")
+    plain, comments = plain_text(source, findings)
+    signs = sum(map(plain.count, "*/=([{")) + plain.count("+") - plain.lower().count("e+")
+    _check_count(source, findings, signs, MOST_SIGNS, "operators and brackets")
+    commas = max((run[0].count(",") for run in _LONG_RUN.finditer(plain)), default=0)
+    _check_count(source, findings, commas, MOST_STEPS, "values in one list")
+    return plain, comments
+
+
+def _check_count(source: Source, findings: Findings, count: int, most: int, what: str) -> None:
+    if count > most:
+        message = f"the model has more than {most:,} {what}"
+        advice = 'keep long series in files: `table("file.csv", "column")`'
+        findings.add(Diagnostic("E005", message, Span(source.name), help=advice))
         raise Abandoned
 
 
@@ -71,8 +92,7 @@ def read_value(text: str, name: str) -> Node:
     source, findings = Source(name, text.strip()), Findings()
     whole = Place(source, 0, len(source.text))
     with suppress(Abandoned):
-        _check_whole(source, findings)
-        plain = plain_text(source, findings)[0]
+        plain = _plain(source, findings)[0]
         try:
             value: Node = Parser(source, plain, findings).parse("value", 0, whole.end)
             return value

@@ -184,7 +184,7 @@ class Aim(Node):
 
 @dataclass(slots=True, eq=False)
 class Broken(Node):
-    """A statement with a syntax error. Its first words hint at what it would have said."""
+    """A statement with a syntax error. Its words hint at what it would have said."""
 
     words: tuple[str, ...]
 

@@ -1,5 +1,6 @@
 """What an expression can stand for, and the checks on what a statement is given."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -134,14 +135,18 @@ def wrong_dimension(found: Amount, node: Node, demand: str, *wanted: Dimension) 
     return node.at.error("E112", f"{demand} {nouns}", advice, label=label)
 
 
+def _largest(figure: Figure) -> float:
+    return abs(figure) if isinstance(figure, float) else float(np.abs(figure).max())
+
+
 def check_finite(figure: Figure, at: Place) -> None:
-    if not np.isfinite(figure).all():
+    if not math.isfinite(_largest(figure)):
         advice = "look for a division by zero, or a number that is far too large"
         raise at.error("E115", f"{at.quoted} is not a finite number", advice)
 
 
 def check_size(figure: Figure, at: Place) -> None:
     check_finite(figure, at)
-    if np.abs(figure).max() > LARGEST_FIGURE:
+    if _largest(figure) > LARGEST_FIGURE:
         advice = "check its unit; where there is no limit, leave the statement out"
         raise at.error("E115", f"{at.quoted} is too large to compute with", advice)

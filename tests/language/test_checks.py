@@ -45,6 +45,9 @@ NO_LAKE = {"initial": None, "final": None, "forebay": "980 m"}
         ({"inside": "rise([1, 2, 3] * outflow) <= 1 m3/s/h"}, "E210"),
         ({"inside": "power <= 1 m3/s"}, "E112"),
         ({"inflow": "B.outflow"}, "E114"),
+        ({"tailwater": "C.level", "top": "reservoir C { forebay = 860 m }"}, "E114"),
+        ({"top": 'reservoir "\x1b[2J" {}'}, "E003"),
+        ({"inside": "final >= 901 hm3", "final": None}, "E203"),
         ({"inflow": "[1, 1e999, 1] m3/s"}, "E115"),
         ({"inflow": "0 m3/s / 0"}, "E115"),
         ({"inflow": "1e30 m3/s"}, "E115"),
@@ -70,6 +73,7 @@ def test_one_fault_gives_one_error(codes, parts, code):
     ("parts", "code"),
     [
         ({"final": None}, "W201"),
+        ({"inside": "storage >= 0 hm3"}, "W101"),
         ({"inflow": "5e6 m3/s"}, "W202"),
         ({"evaporation": "4 m/d"}, "W202"),
         ({"plant": "efficiency = 0.9 %; capacity = 110 MW"}, "W202"),
@@ -94,6 +98,8 @@ def test_warnings(build, parts, code):
         {"inside": "storage <= 729.6418744 kaf"},  # 900 hm3, rounded up
         {"inside": "outflow >= 9 m3/s; outflow <= 1 m3/s"},  # for the solver to explain
         {"inside": "storage <= 400 hm3 in Jan"},
+        {"inside": "final >= 0 hm3", "final": None},
+        {"top": "let a = 1; let b = a", "inflow": "b * 1 m3/s", "overrides": {"b": "2"}},
         {"tailwater": "curve m3/s -> m { 0: 950, 10: 990 }"},
         {"final": None, "water_value": "1 EUR/m3", "aims": "maximize stored_value"},
         {"inflow": "[-1,2,3,] m3/s"},

@@ -17,12 +17,12 @@ from hydrodsl.lowering.core import lower
 
 ROUNDS = int(os.environ.get("HYDRODSL_FUZZ", "1200"))
 WORD = re.compile(r'"[^"\n]*"|\d{4}-\d\d-\d\d|[\d.]+|[\w/%]+|[<>=]=|\s+|.')
-ODD = [
-    *'{}[]()";,:.=+-*/#%\n\t\0\x1b“−…\ufeff\ud800小é²',
-    *"0 -1 1e308 1e-320 1e999 1e14 0.5 nan 0000-00-00 9999-12-31 2025-01-01T06:00 [] [1] {} ..".split(),
-    *'initial final price power inflow curve table("x","y") max(1,2) rise(power) "" let in'.split(),
-    *"months dekads years EUR m MW within weight steps total(power) min(inflow) energy".split(),
-]
+ODD_WORDS = """
+    0 -1 1e308 1e-320 1e999 1e14 0.5 nan 0000-00-00 9999-12-31 2025-01-01T06:00 [] [1] {} ..
+    initial final price power inflow curve table("x","y") max(1,2) rise(power) "" let in
+    months dekads years EUR m MW within weight steps total(power) min(inflow) energy
+"""
+ODD = [*'{}[]()";,:.=+-*/#%\n\t\0\x1b“−…\ufeff\ud800小é²', *ODD_WORDS.split()]
 
 
 def kind(word):

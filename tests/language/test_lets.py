@@ -100,6 +100,8 @@ def test_a_pandas_series_is_matched_by_its_dates(build, codes):
     monthly = pandas.Series([9, 1, 2, 3], index=pandas.period_range("2023-12", periods=4, freq="M"))
     assert inflow(build(**model, overrides={"q": daily})) == approx([16, 15, 16])
     assert inflow(build(**model, overrides={"q": monthly})) == approx([1, 2, 3])
+    by_last_day = monthly.to_timestamp(how="end").rename(pandas.Timestamp.normalize)
+    assert inflow(build(**model, overrides={"q": by_last_day})) == approx([1, 2, 3])
     assert list(inflow(build(**model, overrides={"q": pandas.Series([4, 5, 6])}))) == [4, 5, 6]
     for faulty in (daily[:-20], daily.drop(days[40]), daily.tz_localize("UTC")):
         assert codes(**model, overrides={"q": faulty}) == ["E108"]

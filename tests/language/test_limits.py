@@ -22,6 +22,9 @@ MANY_SITES = "\n".join(f"reservoir R{n} {{}}" for n in range(20))
         ({"steps": "400000 hours", "inside": "outflow >= 1 m3/s\n" * 500}, "E005"),
         ({"inflow": "(" * 100_000 + "1" + ")" * 100_000}, "E005"),
         ({"inflow": "[" * 100_000}, "E005"),
+        ({"inflow": "[" + "1," * 600_000 + "1] m3/s"}, "E005"),
+        ({"inflow": "1 + " * 300_000 + "1"}, "E005"),
+        ({"inside": ";" * 300_000}, "E005"),
         ({"inflow": "-" * 100_000 + "1 m3/s"}, "E005"),
         ({"inside": "plant {\n" * 10_000}, "E005"),
         ({"inside": "? ?\n" + "plant {\n" * 10_000}, "E005"),
@@ -42,7 +45,7 @@ def test_refused_with_little_memory(build, codes, parts, code):
 
 
 def test_too_long_a_text(codes):
-    assert codes(top="#" * 17_000_000) == ["E005"]
+    assert codes(top="#" * 11_000_000) == ["E005"]
 
 
 def test_errors_stop_at_two_hundred(faults):

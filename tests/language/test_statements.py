@@ -167,11 +167,13 @@ def test_within_and_weight(build):
     assert [objective.weight for objective in build(aims=aims).objectives] == [1000, 0.5]
 
 
-@pytest.mark.parametrize(
-    "name",
-    "in steps let goal require reservoir plant table max where weight maximize m3 MW Jun price "
-    'power initial Tørdal 小湾 टिहरी _1 e1 "curve" "Grand-Coulee#2;{"'.split(),
-)
+NAMES = """
+    in steps let goal require reservoir plant table max where weight maximize m3 MW Jun price
+    power initial Tørdal 小湾 टिहरी _1 e1 "curve" "Grand-Coulee#2;{"
+"""
+
+
+@pytest.mark.parametrize("name", NAMES.split())
 def test_a_reservoir_may_have_any_name(build, name):
     top = (
         f"reservoir {name} {{ {name}.outflow >= 1 m3/s }}\nrequire {name}.outflow <= 9 m3/s in Jan"

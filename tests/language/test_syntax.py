@@ -44,6 +44,12 @@ def test_any_one_lost_bracket_gives_one_error(root):
             assert [fault.code[:3] for fault in caught.value.diagnostics] == ["E00"], caught.value
 
 
+@pytest.mark.parametrize("text", ["day,q\n" + "2024-01-01,1.5\n" * 500, "PK\x03\x04" + "\1" * 500])
+def test_another_kind_of_file_gets_one_error(text):
+    (fault,) = read_syntax(text).diagnostics
+    assert fault.message in ("this is a table, not a model", "this is not a text file")
+
+
 def test_the_tree_keeps_places_and_comments():
     syntax = read_syntax('# one\r\nreservoir "A #" {\r\n  inflow = 2 * [1, 2] m3/s # two\r\n}')
     assert [comment.text for comment in syntax.comments] == ["# one", "# two"]
