@@ -1,5 +1,6 @@
 """The same work on a Dask cluster."""
 
+import logging
 import pickle
 import zlib
 from collections.abc import Callable, Generator, Sequence
@@ -20,6 +21,7 @@ def run_on_cluster(
     """Like `workers.run_here`. Dask itself hands a dead worker's tasks to the others."""
     from distributed import Client, as_completed
 
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs faults as tracebacks
     try:
         client: Any = Client(address, timeout=CONNECTING, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError):
@@ -36,7 +38,11 @@ def run_on_cluster(
         for future in as_completed(futures, loop=client.loop):  # type: ignore[no-untyped-call]
             try:
                 answer = future.result()
-            except (Exception, CancelledError) as error:
+            except CancelledError:
+                message = f"the Dask scheduler at `{address}` was lost"
+                help = "start it again: the same command resumes the sweep"
+                raise InputError(Diagnostic("E603", message, help=help)) from None
+            except Exception as error:
                 answer = Lost(f"{type(error).__name__}: {error}".splitlines()[0])
             yield indices[future], answer
 

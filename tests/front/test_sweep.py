@@ -1,5 +1,4 @@
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -150,38 +149,65 @@ def test_an_interrupted_sweep_resumes_unless_model_or_data_changed(cli, tabled, 
         Path(name).write_text(text)
 
 
-@posix
-def test_a_cluster_needs_no_shared_disk_and_outlives_a_worker(tabled, read_csv, tmp_path_factory):
-    from distributed import Client
+class Cluster:
+    """A scheduler and workers, each a process of its own on loopback, in another folder."""
 
-    elsewhere = tmp_path_factory.mktemp("cluster")
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    local += ["--scheduler-file", str(elsewhere / "scheduler.json")]
+    def __init__(self, stack, folder):
+        from distributed import Client
+
+        self._stack, self._folder = stack, folder
+        self.scheduler = self._dask("scheduler", "--port", "0")
+        self.client = Client(scheduler_file=str(folder / "scheduler.json"), timeout=120)
+        stack.callback(self.client.close)
+
+    def _start(self, *words, **options):
+        process = self._stack.enter_context(subprocess.Popen(words, **options))
+        self._stack.callback(process.kill)
+        return process
+
+    def _dask(self, *words):
+        words += ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+        words += ("--scheduler-file", "scheduler.json")
+        quiet = {"cwd": self._folder, "stderr": subprocess.DEVNULL}
+        return self._start(sys.executable, "-m", "dask", *words, **quiet)
+
+    def worker(self):
+        return self._dask("worker", "--nthreads", "1", "--no-nanny")
+
+    def sweep(self, step):
+        line = f"sweep pond.cascade --over wet=0.5..1 --by {step} --csv out.csv --dask"
+        address = self.client.scheduler.address
+        return self._start(*HYDRODSL, *line.split(), address, stderr=subprocess.PIPE, text=True)
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
     with ExitStack() as stack:
+        yield Cluster(stack, tmp_path_factory.mktemp("cluster"))
 
-        def start(*words, **options):
-            process = stack.enter_context(subprocess.Popen(words, **options))
-            stack.callback(process.kill)
-            return process
 
-        def dask(*words):
-            quiet = {"cwd": elsewhere, "stderr": subprocess.DEVNULL}
-            return start(sys.executable, "-m", "dask", *words, *local, **quiet)
-
-        dask("scheduler", "--port", "0")
-        client = stack.enter_context(Client(scheduler_file=local[-1], timeout=120))
-        line = f"sweep {tabled} --over wet=0.5..1 --by 0.0125 --csv out.csv --dask"
-        sweep = start(*HYDRODSL, *line.split(), client.scheduler.address, stderr=subprocess.PIPE)
-        assert b"no workers yet" in sweep.stderr.readline()
-        for name in ("river.csv", tabled):
-            shutil.move(name, f"{name}.gone")
-        workers = [dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        wait_for(lambda: sum(map(bool, client.processing().values())) == 2 and finished() >= 2)
-        workers[0].kill()
-        assert finished() < 41
-        assert sweep.wait(120) == 0
-        assert len(client.nthreads()) == 1
+def test_a_cluster_needs_no_shared_disk_and_outlives_a_worker(cluster, tabled, read_csv):
+    sweep = cluster.sweep(0.00625)
+    assert "no workers yet" in sweep.stderr.readline()
+    for name in ("river.csv", tabled):
+        os.remove(name)
+    workers = [cluster.worker(), cluster.worker()]
+    wait_for(lambda: sum(map(bool, cluster.client.processing().values())) == 2 and finished())
+    workers[0].kill()
+    assert sweep.poll() is None
+    assert sweep.wait(120) == 0
+    assert len(cluster.client.nthreads()) == 1
     rows = read_csv("out.csv")
-    assert len(rows) == 41
-    firm = [float(row["firm_power"]) for row in rows]
-    assert firm == approx([75 * float(row["wet"]) for row in rows], rel=2e-4)
+    expected = [75 * (0.5 + k / 160) for k in range(81)]
+    assert [float(row["firm_power"]) for row in rows] == approx(expected, rel=2e-4)
+
+
+def test_a_lost_scheduler_ends_the_sweep_and_keeps_its_rows(cluster, pond):
+    cluster.worker()
+    sweep = cluster.sweep(0.001)
+    wait_for(finished)
+    cluster.client.close()
+    cluster.scheduler.kill()
+    said = sweep.communicate(timeout=120)[1]
+    assert sweep.returncode == 1 and "was lost" in said and "Traceback" not in said
+    assert finished()
