@@ -1,5 +1,6 @@
 """The HTML report of one outcome."""
 
+from hydrodsl.methods.wording import amount
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import findings, markup
 from hydrodsl.reports.drawing import svg
@@ -7,7 +8,7 @@ from hydrodsl.reports.figures import Plotter
 from hydrodsl.reports.markup import picture, section, table
 from hydrodsl.reports.river_map import layout, river_map
 from hydrodsl.reports.text import figure, percent
-from hydrodsl.reports.units import amount, marginal_meaning, shown
+from hydrodsl.reports.units import marginal_meaning, shown
 
 RUNS = 4  # of dates, in one cell
 

@@ -7,13 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from hydrodsl.methods.wording import amount
 from hydrodsl.model.cascade import Cascade, Reservoir
 from hydrodsl.model.limits import spill_weights
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import drawing
 from hydrodsl.reports.drawing import BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDTH
 from hydrodsl.reports.text import rough
-from hydrodsl.reports.units import amount, shown
+from hydrodsl.reports.units import shown
 
 Places = dict[int, tuple[int, int]]  # lane and row, by reservoir
 MARKERS = {"storage": "v", "run-of-river": "o", "junction": "."}

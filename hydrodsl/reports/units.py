@@ -2,17 +2,11 @@
 
 from hydrodsl.model.cascade import Cascade, Unit
 from hydrodsl.model.priorities import priorities
-from hydrodsl.reports.text import rough
 
 
 def shown(cascade: Cascade, unit: str) -> Unit:
     """The planner's unit for a fixed one. Divide by its size to convert."""
     return cascade.units.get(unit, Unit(unit))
-
-
-def amount(cascade: Cascade, value: float, unit: str) -> str:
-    own = shown(cascade, unit)
-    return f"{rough(value / own.size)} {own.name}".rstrip()
 
 
 def per(above: str, below: str) -> str:

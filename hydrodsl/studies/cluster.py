@@ -21,7 +21,7 @@ def run_on_cluster(
     """Like `workers.run_here`. Dask itself hands a dead worker's tasks to the others."""
     from distributed import Client, as_completed
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs faults as tracebacks
+    logging.getLogger("distributed.client").disabled = True  # it logs faults as tracebacks
     try:
         client: Any = Client(address, timeout=CONNECTING, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError):

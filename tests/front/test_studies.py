@@ -23,15 +23,15 @@ def test_each_order_of_priorities(cli, read_csv):
 def test_the_frontier_is_the_straight_line_between_those_ends(cli, read_csv):
     cli("study tradeoff pond.cascade --points 4 --csv out.csv --report out.html")
     rows = read_csv("out.csv")
-    assert column(rows, "firm_power") == approx([75, 70, 65, 60], rel=5e-4)
-    assert column(rows, "revenue") == approx([600_000, 660_000, 720_000, 780_000], rel=5e-4)
+    assert column(rows, "firm_power") == approx([75, 70, 65, 60], rel=1e-4)
+    assert column(rows, "revenue") == approx([600_000, 660_000, 720_000, 780_000], rel=1e-4)
     assert column(rows, "dominated") == [0] * 4
 
 
 def test_weights_are_set_aside_and_objectives_go_by_number(cli, pond, read_csv):
     pond(("firm_power", "firm_power weight 1"), ("revenue", "revenue weight 1"))
     cli("study tradeoff pond.cascade --between 2 firm_power --points 3 --csv out.csv")
-    assert column(read_csv("out.csv"), "firm_power") == approx([60, 67.5, 75], rel=5e-4)
+    assert column(read_csv("out.csv"), "firm_power") == approx([60, 67.5, 75], rel=1e-4)
 
 
 def test_objectives_that_agree_have_no_frontier(cli, pond):
