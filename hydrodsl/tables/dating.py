@@ -10,7 +10,7 @@ from hydrodsl.arrays import Ints
 from hydrodsl.tables.date_order import midnights, settle_order
 from hydrodsl.tables.dates import DAY, Precision, read_clock, read_month
 from hydrodsl.tables.fault import Fault, listed
-from hydrodsl.tables.spacing import show
+from hydrodsl.tables.spacing import distinct, show
 from hydrodsl.tables.table import Table
 from hydrodsl.tables.time_columns import TimeColumns, not_a_date, read_any_stamp
 from hydrodsl.tables.timeline import Timeline
@@ -43,7 +43,7 @@ def _dated(table: Table, rows: list[int], column: int, read: Callable[[str], obj
     """Less the totals and notes below the last date."""
     for last in range(len(rows), 0, -1):
         cell = table.sheet.cell(rows[last - 1], column)
-        if cell[:1].isdigit() or read(cell):
+        if read(cell) or (cell[:1].isdigit() and not re.search(r" [^\W\d]{5}", cell)):
             return rows[:last]
     return rows
 
@@ -83,7 +83,7 @@ def _from_iso(cells: list[str]) -> tuple[Ints, Precision] | None:
 def _starts(days: Ints, seconds: Ints) -> Ints:
     """Where days run from 01:00 to 24:00, each row bears the end of its period."""
     times = days + seconds
-    gaps = np.diff(np.unique(times))
+    gaps = np.diff(distinct(times))
     if seconds.max() == DAY and seconds.min() > 0:
         return times - (min(int(gaps.min()), DAY) if len(gaps) else DAY)
     return times
@@ -101,7 +101,7 @@ def _offsets(timeline: Timeline, column: int, offsets: list[int | None]) -> Ints
 def _only(timelines: list[Timeline]) -> Timeline:
     """Of several columns of dates, the starts of the periods whose ends the others give."""
     first = min(timelines, key=lambda timeline: timeline.times[0])
-    following = np.append(np.unique(first.times), np.iinfo(np.int64).max)
+    following = np.append(distinct(first.times), np.iinfo(np.int64).max)
     ends = following[np.searchsorted(following, first.times, "right")]
     for other in timelines:
         same = len(other.times) == len(ends)
@@ -119,7 +119,7 @@ def _only(timelines: list[Timeline]) -> Timeline:
 
 
 def _detail(timeline: Timeline) -> int:
-    return len(np.unique(timeline.times))
+    return len(distinct(timeline.times))
 
 
 def _from_parts(table: Table, rows: list[int], parts: dict[str, int]) -> Timeline | None:
@@ -127,7 +127,7 @@ def _from_parts(table: Table, rows: list[int], parts: dict[str, int]) -> Timelin
     if "year" not in parts:
         return None
     rows = _dated(table, rows, parts.get("month", parts["year"]), read_part)
-    year = _whole(table, rows, parts["year"], "a year")
+    year = _whole(table, _rows_with_year(table, rows, parts), parts["year"], "a year")
     ones = np.ones_like(year)
     if "month" not in parts:
         if len(set(year.tolist())) < len(year):
@@ -147,6 +147,17 @@ def _from_parts(table: Table, rows: list[int], parts: dict[str, int]) -> Timelin
     _check_calendar_years(table, rows, times, parts["year"])
     precision: Precision = "month" if column == parts["month"] else "day"
     return Timeline(table, column, np.array(rows), times, precision)
+
+
+def _rows_with_year(table: Table, rows: list[int], parts: dict[str, int]) -> list[int]:
+    """A year that is written once holds for as long as the months go on rising."""
+    years = table.cells(parts["year"], rows)
+    if all(years) or "month" not in parts:
+        return rows
+    months, named = _whole(table, rows, parts["month"], "a month"), rows[:1]
+    for at in range(1, len(rows)):
+        named.append(named[-1] if not years[at] and months[at] >= months[at - 1] else rows[at])
+    return named
 
 
 def _check_calendar_years(table: Table, rows: list[int], times: Ints, column: int) -> None:
@@ -182,19 +193,21 @@ def _with_clock(timeline: Timeline, parts: dict[str, int]) -> Timeline:
     table, rows = timeline.table, timeline.rows.tolist()
     if (timeline.times % DAY).any() or timeline.precision not in ("day", "time"):
         return timeline
-    offsets = timeline.offsets
+    offsets, hour = timeline.offsets, parts.get("hour", parts.get("count"))
+    if hour is not None and "hour" not in parts and "23" not in table.cells(hour, rows):
+        hour = None  # a count under a vaguer name, such as `time`, must run through the day
     if "clock" in parts:
         clocks = [read_clock(cell) for cell in table.cells(parts["clock"], rows)]
         if None in clocks:
             raise not_a_date(table, rows[clocks.index(None)], parts["clock"], "a time of day")
         seconds = np.array([clock[0] for clock in clocks if clock])
         offsets = _offsets(timeline, parts["clock"], [clock[1] for clock in clocks if clock])
-    elif "hour" in parts and len(np.unique(timeline.times)) < len(rows):
-        seconds = 3600 * _whole(table, rows, parts["hour"], "an hour")
+    elif hour is not None and len(distinct(timeline.times)) < len(rows):
+        seconds = 3600 * _whole(table, rows, hour, "an hour")
         if "minute" in parts:
             seconds += 60 * _whole(table, rows, parts["minute"], "a minute")
         if seconds.max() > DAY:
-            raise not_a_date(table, rows[seconds.argmax()], parts["hour"], "an hour of the day")
+            raise not_a_date(table, rows[seconds.argmax()], hour, "an hour of the day")
     else:
         return timeline
     times = _starts(timeline.times, seconds)

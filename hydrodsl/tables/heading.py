@@ -86,6 +86,8 @@ def body(sheet: Sheet, header: int) -> list[int]:
     rows = sheet.rows
     kept = [at for at in range(header + 1, len(rows)) if not is_comment(rows[at])]
     first = next((n for n, at in enumerate(kept[:5]) if any(map(is_data, rows[at]))), 0)
+    while first and set(rows[kept[first - 1]]) & set(rows[kept[first]]) - {""}:
+        first -= 1  # it shares a label with the data, so it is spoilt data
     last = len(kept)
     while last > first + 1 and _is_footer(rows[kept[last - 1]], rows[kept[first]]):
         last -= 1
@@ -97,5 +99,5 @@ def _is_footer(row: Row, first: Row) -> bool:
     if _SUMMARY.fullmatch(fold(filled[0])):
         return not any(_SUMMARY.fullmatch(fold(cell)) for cell in first)  # unless they are labels
     # A note is a few words; a short cell, or one that starts as a number does, is spoilt data.
-    words = " " in filled[0] or len(filled) == 1
+    words = len(filled) == 1 or (" " in filled[0] and len(filled) < sum(map(bool, first)))
     return words and len(filled[0]) > 4 and not any(re.match(r"[-+#]?\d|#", c) for c in filled)

@@ -83,8 +83,7 @@ class Numbers:
         """The decimal mark by which to read `1,234` and `1.234` here, if the file shows it."""
         if column not in self._marks:
             cells = self.table.cells(column, self.table.rows)
-            proven = _proven(cells) or self._proven_anywhere
-            self._marks[column] = proven if len(proven) == 1 else self._customary(cells, proven)
+            self._marks[column] = self._find_mark(cells)
         return self._marks[column]
 
     @cached_property
@@ -93,20 +92,28 @@ class Numbers:
         columns = [at for at, name in enumerate(table.names) if role_of(name) is None]
         return _proven([cell for at in columns for cell in table.cells(at, table.rows)])
 
-    def _customary(self, cells: list[str], proven: str) -> str | None:
+    def _find_mark(self, cells: list[str]) -> str | None:
+        if len(own := _proven(cells)) == 1:
+            return own
         marked = [c for c in cells if not isinstance(c, Typed) and _is_doubtful(c)]
-        delimiter, commas = self.table.sheet.delimiter, any("," in cell for cell in marked)
-        if not marked or (delimiter == "," and not commas and not proven):
-            return "."
+        commas, proven = any("," in cell for cell in marked), own or self._proven_anywhere
+        if self.table.sheet.delimiter == "," and not commas:
+            return None if proven == "," or own else "."
         if proven or (commas and any("." in cell for cell in marked)):
-            return None
-        # Beside `433`, the zero of `1,350` shows thousands: decimals would be `433,000` or `1,35`.
+            return proven if len(proven) == 1 else None
+        return self._customary(cells, marked, commas)
+
+    def _customary(self, cells: list[str], marked: list[str], commas: bool) -> str | None:
+        """Where no cell of the table proves the mark."""
+        sheet, lengths = self.table.sheet, {len(cell.lstrip("+-")) for cell in marked}
         hundreds = any(len(cell) == 3 and cell.isdigit() for cell in cells)
-        if hundreds and any(cell.endswith("0") for cell in marked):
+        like_thousands = hundreds and lengths in ({5}, {5, 6})
+        # Beside `433`, the zero of `1,350` shows thousands: decimals would be `433,000` or `1,35`.
+        if like_thousands and any(cell.endswith("0") for cell in marked):
             return "." if commas else ","
-        first = self.table.sheet.rows[self.table.rows[0]]
-        dotted_dates = any(re.match(r"\d+\.\d+\.\d+", cell) for cell in first)
-        return None if commas or hundreds or dotted_dates or delimiter == ";" else "."
+        first = sheet.rows[self.table.rows[0]]
+        continental = sheet.delimiter == ";" or any(re.match(r"\d+\.\d+\.\d", c) for c in first)
+        return None if commas or like_thousands or continental else "."
 
     def _marked(self, values: Floats, column: int, missing: float | None, curve: bool) -> Mask:
         marked = np.abs(values) >= _ABSURD
@@ -120,9 +127,11 @@ class Numbers:
 
     def _stands_out(self, value: float, column: int) -> bool:
         """-99 may be a real inflow or price, but not in a column that has nothing like it."""
+        if value <= -9999:
+            return True
         cells = set(self.table.cells(column, self.table.rows))
         others = np.array([self._value(cell, column, None) for cell in cells])
-        others = others[~np.isnan(others) & (others != value)]
+        others = others[~np.isnan(others) & ~np.isin(np.abs(others), _MARKS)]
         if value > 0:
             return len(others) > 0 and bool(others.max() < value / 5)
         return not (others < (0 if value > -999 else 0.8 * value)).any()

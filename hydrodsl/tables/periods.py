@@ -7,7 +7,7 @@ import numpy as np
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.tables.dates import DAY
 from hydrodsl.tables.fault import Fault
-from hydrodsl.tables.spacing import Spacing, find_spacing, is_even, show
+from hydrodsl.tables.spacing import Spacing, distinct, find_spacing, is_even, show
 from hydrodsl.tables.timeline import Timeline
 from hydrodsl.tables.zones import looks_like_clock_change
 
@@ -60,7 +60,7 @@ def _starts_with_steps(timeline: Timeline, first: int, steps: Ints) -> bool:
 
 
 def _spacing(timeline: Timeline, steps: Ints) -> Spacing:
-    times = np.unique(timeline.times)
+    times = distinct(timeline.times)
     begin, end = np.searchsorted(times, steps[[0, -1]]).tolist()
     margin = 1 if end - begin > _NEIGHBOURS // 2 else _NEIGHBOURS
     spacing = find_spacing(times[max(0, begin - margin) : end + margin], timeline.precision)

@@ -67,12 +67,18 @@ def find_spacing(times: Ints, precision: Precision) -> Spacing | None:
 
 
 def is_even(times: Ints, precision: Precision) -> bool:
-    distinct = np.unique(times)
-    spacing = find_spacing(distinct, precision)
+    times = distinct(times)
+    spacing = find_spacing(times, precision)
     if spacing is None:
         return True
-    periods = spacing.period(distinct)
-    return bool((np.diff(periods) == 1).all() and (spacing.label(periods) == distinct).all())
+    periods = spacing.period(times)
+    return bool((np.diff(periods) == 1).all() and (spacing.label(periods) == times).all())
+
+
+def distinct(times: Ints) -> Ints:
+    """As `np.unique`, whose hashing is far slower than sorting what is nearly in order."""
+    ordered = np.sort(times, kind="stable")
+    return ordered[np.append(True, np.diff(ordered) > 0)]
 
 
 def _implied(times: Ints, precision: Precision) -> Spacing | None:
@@ -86,8 +92,8 @@ def _implied(times: Ints, precision: Precision) -> Spacing | None:
 
 def _usual(values: Ints) -> int:
     """The most frequent value; of several, the least."""
-    distinct, counts = np.unique(values, return_counts=True)
-    return int(distinct[counts.argmax()])
+    kinds, counts = np.unique(values, return_counts=True)
+    return int(kinds[counts.argmax()])
 
 
 def _ordinal(unit: Unit, times: Ints) -> Ints:

@@ -80,7 +80,7 @@ def _kind(cells: list[str], role: str | None) -> str | None:
         return "clock"
     if role == "month" or (role in (None, "date", "time") and all(map(read_month, cells))):
         return "unknown" if mostly(_has_year) else "month"
-    if role in ("date", "time") and mostly(_is_year) and not _starts_as_count(cells):
+    if role in ("date", "time") and all(_is_year(c) and _has_year(c) for c in cells):
         return "year"
     if role in ("date", "time"):
         counted = mostly(lambda cell: re.fullmatch(r"[\d.,]+", cell)) and _starts_as_count(cells)

@@ -21,6 +21,7 @@ def column(file, cells, delimiter=";", beside="1"):
         (["433", "1,350", "2,098"], ",", [433, 1350, 2098]),
         (["433", "1.350", "2.098"], ";", [433, 1350, 2098]),
         (["433", "1.350"], ",", [433, 1.35]),
+        (["890", "891.250"], "\t", [890, 891.25]),
         (["1.234", "2.345"], "\t", [1.234, 2.345]),
         (["1 234,5", "1\u202f234", "1'234.5", "1’234"], ";", [1234.5, 1234, 1234.5, 1234]),
         (["1.234E+03", "1,5e-1", "+.5", "5."], ";", [1234, 0.15, 0.5, 5]),
@@ -76,6 +77,10 @@ def test_the_missing_value_mark_can_be_stated(file):
     table = column(file, ["-9999", "-1"])
     assert table.columns("flow", missing="none") == [[-9999, -1]]
     assert "`-1` in row 3" in refusal(table.columns, "flow", missing="-1").message
+
+
+def test_one_mark_does_not_vouch_for_another(file):
+    assert "`-999` in row 3" in refusal(column(file, [5, -999, -9999]).columns, "flow").message
 
 
 def test_a_curve_may_end_at_nines(file):
