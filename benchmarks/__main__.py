@@ -137,6 +137,7 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), arguments.models and arguments.models.resolve())
+        run("compileall", "-q", "hydrodsl", "benchmarks")
         run("hydrodsl", "check", LANCANG)  # fills the parser's cache, as any first run does
         for name in arguments.only:
             for n, row in enumerate(PARTS[name](bench)):

@@ -8,8 +8,8 @@ import numpy as np
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, Label, Span
 from hydrodsl.methods.feasibility import Verdict, decide, examine
-from hydrodsl.methods.findings import describe_breach
-from hydrodsl.methods.isolate import Conflict, isolate
+from hydrodsl.methods.findings import describe_breaches
+from hydrodsl.methods.isolate import Conflict, is_contradiction, isolate, kind_of
 from hydrodsl.methods.search import search
 from hydrodsl.methods.wording import amount, subject
 from hydrodsl.model.breaches import breaches
@@ -59,8 +59,7 @@ def _not_found(cascade: Cascade, verdict: Verdict, clock: Clock) -> tuple[Diagno
     message = "no schedule was found, and it is not proven that there is none"
     advice = "ease the rules that the nearest schedule breaks, or make goals of them"
     broken = breaches(cascade, simulate(cascade, verdict.nearest)) if verdict.nearest else []
-    described = (describe_breach(cascade, breach) for breach in broken)
-    return (Diagnostic("E403", message, place, help=advice), *described)
+    return (Diagnostic("E403", message, place, help=advice), *describe_breaches(cascade, broken))
 
 
 def _blame(rule: Rule) -> tuple[int, int]:
@@ -94,26 +93,16 @@ def _describe(
         f"(line {blamed.span.line}) {_shortage(cascade, conflict, blamed, clock)}",
         blamed.span,
         "this rule cannot be kept",
-        f"{remedy}, or make a `goal` of the rule" if remedy else "ease it, or make a `goal` of it",
+        f"{remedy or 'ease it'}; or make it a `goal`, which may be missed",
         tuple(notes),
         tuple(Label(rule.span, "together with this one") for rule in others[:MOST_QUOTED]),
     )
 
 
-def _kind(rule: Rule) -> str:
-    """Such as `outflow>=`, for a plain limit on one quantity."""
-    plain = len(rule.terms) == 1 and not rule.terms[0].rate
-    if not plain or (rule.terms[0].coefficient[rule.steps] != 1).any():
-        return ""
-    return rule.terms[0].quantity.replace("level", "storage") + rule.relation
-
-
 def _trouble(cascade: Cascade, blamed: Rule, others: Sequence[Rule]) -> str:
-    kind, kinds = _kind(blamed), {_kind(rule) for rule in others}
-    if len(others) == 1 and kind and kind[:-2] == _kind(others[0])[:-2]:
-        same = blamed.terms[0].owner == others[0].terms[0].owner
-        if same and (blamed.steps & others[0].steps).any():
-            return "has rules that contradict each other"
+    kind, kinds = kind_of(blamed), {kind_of(rule) for rule in others}
+    if is_contradiction([blamed, *others]):
+        return "has rules that contradict each other"
     stores = bool(kind) and kind[:4] != "pump" and cascade.reservoirs[blamed.terms[0].owner].stores
     if kind == "outflow>=" and kinds <= {"storage>="}:
         return "runs dry" if stores else "gets too little water"
@@ -125,48 +114,52 @@ def _trouble(cascade: Cascade, blamed: Rule, others: Sequence[Rule]) -> str:
 
 
 def _least_miss(
-    cascade: Cascade, rules: Sequence[Rule], goal: Rule, steps: int, kind: MeasureKind, clock: Clock
-) -> float | None:
-    """By a schedule that keeps all the other rules on the exact curves."""
-    others = [r for r in rules if (r.span, r.relation) != (goal.span, goal.relation)]
-    found = search(trial(cascade, others, steps, goal, kind), clock)
-    return found.stages[0].best if found.stages else None
+    cascade: Cascade, conflict: Conflict, goal: Rule, steps: int, kind: MeasureKind, clock: Clock
+) -> tuple[float, bool]:
+    """By a schedule that keeps all other rules, or else those in conflict; and which it was.
+
+    It is 0 if there is no such schedule.
+    """
+    for whole, rules in ((True, eased(cascade.rules)), (False, conflict.rules)):
+        others = [r for r in rules if (r.span, r.relation) != (goal.span, goal.relation)]
+        found = search(trial(cascade, others, steps, goal, kind), clock)
+        if found.stages:
+            return found.stages[0].best, whole
+    return 0.0, False
 
 
 def _shortage(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
     """How much is missing by the first date."""
-    steps, kind = conflict.steps, _kind(rule)
-    hours = float((cascade.horizon.hours * rule_steps(cascade, rule))[:steps].sum())
-    by_water = all(_kind(other)[:7] == "storage" for other in conflict.rules if other is not rule)
-    if kind.startswith("outflow") and by_water:
-        mean = _least_miss(cascade, conflict.rules, rule, steps, "shortfall", clock)
+    steps = conflict.steps
+    by_water = all("storage" in kind_of(other) for other in conflict.rules if other is not rule)
+    if kind_of(rule).startswith("outflow") and by_water:
+        mean, _ = _least_miss(cascade, conflict, rule, steps, "shortfall", clock)
+        hours = float((cascade.horizon.hours * rule_steps(cascade, rule))[:steps].sum())
+        volume = amount(cascade, mean * hours * HM3_PER_FLOW_HOUR, "hm3")
+        if mean and rule.relation == ">=":
+            return f"needs {volume} more than there is by then"
         if mean:
-            volume = amount(cascade, mean * hours * HM3_PER_FLOW_HOUR, "hm3")
-            if rule.relation == ">=":
-                return f"needs {volume} more than there is by then"
             return f"lets out {volume} less than has to leave by then"
-    worst = _least_miss(cascade, conflict.rules, rule, steps, "worst", clock)
+    worst, _ = _least_miss(cascade, conflict, rule, steps, "worst", clock)
     return f"is missed by {amount(cascade, worst, rule.unit)}" if worst else "cannot be kept"
 
 
 def _remedy(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
-    """The limit that could be kept: under all other rules, or else under those in conflict."""
-    count, scope = len(cascade.horizon), ""
-    worst = _least_miss(cascade, eased(cascade.rules), rule, count, "worst", clock)
-    if worst is None:
-        scope = " as far as these rules go"
-        worst = _least_miss(cascade, conflict.rules, rule, count, "worst", clock)
+    """The limit that could be kept over the whole horizon."""
+    worst, whole = _least_miss(cascade, conflict, rule, len(cascade.horizon), "worst", clock)
     if not worst:
         return ""
-    limit = rule.limit[rule.steps]
-    if len(rule.terms) != 1 or np.ptp(limit) > 0:
-        return f"easing it by {amount(cascade, worst, rule.unit, math.ceil)} is enough{scope}"
+    limit, scope = rule.limit[rule.steps], "" if whole else " as far as these rules go"
+    ease = amount(cascade, worst, rule.unit, math.ceil)
+    if np.ptp(limit) > 0 or (len(rule.terms) != 1 and abs(limit[0]) < 1e-5):
+        return f"easing it by {ease} is enough{scope}"
     rounding = math.floor if rule.relation == ">=" else math.ceil
     held = amount(cascade, limit[0] - inwards(rule) * worst, rule.unit, rounding, worst)
-    throughout = " throughout" if len(limit) > 1 else ""
-    if rule.relation == ">=":
-        return f"{held} can be {'held' if throughout else 'reached'}{throughout}{scope}"
-    return f"a limit of {held} can be kept{throughout}{scope}"
+    if len(rule.terms) != 1:
+        return f"easing it by {ease}, to {held}, is enough{scope}"
+    if rule.relation == "<=":
+        return f"a limit of {held} can be kept{' throughout' * (len(limit) > 1)}{scope}"
+    return f"{held} can be {'held throughout' if len(limit) > 1 else 'reached'}{scope}"
 
 
 def _dry_anyway(cascade: Cascade, conflict: Conflict) -> Diagnostic:

@@ -33,7 +33,7 @@ class Move:
     point: Floats  # on the exact curves, but it may break rules
     change: Floats  # of the free columns
     held_back: float  # what doubling the corridor could gain, at the LP's prices
-    missed: bool  # the LP could not keep every rule and lock
+    fine: float  # what the LP paid for rules and locks that it could not keep
     believed: Floats
 
 
@@ -65,9 +65,10 @@ class Descent:
         moved[free] += change
         held = np.abs(change) >= radius * (1 - 1e-9)
         gain = float(np.abs(vertex.reduced_costs[: len(free)][held] * change[held]).sum())
-        missed = bool((vertex.values[len(free) :] > 1e-7).any())
+        misses = vertex.values[len(free) :]
+        fine = float(step.lp.cost[len(free) :] @ (misses * (misses > 1e-7)))
         believed = self.core.objectives @ (point + step.spread(change, free))
-        return Move(self.exact(moved), change, gain * step.unit, missed, believed)
+        return Move(self.exact(moved), change, gain * step.unit, fine * step.unit, believed)
 
     def exact(self, values: Floats) -> Floats:
         """The point on the exact curves that has this storage and these flows."""
@@ -114,7 +115,7 @@ class Descent:
                 clock.report(f"{task}: step {len(moves)}")
             changed, point = abs(float(aim.cost @ (move.point - point))), move.point
             size = max(abs(float(aim.cost @ point)), 1.0)
-            calm = max(move.held_back, changed / 10) <= precision * size
+            calm = max(move.held_back, changed / 10) <= precision * size + 1e-3 * move.fine
             if calm and width < 0.02:
                 break
             width *= 0.2 if calm else 0.8
@@ -135,6 +136,8 @@ class Descent:
                 break
             moves.append(move)
             point = move.point
+            if len(moves) > 1 and move.fine > 0.5 * moves[-2].fine > 0:
+                break  # a narrower corridor will not mend what this one cannot
         return moves
 
     def _move_or_widen(self, point: Floats, share: Floats, aim: Aim, clock: Clock) -> Move | None:

@@ -1,5 +1,7 @@
 """What a planner should hear about a schedule: broken rules, and curves that it leaves."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hydrodsl.arrays import Floats
@@ -12,7 +14,20 @@ from hydrodsl.model.dates import step_list, when
 from hydrodsl.model.schedule import Schedule
 
 
-def describe_breach(cascade: Cascade, breach: Breach) -> Diagnostic:
+def describe_breaches(cascade: Cascade, broken: Sequence[Breach]) -> list[Diagnostic]:
+    """What holds in any model is left out where a written rule already says as much."""
+    written = [breach for breach in broken if is_written(cascade, breach.rule)]
+    shown = (b for b in broken if b in written or not any(_covers(own, b) for own in written))
+    return [_describe(cascade, breach) for breach in shown]
+
+
+def _covers(own: Breach, other: Breach) -> bool:
+    limited = [[(term.quantity, term.owner) for term in each.rule.terms] for each in (own, other)]
+    same = limited[0] == limited[1] and own.rule.relation == other.rule.relation
+    return same and bool(np.isin(other.steps, own.steps).all())
+
+
+def _describe(cascade: Cascade, breach: Breach) -> Diagnostic:
     rule, horizon = breach.rule, cascade.horizon
     worst = int(breach.misses.argmax())
     first, most = (amount(cascade, breach.misses[at], rule.unit) for at in (0, worst))

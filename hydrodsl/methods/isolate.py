@@ -4,8 +4,6 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from hydrodsl.clock import Clock
 from hydrodsl.methods.feasibility import Verdict, examine
 from hydrodsl.model.cascade import Cascade
@@ -47,22 +45,35 @@ def isolate(cascade: Cascade, rules: Sequence[Rule], clock: Clock) -> Conflict:
             spent += verdict.sites
             if verdict.impossible:
                 needed.remove(rule)
-    # A rule on storage may only repeat the end of the curve, but it is what the planner wrote.
-    both = [*needed, *(r for r in rules if r not in needed and _repeats_a_curve(cascade, r))]
+    # The end of a lake's curve may do instead of a rule on storage, but the rule is what binds.
+    both = [*needed, *(rule for rule in _lake_rules(rules, needed) if rule not in needed)]
     verdict = check(both)
     needed += [both[index] for index in verdict.suspects if index >= len(needed)]
     return Conflict(tuple(needed), steps, verdict, spent <= BUDGET and not clock.expired())
 
 
-def _repeats_a_curve(cascade: Cascade, rule: Rule) -> bool:
-    first = rule.terms[0] if len(rule.terms) == 1 else None
-    if first is None or first.quantity not in ("storage", "level") or first.rate:
-        return False
-    forebay = cascade.reservoirs[first.owner].forebay
-    ends = np.zeros(1)
-    if forebay is not None and not forebay.is_constant:
-        ends = (forebay.x if first.quantity == "storage" else forebay.y)[[0, -1]]
-    return bool(np.isclose(rule.limit[rule.steps, None], ends, 2e-6, 2e-6).any(axis=1).all())
+def kind_of(rule: Rule) -> str:
+    """Such as `outflow>=` for a plain limit on one quantity. Level counts as storage."""
+    plain = len(rule.terms) == 1 and not rule.terms[0].rate
+    if not plain or (rule.terms[0].coefficient[rule.steps] != 1).any():
+        return ""
+    return rule.terms[0].quantity.replace("level", "storage") + rule.relation
+
+
+def is_contradiction(rules: Sequence[Rule]) -> bool:
+    """A floor above a cap, on one quantity in one step."""
+    limited = {(kind_of(rule)[:-2], rule.terms[0].owner) for rule in rules if kind_of(rule)}
+    plain = len(rules) == 2 and all(map(kind_of, rules))
+    return plain and len(limited) == 1 and bool((rules[0].steps & rules[1].steps).any())
+
+
+def _lake_rules(rules: Sequence[Rule], needed: Sequence[Rule]) -> list[Rule]:
+    """The limits on storage of the reservoirs whose flows are in conflict."""
+    if is_contradiction(needed):
+        return []
+    flows = (rule for rule in needed if len(rule.terms) == 1 and "storage" not in kind_of(rule))
+    lakes = {rule.terms[0].owner for rule in flows}
+    return [rule for rule in rules if "storage" in kind_of(rule) and rule.terms[0].owner in lakes]
 
 
 def _catchments(cascade: Cascade) -> list[int]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hydrodsl.methods.findings import describe_breach, off_curves
+from hydrodsl.methods.findings import describe_breaches, off_curves
 from hydrodsl.model.breaches import Breach, binding, breaches, tolerance
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.measures import objective_value
@@ -33,7 +33,7 @@ def assess(
     if is_weighted(cascade):
         (priority,) = priorities(cascade)
         weighted = Score(priority.name, "minimize", "", priority.cost(cascade, schedule))
-    described = [describe_breach(cascade, breach) for breach in broken]
+    described = describe_breaches(cascade, broken)
     return Outcome(
         cascade,
         status,

@@ -47,9 +47,11 @@ class Found:
 def search(cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Found:
     """With a `start` that keeps the rules, the result is no worse in the order of priority."""
     found = _search(cascade, clock, start)
-    if not found.stages and cascade.rules and not clock.expired():
-        return _search(loosened(cascade), clock, start)  # a target may be just within reach
-    return found
+    last = found.descent.last
+    far = last is not None and found.descent.tangent.violation(last) > 1e-4
+    if found.stages or far or clock.expired():
+        return found
+    return _search(loosened(cascade), clock, start)  # a target may be just within reach
 
 
 def _search(cascade: Cascade, clock: Clock, start: Schedule | None) -> Found:
@@ -117,7 +119,7 @@ def repair(cascade: Cascade, flows: Flows, clock: Clock) -> Schedule | None:
         # The narrowest corridor that will do leaves the most of the given schedule.
         for width in np.geomspace(1e-7, WIDE, 12):
             move = descent.move(point, width * tangent.scale[tangent.free], aim, clock)
-            if move is None or (move.missed and width < WIDE):
+            if move is None or (move.fine and width < WIDE):
                 continue
             reached = descent.confirm(move, aim) or descent.settle(move.point, aim, clock, width)
             if reached is not None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.milp.program import Block, Cost, Milp, Sos2
@@ -50,7 +50,7 @@ class Builder:
     def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         """Add entries. The arguments broadcast, and entries in one place add up."""
         i, j, v = np.broadcast_arrays(rows, columns, np.asarray(values, dtype=float))
-        self._entries.append((i.ravel(), j.ravel(), v.ravel()))
+        self._entries.append((i, j, v))  # views, which `build` copies once
 
     def cost(self, name: str, columns: Ints, values: Floats) -> None:
         """Add an objective, after those that are there."""
@@ -59,13 +59,21 @@ class Builder:
     def sos2(self, block: Block, members: Ints) -> None:
         self._sets.append(Sos2(block, members))
 
-    def build(self) -> Milp:
-        i, j, v = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+    def _matrix(self) -> csr_array:
+        count, at = sum(v.size for _, _, v in self._entries), 0
+        i, j, v = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
+        for entry in self._entries:
+            for whole, part in zip((i, j, v), entry, strict=True):
+                whole[at : at + part.size].reshape(part.shape)[...] = part
+            at += entry[2].size
         matrix = coo_array((v, (i, j)), shape=(self.height, self.width)).tocsr()
         matrix.eliminate_zeros()
+        return matrix
+
+    def build(self) -> Milp:
         base, rows, columns = self._base, self._rows, self._columns
         return Milp(
-            matrix,
+            self._matrix(),
             np.concatenate(([base.row_lower] if base else []) + [r[1] for r in rows]),
             np.concatenate(([base.row_upper] if base else []) + [r[2] for r in rows]),
             np.concatenate(([base.lower] if base else []) + [c[1] for c in columns]),

@@ -1,0 +1,111 @@
+"""Infeasible models: which rules are named, from when, and what would mend them."""
+
+import pytest
+
+import hydrodsl
+from tests.methods.tiny import both_methods, model, near, plant, solve, values
+
+LAKE = """reservoir Upper {{
+  downstream = Lower; inflow = 10 m3/s; initial = 12 hm3; final >= 0 hm3
+  storage >= 3.36 hm3
+  outflow <= 400 m3/s
+  {rule}
+  {plant}
+}}
+reservoir Lower {{ outflow >= 1 m3/s }}"""
+
+
+def lake(rule, machine=None):
+    return LAKE.format(rule=rule, plant=machine or plant())
+
+
+def conflicts(body, method="refine", steps="5 days"):
+    with pytest.raises(hydrodsl.InfeasibleError) as caught:
+        hydrodsl.solve(model(steps, body, "maximize energy"), method=method)
+    return [each for each in caught.value.diagnostics if each.code == "E401"]
+
+
+def quoted(diagnostic):
+    spans = diagnostic.span, *(label.span for label in diagnostic.related)
+    return {span.source[span.column - 1 :][: span.length] for span in spans}
+
+
+@pytest.mark.parametrize("method", ["refine", "milp", "sqp"])
+def test_a_lake_runs_dry(method):
+    # 8.64 hm3 are 100 m3/s for a day. Three days of 40 m3/s take 20 of those more.
+    (found,) = conflicts(lake("outflow >= 50 m3/s"), method)
+    assert quoted(found) == {"outflow >= 50 m3/s", "storage >= 3.36 hm3"}
+    assert "`Upper` runs dry in step 3 (2024-01-03)" in found.message
+    assert "needs 1.73 hm3 more" in found.message
+    assert found.help.startswith("30 m3/s can be held throughout")
+
+
+@both_methods
+def test_a_rule_on_power(method):
+    (found,) = conflicts(lake("power >= 50 MW"), method)
+    assert quoted(found) == {"power >= 50 MW", "storage >= 3.36 hm3"}
+    assert "step 3" in found.message
+    assert found.help.startswith("30 MW can be held")
+
+
+def test_a_rule_on_level():
+    # The lake gains at most 9 m3/s for two days: 1.5552 hm3, and as many metres.
+    machine = plant(forebay="curve hm3 -> m { 0: 88, 20: 108 }")
+    (found,) = conflicts(lake("level >= 105 m in steps 2", machine))
+    assert quoted(found) == {"level >= 105 m in steps 2"}
+    assert found.help.startswith("101.5 m can be reached")
+
+
+def test_rules_that_contradict_each_other():
+    (found,) = conflicts(lake("outflow >= 500 m3/s in steps 4").replace("12 hm3", "900 hm3"))
+    assert quoted(found) == {"outflow >= 500 m3/s in steps 4", "outflow <= 400 m3/s"}
+    assert "contradict each other in step 4" in found.message
+
+
+def test_a_lake_overflows():
+    body = f"""reservoir A {{
+      inflow = 200 m3/s; initial = 0 hm3; final >= 0 hm3; {plant()}
+      storage <= 8.64 hm3
+      outflow <= 160 m3/s
+    }}"""
+    (found,) = conflicts(body)
+    assert "`A` overflows in step 3" in found.message
+    assert found.help.startswith("a limit of 180 m3/s can be kept")
+
+
+def test_losses_alone_empty_a_lake():
+    body = f"reservoir A {{ inflow = -40 m3/s; initial = 8.64 hm3; final >= 0 hm3; {plant()} }}"
+    assert "`A` runs dry in step 3 (2024-01-03): it loses 1.73 hm3" in conflicts(body)[0].message
+
+
+def test_independent_conflicts_are_all_reported():
+    body = lake("outflow >= 50 m3/s") + "\nreservoir Creek { inflow = 2 m3/s; outflow >= 3 m3/s }"
+    assert [each.message.split("`")[1] for each in conflicts(body)] == ["Creek", "Upper"]
+
+
+@both_methods
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "outflow >= 30 m3/s",
+        "outflow >= 1059.4400 cfs",
+        "outflow >= 30.00001 m3/s",
+        "power >= 30000 kW",
+    ],
+)
+def test_a_target_that_is_just_reachable_is_feasible(method, rule):
+    assert values(solve(method, "5 days", lake(rule), "maximize firm_power")) == near([30])
+
+
+def test_a_target_just_out_of_reach_is_not():
+    assert conflicts(lake("outflow >= 30.001 m3/s"))
+
+
+def test_a_rule_that_the_first_linearisation_misses_is_kept():
+    # At the initial level the plant makes 25 MW at most. Filled for a day, it makes 50.
+    machine = plant("turbine_limit = 50 m3/s", forebay="curve hm3 -> m { 0: 50, 1: 50.1, 9: 130 }")
+    body = f"""reservoir A {{
+      inflow = [100, 50] m3/s; initial = 0 hm3; final >= 0 hm3; power >= 50 MW in steps 2; {machine}
+    }}"""
+    result = solve("refine", "2 days", body, "maximize total(A.outflow)")
+    assert result.reservoirs["A"]["power"][1] == near(50)
