@@ -64,7 +64,9 @@ def check_count(count: int, steps: int, what: str, at: Place, comma: Place | Non
 def _comma_in_number(node: Items | Figures) -> Place | None:
     """`1,5` or `1,200` in a list whose other commas have a space after them."""
     text = re.sub("#.*", lambda comment: " " * len(comment[0]), node.at.text)
-    found = re.search(r"(?<![\d.])\d++,\d++(?!\.)", text) if re.search(r", +[-\d]", text) else None
+    found = (
+        re.search(r"(?<![\d.,])\d++,\d++(?![.,]\d)", text) if re.search(r", +[-\d]", text) else None
+    )
     if found is None:
         return None
     return Place(node.at.source, node.at.start + found.start(), node.at.start + found.end())

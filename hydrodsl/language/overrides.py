@@ -61,11 +61,8 @@ def with_note(fault: Diagnostic, overrides: Mapping[str, Any]) -> Diagnostic:
     if span is None or span.file.startswith("--set") or fault.code == "E108":
         return fault
     words = re.findall(r"\w+", span.source[span.column - 1 :][: span.length])
-    notes = [
-        f"`{name}` is set to `{value if isinstance(value, str | float | int) else '...'}` for this run"
-        for name, value in overrides.items()
-        if name in words
-    ]
+    shown = {n: v if isinstance(v, str | float | int) else "..." for n, v in overrides.items()}
+    notes = [f"`{name}` is set to `{shown[name]}` for this run" for name in shown if name in words]
     return replace(fault, notes=(*fault.notes, *notes))
 
 

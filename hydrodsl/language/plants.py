@@ -14,6 +14,7 @@ from hydrodsl.model.curve import Curve
 from hydrodsl.model.rules import Rule
 
 PERFECT_EFFICIENCY = 9.81e-3  # MW/(m3/s)/m
+_TEXTBOOK_EFFICIENCY = 10e-3  # with g rounded to 10, as in sums done by hand
 
 
 def _read_all(fields: Fields, readers: dict[str, Callable[[str], Any]], *required: str) -> Any:
@@ -51,12 +52,14 @@ def _efficiency(fields: Fields, key: str) -> float:
     efficiency = float(amount.known) * (PERFECT_EFFICIENCY if amount.is_percentage else 1.0)
     share = efficiency / PERFECT_EFFICIENCY
     label = f"this is {100 * share:.6g} % of 9.81 kW/(m3/s)/m"
-    if share > 1 + 1e-9:
+    most = PERFECT_EFFICIENCY if amount.is_percentage else _TEXTBOOK_EFFICIENCY
+    if efficiency > most * (1 + 1e-9):
         raise at.error("E204", "`efficiency` is above 100 %", forms, label=label)
     if share < 1e-9:
         raise at.error("E204", "`efficiency` must be above zero", forms, label=label)
-    if share < 0.2:
-        warning = at.diagnostic("W202", "`efficiency` is very low", forms, label=label)
+    if not 0.2 <= share <= 1 + 1e-9:
+        message = "`efficiency` is " + ("very low" if share < 1 else "a little above 100 %")
+        warning = at.diagnostic("W202", message, forms, label=label)
         fields.evaluator.context.findings.add(warning)
     return efficiency
 
