@@ -127,10 +127,10 @@ class Compiled:
             raise misuse("Gurobi tells a start by its name", f"call it `{start.stem}.mst`")
 
     def _start(self, clock: Clock) -> Floats:
-        from hydrodsl.methods.export_start import refined_start
+        from hydrodsl.methods.milp_start import refined_start
 
-        point = self._encoded.extend(refined_start(self._grid, self._aim, clock))
-        return np.append(point, 1.0)  # the marker
+        point = refined_start(self._grid, self._aim.milp, self._aim.known, clock)
+        return np.append(self._encoded.extend(point), 1.0)  # the marker
 
     def _heading(self) -> Heading:
         cascade, core = self._grid.core.cascade, self._grid.core

@@ -7,11 +7,11 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.grid import DEFAULTS, Grid, GridOptions, add_grid, check_grid
-from hydrodsl.methods.conclude import DEFAULT_GAP, conclude
-from hydrodsl.methods.conflict import explain
+from hydrodsl.methods.conclude import conclude
 from hydrodsl.methods.milp_schedule import finish
-from hydrodsl.methods.milp_start import cheapest, start_near
-from hydrodsl.methods.search import Found, search
+from hydrodsl.methods.milp_start import cheapest, refined, start_near
+from hydrodsl.methods.proof import DEFAULT_GAP
+from hydrodsl.methods.search import Found
 from hydrodsl.milp.edits import with_cost, with_lock
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
@@ -43,11 +43,9 @@ def solve_milp(
     chosen, points = registry.installed(solver), grid.points or default_points(cascade)
     encoding = run.encoding_for(chosen, grid.encoding)
     check_grid(cascade, points, grid.spacing)
-    found = search(cascade, clock.share(0.5))
-    if found.schedule is None:
-        unsolved = explain(cascade, clock, "milp")
-        if unsolved.status == "infeasible":
-            return unsolved
+    found, unsolved = refined(cascade, clock.share(0.5), "milp")
+    if unsolved is not None and unsolved.status == "infeasible":
+        return unsolved
 
     model = add_grid(lower(cascade), points, grid.spacing)
     stages = _Stages(model, chosen, encoding, DEFAULT_GAP if gap is None else gap, found)
@@ -62,13 +60,13 @@ def solve_milp(
         return finish(
             model.core, values, clock, "milp", notes, gap=gap, found=found, stopped=stopped
         )
-    if found.schedule is None:
+    if unsolved is not None:
         return unsolved
     cause = "was stopped before it found a" if clock.stopped else "found no"
     note = f"{chosen.title} {cause} solution on the {title}, so this is the schedule of `refine`."
     return conclude(
         cascade,
-        found.schedule,
+        found.stages[-1].schedule,
         clock,
         "milp",
         gap=gap,
@@ -103,10 +101,10 @@ class _Stages:
         return values
 
     def _start(self, k: int, stage: Milp, known: Floats | None, clock: Clock) -> Floats | None:
-        refined = [stage.schedule for stage in self.found.stages[k : k + 1]]
+        schedules = [reached.schedule for reached in self.found.stages[k : k + 1]]
         if known is not None and clock.remaining < _LAST_LOOK:
             clock = Clock(_LAST_LOOK)
-        return start_near(self.grid, stage, refined, clock, known)
+        return start_near(self.grid, stage, schedules, clock, known)
 
     def _branch(self, stage: Milp, start: Floats | None, clock: Clock, task: str) -> Floats | None:
         answer = run.solve(self.solver, stage, clock, self.gap, self.encoding, start, task)

@@ -7,11 +7,37 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, Span
 from hydrodsl.lowering.grid import Grid
 from hydrodsl.lowering.values import point_of
+from hydrodsl.methods.conflict import explain
+from hydrodsl.methods.feasibility import decide
+from hydrodsl.methods.search import Found, search
 from hydrodsl.milp.edits import with_cost, with_lock
 from hydrodsl.milp.program import Cost, Milp
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.priorities import priorities
 from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulate import simulate
 from hydrodsl.solvers.cells import CellSearch
+
+
+def refined(cascade: Cascade, clock: Clock, method: str) -> tuple[Found, Outcome | None]:
+    """What refinement finds and, if that is nothing, the outcome that says why."""
+    found = search(cascade, clock)
+    if found.stages:
+        return found, None
+    verdict = decide(cascade, clock)
+    if verdict.flows is not None:
+        found = search(cascade, clock, simulate(cascade, verdict.flows))
+    return found, None if found.stages else explain(cascade, clock, method, verdict)
+
+
+def refined_start(grid: Grid, milp: Milp, known: Schedule | None, clock: Clock) -> Floats:
+    """The start that `compile` writes. A `known` schedule keeps the locks of `milp`."""
+    found, unsolved = refined(grid.core.cascade, clock, "refine")
+    if unsolved is not None:
+        raise _failure(3 if unsolved.status == "infeasible" else 4, *unsolved.diagnostics)
+    schedules = [schedule for schedule in (found.schedule, known) if schedule is not None]
+    return locked_near(grid, milp, milp.costs, schedules, clock)[1]
 
 
 def start_near(
@@ -21,10 +47,10 @@ def start_near(
 
     The search sets out from the cells that hold a schedule, or from a better `known` point.
     """
-    search = CellSearch(milp, clock)
-    points = [search.near(grid.cells(point_of(grid.core, schedule))) for schedule in schedules]
+    cells = CellSearch(milp, clock)
+    points = [cells.near(grid.cells(point_of(grid.core, schedule))) for schedule in schedules]
     best = cheapest(milp, [known, *points])
-    return None if best is None else search.walk(best)
+    return None if best is None else cells.walk(best)
 
 
 def cheapest(milp: Milp, points: Iterable[Floats | None]) -> Floats | None:
@@ -41,11 +67,14 @@ def locked_near(
         point = start_near(grid, with_cost(milp, cost), schedules, clock, point)
         if point is None:
             message = "this grid has no solution near the schedule that it should start from"
-            error = HydroError(
-                Diagnostic("E506", message, Span(cascade.file), help="use a finer `--grid`")
-            )
-            error.exit_status = 4
-            raise error
+            help = "use a finer `--grid`"
+            raise _failure(4, Diagnostic("E506", message, Span(cascade.file), help=help))
         milp = with_lock(milp, cost, priority.lock(float(cost.coefficients @ point)))
     assert point is not None
     return milp, point
+
+
+def _failure(exit_status: int, *diagnostics: Diagnostic) -> HydroError:
+    error = HydroError(*diagnostics)
+    error.exit_status = exit_status
+    return error
