@@ -72,9 +72,14 @@ class Recovery:
         return Place(self.parser.source, start, start + len(text.strip()))
 
     def _spoil(self, at: int, message: str, advice: str) -> None:
-        if not self._spoilt:
+        if not self._spoilt and not self._is_reported(self._start, at):
             self.parser.findings.add(self._place(at, at + 1).diagnostic("E002", message, advice))
         self._spoilt = True
+
+    def _is_reported(self, start: int, end: int) -> bool:
+        """Whether a character here has had its error, which explains whatever else is amiss."""
+        written = self.parser.source.text
+        return self.text.count(STRANGE, start, end) > written.count(STRANGE, start, end)
 
     def _ends_statement(self, at: int, after: int) -> bool:
         if _STATEMENT.match(self.text, after):
@@ -153,8 +158,7 @@ class Recovery:
         try:
             return self.parser.parse(goal, at.start, at.end)
         except Stuck as stuck:
-            pairs = zip(self.text[at.start : at.end], at.text, strict=True)
-            if not any(plain == STRANGE != written for plain, written in pairs):
+            if not self._is_reported(at.start, at.end):
                 self.parser.findings.add(describe(goal, at, self.text, stuck.position))
             return None
 

@@ -48,6 +48,11 @@ def test_too_long_a_text(codes):
     assert codes(top="#" * 11_000_000) == ["E005"]
 
 
+def test_brackets_up_to_the_limit(build):
+    inflow = "(1 m3/s + " * 38 + "1 m3/s" + ")" * 38
+    assert build(inflow=inflow).reservoirs[0].inflow[0] == 39
+
+
 def test_errors_stop_at_two_hundred(faults):
     found = faults("oops = 1\n" * 1000)
     assert (len(found), found[-1].message) == (201, "checking stopped after 200 errors")

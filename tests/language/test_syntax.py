@@ -26,6 +26,7 @@ def test_each_known_mistake_gets_its_own_message(mistake):
         ("forebay = curv hm3 -> m { 1: 2 }", "curv"),
         ('inflow = table("a", "b", were "c" = "d") m3/s', "were"),
         ("downstream = ‘B’", "‘"),
+        ("\x1b[32m", "\x1b"),
         ("in\u200bflow = 1 m3/s", "\u200b"),
     ],
 )
