@@ -53,7 +53,7 @@ def blended(grid: Grid) -> Aim:
     least = min((weights * ranges)[weights > 0], default=1.0)
     largest = weights @ sizes @ np.maximum(np.abs(low), np.abs(high))
     gap = 10.0 ** math.floor(math.log10(GAP * least / max(largest, least)))
-    notes.append(f"The lightest term needs a relative gap of {gap:g}; set a time limit with that.")
+    notes.append(f"The lightest term counts only at a relative gap of {gap:g} or less.")
     return Aim(milp, tuple(notes), gap)
 
 

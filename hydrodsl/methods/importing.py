@@ -85,7 +85,7 @@ def _origin(record: Record) -> str:
     if record.verdict == "stopped":
         return f"This is the best that {record.solver} had when it was stopped ({record.status})."
     if record.verdict == "unstated":
-        return f"This solution is from {record.solver}; its file does not say if the run finished."
+        return f"This file does not say whether {record.solver} finished its run."
     return f"This is {record.solver}'s solution of the grid model."
 
 
