@@ -81,6 +81,8 @@ def _is_latin(character: str) -> bool:
 
 
 def _latin(letters: str, before: str, character: str, after: str) -> float:
+    if character in "²³" and before in "mt" and not after.isalpha():  # m³, ft²
+        return 1
     if character in _SIGNS:
         opens = character in "\xa0‘’“„«–—µ°"
         return 7 + 6 * (after.isalpha() and not opens) + 3 * (not before.isascii())

@@ -93,8 +93,12 @@ class Selection:
 
 def _is_slip(cell: str, value: str) -> bool:
     """`Capim 2` is another plant than `Capim 1`."""
+    if "\n" in cell and fold(cell.partition("\n")[0]) == fold(value) != fold(cell):
+        return True
     cell, value = fold(cell[:200]), fold(value)
     if not cell or cell == value:
         return not cell
+    if value in cell and not cell[0].isalnum():  # wrapped in quotes or markup
+        return True
     same_numbers = re.findall(r"\d+|\b[ivx]+$", cell) == re.findall(r"\d+|\b[ivx]+$", value)
     return same_numbers and difflib.SequenceMatcher(None, cell, value).ratio() > 0.8

@@ -78,7 +78,7 @@ def is_even(times: Ints, precision: Precision) -> bool:
 def distinct(times: Ints) -> Ints:
     """As `np.unique`, whose hashing is far slower than sorting what is nearly in order."""
     ordered = np.sort(times, kind="stable")
-    return ordered[np.append(True, np.diff(ordered) > 0)]
+    return np.delete(ordered, np.flatnonzero(np.diff(ordered) == 0))
 
 
 def _implied(times: Ints, precision: Precision) -> Spacing | None:

@@ -41,6 +41,7 @@ def test_unicode_as_notepad_saves_it(old, encoding):
     [
         *((words, "cp1252") for words in ("Tørdal", "Emborcação", "Å", "“A” # m³", "Größe")),
         *((words, "gb18030") for words in ("小湾", "糯扎渡", "三峡 # 汛期")),
+        ("Tørdal" + " m³/s hm³ km²" * 9, "cp1252"),
         ("Włocławek", "cp1250"),
         ("Братск", "cp1251"),
         ("Κρεμαστά", "cp1253"),

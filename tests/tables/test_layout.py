@@ -101,7 +101,16 @@ def test_an_underscore_is_a_space(file):
     assert file("Storage Hm3\n5\n").columns("storage_hm3") == [[5]]
 
 
-@pytest.mark.parametrize(("other", "warned"), [("Uper 1", True), ("", True), ("Upper 2", False)])
+@pytest.mark.parametrize(
+    ("other", "warned"),
+    [
+        ("Uper 1", True),
+        ("", True),
+        ('"Upper 1\nold"', True),
+        ("<b>Upper 1</b>", True),
+        ("Upper 2", False),
+    ],
+)
 def test_a_row_left_out_by_a_slip_draws_a_warning(file, other, warned):
     table = file(f"plant,x\nUpper 1,1\nUpper 1,2\n{other},3\nLower,4\n")
     assert table.columns("x", where={"plant": "Upper 1"}) == [[1, 2]]
