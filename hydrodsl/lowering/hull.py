@@ -6,9 +6,10 @@ that shares one gets a copy, which a row holds equal to it.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, hstack, vstack
+from scipy.sparse import csc_array, csr_array, diags_array, hstack, vstack
 
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.lowering.core import Core
@@ -42,7 +43,7 @@ class Valuation:
 
 
 class Hull:
-    def __init__(self, core: Core, excess: float) -> None:
+    def __init__(self, core: Core, scale: Floats, excess: float) -> None:
         self.core, self.excess = core, excess
         self.ties: list[PlantTie | CurveTie] = [*core.plants, *core.curves]
         milp, width = core.milp, len(core.milp.lower)
@@ -55,6 +56,7 @@ class Hull:
         copies = self.slots[shared] = width + 1 + np.arange(shared.sum())
         self.width = width + 1 + len(copies)
         self.plain = np.setdiff1d(np.arange(width), wanted)
+        self.scale = np.r_[scale, 1.0, scale[wanted[shared]]]
         ruled = _ruled(core, self.ties)
         self.costs = np.array([self.widen(cost.coefficients) for cost in milp.costs])
         rows = (
@@ -123,6 +125,16 @@ class Relaxation:
     cost: Floats
     row_lower: Floats
     row_upper: Floats
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """For each row, its largest term as the columns move by their scales."""
+        terms = csr_array(abs(self.matrix) * self.hull.scale)
+        return np.asarray(np.maximum(terms.max(axis=1).toarray().ravel(), 1e-6))
+
+    @cached_property
+    def scaled(self) -> csc_array:
+        return csc_array(diags_array(1 / self.sizes) @ self.matrix)
 
     def value(self, region: Region, duals: Floats) -> Valuation:
         """Whatever the duals, no schedule in the region costs less than the bound."""

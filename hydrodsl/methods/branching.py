@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hydrodsl.arrays import Floats, Ints
+from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.hull import Region, Relaxation, Valuation
-from hydrodsl.methods.master import Master, Mixture
+from hydrodsl.methods.master import Master, Mixture, Points
 from hydrodsl.milp.propagate import propagate
 
 Cut = tuple[int, float, float]  # a column and its range
@@ -34,7 +34,6 @@ class Tree:
     root: Region
     start: Valuation
     centre: Floats
-    miss_prices: Floats
     hint: Floats | None = None  # the optimum of the whole hull, if it was solved
     visited: int = 0
     _next_look: int = 1
@@ -72,13 +71,10 @@ class Tree:
         region = self._region(node.cuts)
         if region is None:
             return None, False
-        relaxation, seeds = self.relaxation, None
-        centre = self.centre if node.parent is None else node.parent.values
-        if node.parent is not None:
-            seeds = _inside(relaxation, region, node.parent)
-        master = Master(relaxation, region, centre, self.miss_prices)
-        best = relaxation.value(region, node.duals)
-        best = master.improve(best, target, clock, seeds=seeds, closeness=0.05)
+        relaxation, parent = self.relaxation, node.parent
+        master = Master(relaxation, region, self.centre if parent is None else parent.values)
+        seeds = None if parent is None else _inside(relaxation, region, parent)
+        best = master.improve(relaxation.value(region, node.duals), target, clock, seeds)
         bound, mixture = max(best.bound, node.bound), master.mixture()
         if bound < target and clock.expired():
             heapq.heappush(self._open, _Node(bound, node.cuts, best.duals, node.parent))
@@ -137,7 +133,7 @@ class Tree:
         return [(columns[at], low[at], middle), (columns[at], middle, high[at])]
 
 
-def _inside(relaxation: Relaxation, region: Region, parent: Mixture) -> tuple[Ints, Floats]:
+def _inside(relaxation: Relaxation, region: Region, parent: Mixture) -> Points:
     """The points of the parent's mix that still lie in their boxes."""
     sites, points = parent.used
     low, high = (np.append(end, 0.0)[relaxation.hull.originals[:2, sites]] for end in region.ranges)

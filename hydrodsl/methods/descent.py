@@ -147,7 +147,7 @@ class Descent:
 
     def _best(self, moves: list[Move], aim: Aim) -> Reached | None:
         """Simulation has the last word, but is asked only about likely points, best first."""
-        ranked = sorted(moves, key=lambda move: float(aim.cost @ move.point))
+        ranked = sorted(reversed(moves), key=lambda move: _rank(aim, move.point))
         return next(filter(None, (self.confirm(move, aim) for move in ranked)), None)
 
     def _keeps(self, point: Floats, aim: Aim, leniency: float) -> bool:
@@ -168,5 +168,10 @@ class Descent:
 
     def cheapest(self, known: Iterable[Reached | None], aim: Aim) -> Reached | None:
         """Of those that keep the aim's locks."""
-        kept = (each for each in known if each and self._keeps(each.point, aim, np.inf))
-        return min(kept, key=lambda each: float(aim.cost @ each.point), default=None)
+        kept = [each for each in known if each and self._keeps(each.point, aim, np.inf)]
+        return min(reversed(kept), key=lambda each: _rank(aim, each.point), default=None)
+
+
+def _rank(aim: Aim, point: Floats) -> float:
+    """The cost without its rounding, so that of equal points the latest, settled one is taken."""
+    return float(f"{aim.cost @ point:.11g}")

@@ -63,9 +63,11 @@ class Builder:
         count, at = sum(v.size for _, _, v in self._entries), 0
         i, j, v = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
         for entry in self._entries:
-            for whole, part in zip((i, j, v), entry, strict=True):
-                whole[at : at + part.size].reshape(part.shape)[...] = part
-            at += entry[2].size
+            place, shape = slice(at, at + entry[2].size), entry[2].shape
+            i[place].reshape(shape)[...] = entry[0]
+            j[place].reshape(shape)[...] = entry[1]
+            v[place].reshape(shape)[...] = entry[2]
+            at = place.stop
         matrix = coo_array((v, (i, j)), shape=(self.height, self.width)).tocsr()
         matrix.eliminate_zeros()
         return matrix

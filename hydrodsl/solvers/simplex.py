@@ -23,10 +23,10 @@ class Vertex:
 
 
 class Simplex:
-    def __init__(self) -> None:
+    def __init__(self, tolerance: float = 1e-8) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("primal_feasibility_tolerance", 1e-8)
+        self._highs.setOptionValue("primal_feasibility_tolerance", tolerance)
         self._highs.setOptionValue("small_matrix_value", 1e-10)
         # Steepest-edge weights cost more to set up than a warm solve takes.
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
@@ -63,13 +63,15 @@ class Simplex:
 
     def _run(self, clock: Clock, strategy: int) -> Vertex | None:
         highs, status = self._highs, highspy.HighsModelStatus
+        # Sound solves take a few pivots for each row. The limit ends a stall.
+        highs.setOptionValue("simplex_iteration_limit", 1000 + 10 * highs.getNumRow())
         # A singular basis can end in any status, and presolve calls some tight LPs infeasible.
         for attempt, presolve in ((strategy, "choose"), (_DUAL, "off")):
             highs.setOptionValue("simplex_strategy", attempt)
             highs.setOptionValue("presolve", presolve)
             highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
             highs.run()
-            self.pivots += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+            self.pivots += max(highs.getInfo().simplex_iteration_count, 0)
             if highs.getModelStatus() == status.kOptimal:
                 self.basis, found = highs.getBasis(), highs.getSolution()
                 arrays = map(np.array, (found.col_value, found.row_dual, found.col_dual))
