@@ -41,4 +41,4 @@ class Prover:
             master = Master(relaxation, self.root, point)
             best = master.improve(best, target, clock)
             mixture = master.mixture()
-        return Tree(relaxation, self.root, best, point, mixture and mixture.values)
+        return Tree(relaxation, self.root, best, point, None if mixture is None else mixture.values)

@@ -147,7 +147,7 @@ class Descent:
 
     def _best(self, moves: list[Move], aim: Aim) -> Reached | None:
         """Simulation has the last word, but is asked only about likely points, best first."""
-        ranked = sorted(reversed(moves), key=lambda move: _rank(aim, move.point))
+        ranked = sorted(moves[::-1], key=lambda move: _rank(aim, move.point))
         return next(filter(None, (self.confirm(move, aim) for move in ranked)), None)
 
     def _keeps(self, point: Floats, aim: Aim, leniency: float) -> bool:

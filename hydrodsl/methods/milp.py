@@ -8,8 +8,9 @@ from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.grid import DEFAULTS, Grid, GridOptions, add_grid, check_grid
 from hydrodsl.methods.conclude import conclude
+from hydrodsl.methods.find import find
 from hydrodsl.methods.milp_schedule import finish
-from hydrodsl.methods.milp_start import cheapest, refined, start_near
+from hydrodsl.methods.milp_start import cheapest, start_near
 from hydrodsl.methods.proof import DEFAULT_GAP
 from hydrodsl.methods.search import Found
 from hydrodsl.milp.edits import with_cost, with_lock
@@ -43,7 +44,7 @@ def solve_milp(
     chosen, points = registry.installed(solver), grid.points or default_points(cascade)
     encoding = run.encoding_for(chosen, grid.encoding)
     check_grid(cascade, points, grid.spacing)
-    found, unsolved = refined(cascade, clock.share(0.5), "milp")
+    found, unsolved = find(cascade, clock.share(0.5), "milp")
     if unsolved is not None and unsolved.status == "infeasible":
         return unsolved
 

@@ -7,33 +7,17 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, Span
 from hydrodsl.lowering.grid import Grid
 from hydrodsl.lowering.values import point_of
-from hydrodsl.methods.conflict import explain
-from hydrodsl.methods.feasibility import decide
-from hydrodsl.methods.search import Found, search
+from hydrodsl.methods.find import find
 from hydrodsl.milp.edits import with_cost, with_lock
 from hydrodsl.milp.program import Cost, Milp
-from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.priorities import priorities
 from hydrodsl.model.schedule import Schedule
-from hydrodsl.model.simulate import simulate
 from hydrodsl.solvers.cells import CellSearch
-
-
-def refined(cascade: Cascade, clock: Clock, method: str) -> tuple[Found, Outcome | None]:
-    """What refinement finds and, if that is nothing, the outcome that says why."""
-    found = search(cascade, clock)
-    if found.stages:
-        return found, None
-    verdict = decide(cascade, clock)
-    if verdict.flows is not None:
-        found = search(cascade, clock, simulate(cascade, verdict.flows))
-    return found, None if found.stages else explain(cascade, clock, method, verdict)
 
 
 def refined_start(grid: Grid, milp: Milp, known: Schedule | None, clock: Clock) -> Floats:
     """The start that `compile` writes. A `known` schedule keeps the locks of `milp`."""
-    found, unsolved = refined(grid.core.cascade, clock, "refine")
+    found, unsolved = find(grid.core.cascade, clock, "refine")
     if unsolved is not None:
         raise _failure(3 if unsolved.status == "infeasible" else 4, *unsolved.diagnostics)
     schedules = [schedule for schedule in (found.schedule, known) if schedule is not None]

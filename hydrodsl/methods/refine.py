@@ -3,27 +3,21 @@
 from hydrodsl.clock import Clock
 from hydrodsl.methods.bounds import Prover
 from hydrodsl.methods.conclude import judge, patient
-from hydrodsl.methods.conflict import explain
-from hydrodsl.methods.feasibility import decide
+from hydrodsl.methods.find import find
 from hydrodsl.methods.proof import prove, second_start, tighten
 from hydrodsl.methods.replay import assess
-from hydrodsl.methods.search import fill_turbines, search
+from hydrodsl.methods.search import fill_turbines
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule
-from hydrodsl.model.simulate import simulate
 
 
 def solve_refine(
     cascade: Cascade, clock: Clock, gap: float | None = None, start: Schedule | None = None
 ) -> Outcome:
-    found = search(cascade, clock, start)
-    if not found.stages:
-        verdict = decide(cascade, clock)
-        if verdict.flows is not None:
-            found = search(cascade, clock, simulate(cascade, verdict.flows))
-        if not found.stages:
-            return explain(cascade, clock, "refine", verdict)
+    found, unsolved = find(cascade, clock, "refine", start)
+    if unsolved is not None:
+        return unsolved
     proof = None
     if not clock.expired():
         proof = second_start(prove(found, Prover(found.descent.tangent, gap), clock), clock)
