@@ -91,17 +91,24 @@ class Descent:
         rough: bool = False,
     ) -> Reached | None:
         """The best schedule on the way to a local optimum."""
-        moves, share = self._close_in(
-            point, aim, clock, task, width, 1e-3 if rough else self.precision
-        )
-        if moves:
-            moves += self._settle(moves[-1].point, aim, clock, share)
-            self.last = moves[-1].point
-        return self._best(moves, aim)
+        precision = 1e-3 if rough else self.precision
+        # Under a time limit some is kept for settling, since wide moves seldom keep a lock.
+        moves, share = self._close_in(point, aim, clock.share(0.7), task, width, precision)
+        if not moves:
+            return None
+        moves += self._settle(moves[-1].point, aim, clock, share)
+        self.last = end = moves[-1].point
+        best = self._best(moves, aim)
+        if self._keeps(end, aim, LENIENCY):
+            return best
+        # The end breaks a lock or a rule, but part of the way there may not.
+        between = (self.exact(point + part * (end - point)) for part in (0.99, 0.9, 0.7, 0.4, 0.1))
+        return self.cheapest([best, _first(self.confirm(each, aim) for each in between)], aim)
 
     def settle(self, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
         """A schedule near a point that nearly keeps the rules."""
-        return self._best(self._settle(point, aim, clock, np.full(len(self.scale), width)), aim)
+        share = np.full(len(self.scale), width)
+        return self.confirm(point, aim) or self._best(self._settle(point, aim, clock, share), aim)
 
     def _close_in(
         self, point: Floats, aim: Aim, clock: Clock, task: str, width: float, precision: float
@@ -130,14 +137,14 @@ class Descent:
     def _settle(self, point: Floats, aim: Aim, clock: Clock, share: Floats) -> list[Move]:
         """Each move errs by a small part of its corridor, so the next can mend it in a narrower."""
         moves: list[Move] = []
-        while len(moves) < 14 and not self._keeps(point, aim, 1e-3):
-            share = share * 0.25
+        while len(moves) < 20 and not self._keeps(point, aim, 1e-3):
+            share = share * (2.0 if moves and moves[-1].fine else 0.25)
             if (move := self._move_or_widen(point, share, aim, clock)) is None:
                 break
             moves.append(move)
             point = move.point
-            if len(moves) > 1 and move.fine > 0.5 * moves[-2].fine > 0:
-                break  # a narrower corridor will not mend what this one cannot
+            if len(moves) > 1 and move.fine > 0.9 * moves[-2].fine > 0:
+                break  # more room did not help
         return moves
 
     def _move_or_widen(self, point: Floats, share: Floats, aim: Aim, clock: Clock) -> Move | None:
@@ -147,18 +154,19 @@ class Descent:
 
     def _best(self, moves: list[Move], aim: Aim) -> Reached | None:
         """Simulation has the last word, but is asked only about likely points, best first."""
-        ranked = sorted(moves[::-1], key=lambda move: _rank(aim, move.point))
-        return next(filter(None, (self.confirm(move, aim) for move in ranked)), None)
+        ranked = sorted(moves, key=lambda move: -_rank(aim, move.point))[::-1]
+        return _first(self.confirm(move.point, aim, move.believed) for move in ranked)
 
     def _keeps(self, point: Floats, aim: Aim, leniency: float) -> bool:
         locked = (self.tangent.costs[: len(aim.locks)] @ point <= aim.locks).all()
         return bool(locked) and self.tangent.violation(point) <= leniency * TOLERANCE
 
-    def confirm(self, move: Move, aim: Aim) -> Reached | None:
-        if not self._keeps(move.point, aim, LENIENCY):
+    def confirm(self, point: Floats, aim: Aim, believed: Floats | None = None) -> Reached | None:
+        """None unless the point's flows, when simulated, keep the rules and locks."""
+        if not self._keeps(point, aim, LENIENCY):
             return None
-        schedule = simulate(self.core.cascade, flows_of(self.core, move.point))
-        return self.cheapest([self.adopt(schedule, move.believed)], aim)
+        schedule = simulate(self.core.cascade, flows_of(self.core, point))
+        return self.cheapest([self.adopt(schedule, believed)], aim)
 
     def adopt(self, schedule: Schedule, believed: Floats | None = None) -> Reached | None:
         """None if the schedule breaks a rule."""
@@ -170,6 +178,10 @@ class Descent:
         """Of those that keep the aim's locks."""
         kept = [each for each in known if each and self._keeps(each.point, aim, np.inf)]
         return min(reversed(kept), key=lambda each: _rank(aim, each.point), default=None)
+
+
+def _first(candidates: Iterable[Reached | None]) -> Reached | None:
+    return next(filter(None, candidates), None)
 
 
 def _rank(aim: Aim, point: Floats) -> float:

@@ -90,7 +90,8 @@ def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
     opening = descent.leap(point_of(core, natural_run(core.cascade)), aim, clock)
     if opening is None:
         return Verdict()
-    reached = descent.confirm(opening, aim) or descent.run(opening.point, aim, clock, rough=True)
+    reached = descent.confirm(opening.point, aim)
+    reached = reached or descent.run(opening.point, aim, clock, rough=True)
     if reached is not None:
         return Verdict(flows=flows_of(core, reached.point), sites=sites)
     nearest = opening.point if descent.last is None else descent.last

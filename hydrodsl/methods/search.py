@@ -63,7 +63,8 @@ def _search(cascade: Cascade, clock: Clock, start: Schedule | None) -> Found:
     opening = descent.leap(point_of(descent.core, start or natural_run(cascade)), aim, clock)
     if opening is None:
         return Found(descent)
-    known = descent.confirm(opening, aim) or _first_feasible(descent, opening.point, aim, clock)
+    known = descent.confirm(opening.point, aim, opening.believed)
+    known = known or _first_feasible(descent, opening.point, aim, clock)
     return Found(descent) if known is None else resume(Found(descent), known, clock)
 
 
@@ -91,7 +92,7 @@ def resume(found: Found, known: Reached, clock: Clock) -> Found:
     for k in range(len(stages), len(order)):
         aim = _aim_after(stages, descent.tangent.costs[k], descent.precision)
         here = descent.cheapest([here, known], aim) or here
-        share = clock if k == len(order) - 1 else clock.share(0.5)
+        share = clock if k == len(order) - 1 else clock.share(0.75)
         reached = descent.run(here.point, aim, share, order[k].name)
         here = descent.cheapest([here, reached], aim) or here
         best = float(aim.cost @ here.point)
@@ -121,7 +122,7 @@ def repair(cascade: Cascade, flows: Flows, clock: Clock) -> Schedule | None:
             move = descent.move(point, width * tangent.scale[tangent.free], aim, clock)
             if move is None or (move.fine and width < WIDE):
                 continue
-            reached = descent.confirm(move, aim) or descent.settle(move.point, aim, clock, width)
+            reached = descent.settle(move.point, aim, clock, width)
             if reached is not None:
                 return fill_turbines(cascade, reached.schedule)
     return None

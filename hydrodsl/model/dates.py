@@ -5,7 +5,8 @@ import numpy as np
 from hydrodsl.arrays import Ints
 from hydrodsl.model.cascade import Horizon
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+# Not strftime's: they follow the locale, and the language's months do not.
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def when(horizon: Horizon, step: int) -> str:
@@ -14,7 +15,7 @@ def when(horizon: Horizon, step: int) -> str:
     months = edges.astype("datetime64[M]")
     if (months == edges).all() and months[1] - months[0] == np.timedelta64(1, "M"):
         year, month = str(months[0]).split("-")
-        return f"in {_MONTHS[int(month) - 1]} {year}"
+        return f"in {MONTHS[int(month) - 1]} {year}"
     whole_days = (horizon.edges.astype("datetime64[D]") == horizon.edges).all()
     start = np.datetime_as_string(edges[0], "D" if whole_days else "m").replace("T", " ")
     return f"in step {step + 1} ({start})"

@@ -12,6 +12,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.milp.lp import Lp
 
 _DEVEX, _DUAL, _PRIMAL = 1, 1, 4
+LARGE = 20_000  # rows, from which one LP takes so long that Ctrl-C must reach into it
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ class Simplex:
             highs.setOptionValue("simplex_strategy", attempt)
             highs.setOptionValue("presolve", presolve)
             highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
-            highs.run()
+            _run_interruptibly(highs, clock)
             self.pivots += max(highs.getInfo().simplex_iteration_count, 0)
             if highs.getModelStatus() == status.kOptimal:
                 self.basis, found = highs.getBasis(), highs.getSolution()
@@ -80,6 +81,14 @@ class Simplex:
                 break
             highs.clearSolver()
         return None
+
+
+def _run_interruptibly(highs: Any, clock: Clock) -> None:
+    """Python handles signals only while it runs, so a callback must give it the chance."""
+    if highs.getNumRow() >= LARGE:
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.interrupted))
+    highs.run()
+    highs.cbSimplexInterrupt.clear()
 
 
 def _arrays(matrix: csc_array) -> tuple[Any, Any, Floats]:
