@@ -7,9 +7,8 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.model.cascade import Horizon
+from hydrodsl.model.dates import MONTHS
 
-# Not strftime's: they follow the locale, and the language's months do not.
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 PERIODS = (
     ("h", 1), ("h", 2), ("h", 3), ("h", 6), ("h", 12), ("D", 1), ("D", 2), ("D", 7),
     ("M", 1), ("M", 3), ("M", 6), ("Y", 1), ("Y", 2), ("Y", 5), ("Y", 10),

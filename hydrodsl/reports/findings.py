@@ -56,19 +56,29 @@ def priority_listing(outcome: Outcome) -> Listing:
         )
     ]
     rows += [_score_row(cascade, "=", weighted)] if weighted else []
-    header = ("", "Objective" if weighted else "Priority", "Value", "", "Proven bound", "Gap")
-    return Listing((*header, "Linearised", "Off by"), rows, "llrlrrrr").without_empty_columns()
+    first = ("", "Objective" if weighted else "Priority", "Value", "", "Before within")
+    header = (*first, "Proven bound", "Gap", "Linearised", "Off by")
+    return Listing(header, rows, "llrlrrrrr").without_empty_columns()
 
 
 def _score_row(cascade: Cascade, rank: str, score: Score) -> list[str]:
     unit = shown(cascade, score.unit)
-    value, bound, believed = (
+    gave_much = score.best is not None and relative_gap(score.value, score.best) > 1e-3
+    value, best, bound, believed = (
         figure(None if number is None else number / unit.size)
-        for number in (score.value, score.bound, score.model_value)
+        for number in (
+            score.value,
+            score.best if gave_much else None,
+            score.bound,
+            score.model_value,
+        )
     )
+    gap = percent(score.gap)
+    if score.bound is not None and relative_gap(score.value, score.bound) > 0.9999:
+        gap = amount(cascade, abs(score.value - score.bound), score.unit)  # no share of 0
     name = f"{score.sense} {score.name}"
     off = percent(model_error(score), "+")
-    return [rank, name, value, unit.name, bound, percent(score.gap), believed, off]
+    return [rank, name, value, unit.name, best, bound, gap, believed, off]
 
 
 def model_error(score: Score) -> float | None:
