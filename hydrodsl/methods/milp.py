@@ -20,6 +20,7 @@ from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.priorities import priorities
 from hydrodsl.solvers import registry, run
 from hydrodsl.solvers.cells import CellSearch, cells_of
+from hydrodsl.solvers.shaving import shaved
 from hydrodsl.solvers.solver import Solver
 
 PATIENCE = 60.0  # seconds for the solver, when the user has set no grid, gap or time limit
@@ -108,7 +109,11 @@ class _Stages:
         return start_near(self.grid, stage, schedules, clock, known)
 
     def _branch(self, stage: Milp, start: Floats | None, clock: Clock, task: str) -> Floats | None:
-        answer = run.solve(self.solver, stage, clock, self.gap, self.encoding, start, task)
+        left = stage
+        if start is not None:
+            clock.report(f"{task}: ruling out cells")
+            left = shaved(stage, start, self.gap, clock.turn(0.5))
+        answer = run.solve(self.solver, left, clock, self.gap, self.encoding, start, task)
         if answer.values is None:
             if start is not None:
                 cause = "was stopped" if answer.verdict == "stopped" else "found no solution"

@@ -68,12 +68,16 @@ def load(milp: Milp) -> "highspy.Highs":
     return loaded
 
 
-def solve_lp(solver: "highspy.Highs", clock: Clock) -> Floats | None:
-    """The optimum of a loaded LP, or None if it has none or time runs out."""
+def run_lp(solver: "highspy.Highs", clock: Clock) -> "highspy.HighsModelStatus":
     # HiGHS counts the time of all its runs together.
     solver.setOptionValue("time_limit", solver.getRunTime() + clock.remaining)
     solver.run()
-    if solver.modelStatusToString(solver.getModelStatus()) != "Optimal":
+    return solver.getModelStatus()
+
+
+def solve_lp(solver: "highspy.Highs", clock: Clock) -> Floats | None:
+    """The optimum of a loaded LP, or None if it has none or time runs out."""
+    if solver.modelStatusToString(run_lp(solver, clock)) != "Optimal":
         return None
     return np.array(solver.getSolution().col_value)
 

@@ -10,8 +10,10 @@ from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.encodings import encode
 from hydrodsl.milp.points import violation
 from hydrodsl.milp.program import Block
+from hydrodsl.solvers.cells import CellSearch
 from hydrodsl.solvers.registry import SOLVERS, survey
 from hydrodsl.solvers.run import solve
+from hydrodsl.solvers.shaving import shaved
 from tests.exchange.programs import (
     axis,
     enumerated_optimum,
@@ -75,3 +77,18 @@ def test_the_survey_has_versions():
     found = {entry.name: entry for entry in survey()}
     assert found["highs"].via == "Python package highspy"
     assert all(found[name].version[0].isdigit() for name in ("highs", need("cbc").name))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_shaving_keeps_the_optimum_and_the_known_point(seed):
+    milp = random_program(seed, sizes=(6, 7))
+    search, cost = CellSearch(milp, Clock()), milp.costs[0].coefficients
+    points = (search.within([np.array([i]), np.array([j])]) for i in range(5) for j in range(6))
+    ranked = sorted((point for point in points if point is not None), key=lambda p: cost @ p)
+    for known in (ranked[0], ranked[2], ranked[-1]):
+        left = shaved(milp, known, 0.0, Clock())
+        assert (known <= left.upper + 1e-9).all()
+        assert enumerated_optimum(left) == pytest.approx(cost @ ranked[0])
+    assert (shaved(milp, ranked[0], 0.0, Clock()).upper < milp.upper).any() == (
+        relaxed_optimum(milp) < cost @ ranked[0] - 1e-6
+    )
