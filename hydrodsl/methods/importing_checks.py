@@ -18,7 +18,8 @@ from hydrodsl.milp.points import column_misses, row_misses
 from hydrodsl.solvers.files import column_names
 
 _STRAY = 1e-3  # of a set's weight; solvers' own tolerances are a tenth of this or less
-_MISS = 1e-4  # of the size of a row's terms; six digits are good for a twentieth of this
+_LOST = 0.025  # of a set's weight: more than four weights lose when rounded to two decimals
+_MISS = 1e-4  # of the size of a row's terms, besides rounding
 _WEIGHT = re.compile(r"(?:weight|idle)_(\w+)_([0-9]{1,9})_([0-9]{1,5})_([0-9]{1,5})")
 _MEMBER = re.compile(r"(xsum|ysum|point)_(\w+)_([0-9]{1,9})_([0-9]{1,5})")
 _OURS = re.compile(r"(storage|outflow|weight|idle|xsum|ysum|point|on|zigzag|hydrodsl)_")
@@ -31,7 +32,7 @@ def checked_values(core: Core, record: Record, file: str) -> Floats:
     """The values of the core's columns. Raises `InputError` if they cannot be trusted."""
     names = column_names(core.milp)
     values, sets = record.pick(names), _sets(record)
-    misfit = _misfit(core, names, values)
+    misfit = _misfit(core, names, values, _rounding(record.values, values))
     markers = [name for name in record.by_name if MARKER.fullmatch(name)]
     foreign = bool(record.by_name) and not any(map(_OURS.match, record.by_name))
     if foreign or markers not in ([], [marker(core)]):
@@ -45,15 +46,27 @@ def checked_values(core: Core, record: Record, file: str) -> Floats:
     return values
 
 
-def _misfit(core: Core, names: list[str], values: Floats) -> str:
+def _rounding(written: Floats, values: Floats) -> Floats:
+    """How far each value may be off, given the most digits and decimals that the file has."""
+
+    def last_place(figures: Floats) -> float:
+        places = 10.0 ** -np.arange(2, 7)
+        whole = (np.allclose(figures / p, np.rint(figures / p), 1e-12, 0) for p in places)
+        return next((float(place) for place, fits in zip(places, whole, strict=True) if fits), 0.0)
+
+    sizes = np.abs(written[np.abs(written) > 1e-20])
+    leading = sizes / 10 ** np.floor(np.log10(sizes))
+    return (last_place(sizes) + last_place(leading) * np.abs(values)) / 2
+
+
+def _misfit(core: Core, names: list[str], values: Floats, rounding: Floats) -> str:
     """The row or bound of the core that the values miss most, if by more than rounding."""
     milp = core.milp
     rows, columns = row_misses(milp, values), column_misses(milp, values)
-    shares = np.concatenate(
-        [rows / (1 + abs(milp.matrix) @ np.abs(values)), columns / (1 + np.abs(values))]
-    )
+    doubt = _MISS * np.abs(values) + rounding
+    shares = np.concatenate([rows / (_MISS + abs(milp.matrix) @ doubt), columns / (_MISS + doubt)])
     worst = int(shares.argmax())
-    if shares[worst] <= _MISS:
+    if shares[worst] <= 1:
         return ""
     if worst >= len(rows):
         worst -= len(rows)
@@ -100,7 +113,7 @@ def _lacking(core: Core, sets: _Sets) -> str:
     for kind, name, axis in wanted:
         for step in axis.labels.tolist():
             total = sum(sets.get((kind, name, step), {}).values())
-            if abs(total - 1) > _STRAY:
+            if abs(total - 1) > _LOST:
                 return f"the weights of `{name}` in step {step} sum to {total:.4g}, not 1"
     return ""
 

@@ -70,4 +70,4 @@ def _repair_note(broken: Schedule, mended: Schedule) -> str:
         return (
             f"The solver's figures missed a rule by their last digits and were repaired: {moved}."
         )
-    return f"The grid's schedule broke a rule on the exact curves and was repaired: {moved}."
+    return f"The solver's schedule broke a rule on the exact curves and was repaired: {moved}."

@@ -1,6 +1,7 @@
 import random
 import re
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -18,6 +19,8 @@ from tests.exchange.programs import need
 from tests.exchange.rivers import compiled, refusal, river, river_text, run_command
 
 CASCADE = river(2)
+HIGHS = 'import highspy; m = highspy.Highs(); m.readModel("{}"); m.run(); '
+XPRESS = 'import os, xpress; m = xpress.problem(); m.readProb("{}"); m.optimize(); '
 
 
 @pytest.fixture(scope="module")
@@ -69,6 +72,26 @@ def test_short_digits_are_mended(tmp_path, pairs):
     assert not breaches(CASCADE, outcome.schedule)
     assert outcome.schedule.outflow[0, 1] == pytest.approx(pairs["outflow_Upper_02"], abs=1e-2)
     assert any("last digits" in note for note in outcome.notes)
+
+
+@pytest.mark.parametrize("digits", [".4g", ".3g", ".3f", ".2f"])
+def test_figures_rounded_in_a_spreadsheet_are_mended(digits, tmp_path, pairs):
+    outcome = load(tmp_path, {name: format(value, digits) for name, value in pairs.items()})
+    assert not breaches(CASCADE, outcome.schedule)
+    outflows = [pairs[f"outflow_Upper_0{step}"] for step in (1, 2, 3)]
+    assert outcome.schedule.outflow[0] == pytest.approx(outflows, abs=1)
+
+
+def test_a_changed_figure_is_not_taken_for_rounding(tmp_path, pairs):
+    rounded = {name: float(f"{value:.4g}") for name, value in pairs.items()}
+    rounded["outflow_Upper_02"] += 1
+    assert refused(tmp_path, rounded).startswith("E512")
+
+
+def test_lp_solve_on_another_dialect_is_told_what_to_do(tmp_path, solved):
+    need("lp_solve")
+    run = subprocess.run(["lp_solve", "-fmps", solved("cbc")[1]], capture_output=True, text=True)
+    assert refused(tmp_path, run.stdout).startswith("E511 lp_solve could not read")
 
 
 def test_polish_is_no_worse(tmp_path, pairs):
@@ -144,12 +167,20 @@ def test_a_solution_without_names_needs_the_right_file(tmp_path, solved):
     [
         ("cbc", "cbc {} -solve -saveSolution s"),
         ("cbc", "cbc {} -solve -printingOptions all -solution s"),
+        ("cbc", "cbc {} -solve -printingOptions csv -solution s"),
         ("glpk", "glpsol --freemps {} -o s"),
+        ("highs", HIGHS + 'm.writeSolution("s", 1)'),
+        ("highs", HIGHS + 'm.writeSolution("s", 2)'),
+        ("highs", HIGHS + 'm.writeSolution("s", 4)'),
+        ("xpress", XPRESS + 'm.writePrtSol("s.prt"); os.rename("s.prt", "s")'),
+        ("xpress", XPRESS + 'm.writeSol("s"); os.rename("s.asc", "s")'),
     ],
 )
 def test_other_layouts(solver, command, tmp_path, solved, pairs):
     model = solved(solver)[1]
-    subprocess.run(command.format(model).split(), cwd=tmp_path, capture_output=True, check=True)
+    command = command.format(model)
+    words = [sys.executable, "-c", command] if command.startswith("import") else command.split()
+    subprocess.run(words, cwd=tmp_path, capture_output=True, check=True)
     outcome = import_solution(CASCADE, tmp_path / "s", Clock(), compiled=model)
     expected = load(tmp_path, pairs).scores[0].model_value
     assert outcome.scores[0].model_value == pytest.approx(expected, rel=1e-5)

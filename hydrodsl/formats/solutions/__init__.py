@@ -24,7 +24,7 @@ def parse(text: str, file: str) -> Record:
             return record
     raise source.fault(
         "E510",
-        "this is not a solver's solution file",
-        help="import reads those of Gurobi, CPLEX, Xpress, SCIP, CBC, HiGHS, GLPK and lp_solve; "
+        "this is not a solution file in a layout that `import` knows",
+        help="`hydrodsl compile --for SOLVER` prints a command that writes one; "
         "`hydrodsl simulate` runs a table of outflows",
     )

@@ -9,13 +9,16 @@ from hydrodsl.arrays import Floats
 from hydrodsl.formats.solutions.record import Record, Source, Verdict
 
 _HEADER = re.compile(r"(.+) - objective value\s+\S+")
+_CSV = "name,solution"  # of `-printingOptions csv`, which has no status
 
 
 def recognises(source: Source) -> bool:
-    return bool(_HEADER.fullmatch(source.first[:200]))
+    return source.first == _CSV or bool(_HEADER.fullmatch(source.first[:200]))
 
 
 def read(source: Source) -> Record:
+    if source.first == _CSV:
+        return source.record("CBC", "unstated", "", source.entries(r"(.+),(.+)", source.lines[1:]))
     status = source.first.partition(" - objective value")[0]
     if "infeasible" in status.lower():
         return source.record("CBC", "infeasible", status, [])

@@ -7,13 +7,18 @@ from hydrodsl.formats.solutions.record import Record, Source, Verdict
 
 _VALUES = "Actual values of the variables"
 _FAILURE = re.compile(r"(?m)^(This problem is \w+|Timeout|User aborted|lp_solve failed)\s*$")
+_UNREAD = re.compile(r"Unable to read model|Cannot handle line")
 
 
 def recognises(source: Source) -> bool:
-    return "Value of objective function" in source.text or bool(_FAILURE.search(source.text))
+    failed = _FAILURE.search(source.text) or _UNREAD.search(source.text)
+    return "Value of objective function" in source.text or bool(failed)
 
 
 def read(source: Source) -> Record:
+    if _UNREAD.search(source.text):
+        help = "compile with `--for lp_solve`, and run the command that it prints"
+        raise source.fault("E511", "lp_solve could not read the compiled model", help=help)
     if failure := _FAILURE.search(source.text):
         verdict: Verdict = "infeasible" if "infeasible" in failure[1] else "nothing"
         return source.record("lp_solve", verdict, failure[1], [])

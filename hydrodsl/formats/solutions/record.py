@@ -27,7 +27,6 @@ class Record:
     status: str = ""  # in the solver's words
     values: Floats = field(default_factory=lambda: np.empty(0))
     names: list[str] | None = None  # None: the values are in the model's order
-    digits: int = 15  # significant ones
 
     @property
     def has_solution(self) -> bool:
@@ -78,9 +77,8 @@ class Source:
                 raise self.fault("E510", message, number)
             if values.setdefault(name, value) != value:
                 raise self.fault("E510", f"`{quoted(name)}` has two values", number)
-        digits = max([6, *(_digits(written) for _, _, written in entries)])
         names = list(values) if named else None
-        return Record(solver, verdict, quoted(status), np.array([*values.values()]), names, digits)
+        return Record(solver, verdict, quoted(status), np.array([*values.values()]), names)
 
     def unreadable(self, number: int) -> InputError:
         if number == self.text.count("\n") + 1:
@@ -107,7 +105,3 @@ def quoted(text: str, longest: int = 100) -> str:
 
 def pairs(names: list[str], values: Floats, layout: str = "{} {!r}\n") -> str:
     return "".join(map(layout.format, names, values.tolist()))
-
-
-def _digits(written: str) -> int:
-    return len(written.lower().partition("e")[0].replace(".", "").lstrip("+-0"))
