@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.language import lists, queries
+from hydrodsl.language import captions, lists, queries
 from hydrodsl.language.findings import Reported
+from hydrodsl.language.measuring import in_unit
 from hydrodsl.language.source import Place
 from hydrodsl.language.tree import Call, CurveOf, Items
-from hydrodsl.language.units import PLAIN
-from hydrodsl.language.values import Amount, Points, as_constant, check_size
+from hydrodsl.language.units import PLAIN, WrittenUnit
+from hydrodsl.language.values import Points, as_constant, check_size
 
 if TYPE_CHECKING:
     from hydrodsl.language.evaluate import Evaluator
@@ -24,7 +25,7 @@ def points(evaluator: Evaluator, node: CurveOf, scope: Scope) -> Points:
     for word in (node.x_unit, node.y_unit):
         with findings:
             written.append(evaluator.context.unit(word))
-    x, y = _pairs(evaluator, node, scope)
+    x, y = _pairs(evaluator, node, scope, written)
     if len(written) < 2:
         raise Reported
     if not len(x):
@@ -37,10 +38,7 @@ def points(evaluator: Evaluator, node: CurveOf, scope: Scope) -> Points:
         first = 2 * int(order[index])
         return node.points.place(first).to(node.points.place(first + 1))
 
-    across, up = (
-        Amount(axis[order] * unit.size, unit.dimension, {}, unit)
-        for axis, unit in zip((x, y), written, strict=True)
-    )
+    across, up = (in_unit(axis[order], unit) for axis, unit in zip((x, y), written, strict=True))
     check_size(across.known, node.at)
     check_size(up.known, node.at)
     curve = Points(across, up, place)
@@ -53,13 +51,18 @@ def points(evaluator: Evaluator, node: CurveOf, scope: Scope) -> Points:
     return curve
 
 
-def _pairs(evaluator: Evaluator, node: CurveOf, scope: Scope) -> tuple[Floats, Floats]:
-    source = node.points
+def _pairs(
+    evaluator: Evaluator, node: CurveOf, scope: Scope, written: list[WrittenUnit]
+) -> tuple[Floats, Floats]:
+    context, source = evaluator.context, node.points
     if isinstance(source, Call):
         if source.function.text != "table":
             message = "the points of a curve stand in braces or come from `table`"
             raise source.function.at.error("E101", message, 'write `table("file", "x", "y")`')
-        x, y = evaluator.context.tables.columns(queries.query(evaluator, source, scope, columns=2))
+        asked = queries.query(evaluator, source, scope, columns=2)
+        x, y = context.tables.columns(asked)
+        if len(written) == 2:
+            context.findings.add(*captions.other_units(context.tables, asked, written))
         return x, y
     if isinstance(source, Items):
         for value, item in zip(evaluator.values(source.values, scope), source.values, strict=True):

@@ -1,12 +1,12 @@
 """The value of an expression."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import InputError
-from hydrodsl.language import arithmetic, curves, functions, lists, names, tree
+from hydrodsl.language import arithmetic, curves, functions, lists, measuring, names, tree
 from hydrodsl.language.context import Context
 from hydrodsl.language.dates import read_date
 from hydrodsl.language.findings import Reported
@@ -16,7 +16,6 @@ from hydrodsl.language.names import Scope
 from hydrodsl.language.overrides import Given, given_value
 from hydrodsl.language.source import Place
 from hydrodsl.language.tree import Node
-from hydrodsl.language.units import PLAIN, noun
 from hydrodsl.language.values import Amount, Value, as_amount, check_finite
 
 
@@ -121,21 +120,6 @@ def _signed(evaluator: Evaluator, node: tree.Signed, scope: Scope) -> Value:
     return arithmetic.scaled(value, -1.0 if node.sign.text == "-" else 1.0)
 
 
-def _measured(evaluator: Evaluator, node: tree.Measured, scope: Scope) -> Value:
-    unit = None
-    with evaluator.context.findings:
-        unit = evaluator.context.unit(node.unit)
-    value = as_amount(evaluator.value(node.value, scope), node.value, "what a unit follows")
-    if unit is None:
-        raise Reported
-    if value.dimension != PLAIN or value.terms:
-        message = f"{node.value.at.quoted} has a unit already"
-        label = f"it is {noun(value.dimension)}"
-        raise node.unit.at.error("E112", message, f"leave `{unit.text}` out", label=label)
-    measured = replace(value, known=value.known * unit.size, dimension=unit.dimension, unit=unit)
-    return arithmetic.check_result(measured, node)
-
-
 def _chain(evaluator: Evaluator, node: tree.Chain, scope: Scope) -> Value:
     first, *others = zip(evaluator.values(node.operands, scope), node.operands, strict=True)
     signs = [-1 if operator.text in "-/" else 1 for operator in node.operators]
@@ -163,7 +147,7 @@ _HANDLERS: dict[type, Callable[[Evaluator, Any, Scope], Value]] = {
     tree.Date: lambda evaluator, node, scope: read_date(node),
     tree.Group: lambda evaluator, node, scope: evaluator.value(node.value, scope),
     tree.Signed: _signed,
-    tree.Measured: _measured,
+    tree.Measured: measuring.measured,
     tree.Chain: _chain,
     tree.Items: lists.series,
     tree.Figures: lists.series,

@@ -41,4 +41,4 @@ def _tables_behind(node: tree.Node, lets: dict[str, tree.Node]) -> list[tree.Cal
         fresh = [name for name in dict.fromkeys(lets_in(root, lets)) if name not in seen]
         seen.update(fresh)
         roots += [lets[name] for name in fresh]
-    return [n for n in tree.walk(*roots) if isinstance(n, tree.Call) and n.function.text == "table"]
+    return list(filter(tree.is_table, tree.walk(*roots)))

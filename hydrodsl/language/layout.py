@@ -210,6 +210,9 @@ class Layout:
             self.goals[name] = rule, section
         if section.kind not in ("", *_NAMED):
             advice = "move it into a `reservoir` block, or to the top level after `require`"
+            if (key := rule.left.at.text) in KEYS[section.kind]:
+                section.doubtful.add(key)
+                advice = f"`{key}` is data, and is given with a single `=`"
             raise rule.at.error("E105", f"a rule cannot stand {_where(section.kind)}", advice)
         if not section.kind and not rule.required and rule.goal is None:
             if section.damaged:

@@ -22,6 +22,11 @@ if TYPE_CHECKING:
 # The settings that can be read by name; the first two are 0 if absent.
 _READABLE = ("inflow", "withdrawal", "initial")
 _NEEDS = {"storage": "initial", "level": "forebay", "outflow": None}  # the others need a plant
+_OTHER_WORDS = {
+    "discharge": "outflow", "release": "outflow", "flow": "outflow", "volume": "storage",
+    "content": "storage", "elevation": "level", "stage": "level", "generation": "power",
+    "output": "power", "spillage": "spill",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -190,6 +195,8 @@ def _unknown(evaluator: Evaluator, node: tree.Name, section: Section) -> InputEr
         advice = "every value is a finite number; where there is no limit, leave the statement out"
     elif name in units.UNITS:
         advice = "a unit is written without spaces, after a number: `10 m3/s`"
+    elif (meant := _OTHER_WORDS.get(name.lower())) in own:
+        advice = f"did you mean `{meant}`?"
     elif name == "final":
         advice = "`final` stands alone on the left: `final >= 400 hm3`"
     else:

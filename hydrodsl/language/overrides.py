@@ -17,13 +17,14 @@ from hydrodsl.language import tree
 from hydrodsl.language.findings import Findings, Reported, did_you_mean, listing
 from hydrodsl.language.layout import Layout
 from hydrodsl.language.lists import check_count
+from hydrodsl.language.measuring import in_unit, per_hour, spread
 from hydrodsl.language.source import Place, Source
 from hydrodsl.language.syntax import read_value
 from hydrodsl.language.tree import Node
 from hydrodsl.language.units import PLAIN, WrittenUnit
 from hydrodsl.language.values import Amount, Value
 from hydrodsl.tables.periods import step_means
-from hydrodsl.tables.spacing import find_spacing, is_even, show
+from hydrodsl.tables.spacing import Spacing, find_spacing, is_even, show
 
 if TYPE_CHECKING:
     from hydrodsl.language.evaluate import Evaluator
@@ -91,9 +92,18 @@ def _node(let: tree.Let, value: Any) -> Node:
     if unit and not any(isinstance(n, tree.Word) for n in tree.walk(_unsigned(node))):
         advice = f'write `--set "{name}={node.at.one_line} {unit.text}"`'
         label = let.value.at.label("the model gives it with a unit")
-        if unit.text != "%":  # a share may be written either way
+        if unit.text != "%" or not _is_share(node, let.value):
             raise node.at.error("E111", f"a unit is missing: `{name}` has one", advice, label)
     return node
+
+
+def _is_share(given: Node, percentage: Node) -> bool:
+    """For `80 %`, 0.7 is a share; 70 is a percentage that lacks its sign."""
+    new, old = (
+        max((n.value for n in tree.walk(node) if isinstance(n, tree.Number)), default=1.0)
+        for node in (given, percentage)
+    )
+    return new <= old / 10 or not isinstance(_unsigned(given), tree.Number)
 
 
 def _unsigned(node: Node) -> Node:
@@ -115,13 +125,16 @@ def given_value(evaluator: Evaluator, node: Given, scope: Scope) -> Value:
         return _moment(value, node)
     figures = _figures(value, node)
     unit = _unit(evaluator, node, node.payload.original, scope)
+    unit, per = (None, None) if unit is None else per_hour(evaluator, unit)
     if figures.ndim:
-        figures = _on_steps(evaluator, node, figures, getattr(value, "index", None))
+        figures = _on_steps(evaluator, node, figures, getattr(value, "index", None), per)
+    elif per is not None:
+        figures = np.asarray(spread(evaluator, float(figures), per))
     if not np.isfinite(figures).all():
         where = f" in step {np.isfinite(figures).argmin() + 1}" if figures.ndim else ""
         raise _refusal(node, f"is not a finite number{where}", "nothing is filled in for it")
     known = figures if figures.ndim else float(figures)
-    return Amount(known) if unit is None else Amount(known * unit.size, unit.dimension, {}, unit)
+    return Amount(known) if unit is None else in_unit(known, unit)
 
 
 def _refusal(node: Node, fault: str, advice: str) -> InputError:
@@ -161,7 +174,9 @@ def _unit(evaluator: Evaluator, node: Node, original: Node, scope: Scope) -> Wri
     return value.unit
 
 
-def _on_steps(evaluator: Evaluator, node: Node, figures: Floats, index: Any) -> Floats:
+def _on_steps(
+    evaluator: Evaluator, node: Node, figures: Floats, index: Any, per: Spacing | None
+) -> Floats:
     """A series with dates is averaged over each step, like a table."""
     horizon = evaluator.context.horizon
     if evaluator.past is not None:
@@ -171,7 +186,7 @@ def _on_steps(evaluator: Evaluator, node: Node, figures: Floats, index: Any) -> 
     times, steps = _times(node, index), horizon.edges.astype(np.int64)
     if times is None or np.array_equal(times, steps[:-1]):
         check_count(len(figures), len(horizon), f"the series given for {node.at.quoted}", node.at)
-        return figures
+        return step_means(steps, figures, steps, per)
     spacing = find_spacing(times, "time") if (np.diff(times) > 0).all() else None
     if spacing is None or not is_even(times, "time"):
         raise _refusal(node, "skips or repeats a period", "give rising, evenly spaced dates")
@@ -179,7 +194,7 @@ def _on_steps(evaluator: Evaluator, node: Node, figures: Floats, index: Any) -> 
     if bounds[0] > steps[0] or bounds[-1] < steps[-1]:
         needed = f"the horizon runs from {show(steps[0])} to {show(steps[-1])}"
         raise _refusal(node, f"runs from {show(bounds[0])} to {show(bounds[-1])}", needed)
-    return step_means(bounds, figures, steps)
+    return step_means(bounds, figures, steps, per)
 
 
 def _times(node: Node, index: Any) -> Ints | None:

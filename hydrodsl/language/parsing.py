@@ -11,7 +11,7 @@ from lark import Token, Tree, UnexpectedInput
 from hydrodsl.language import tree
 from hydrodsl.language.findings import Abandoned, Findings
 from hydrodsl.language.grammar import parser
-from hydrodsl.language.limits import MOST_NESTING, MOST_WORDS
+from hydrodsl.language.limits import MOST_NESTING
 from hydrodsl.language.source import Place, Source
 from hydrodsl.language.tree import Node, Word
 
@@ -32,7 +32,6 @@ class Parser:
     source: Source
     plain: str  # see `characters.plain_text`
     findings: Findings
-    words: int = 0
 
     def parse(self, goal: str, start: int, end: int) -> Any:
         """What the grammar's rule `goal` makes of the text between two offsets."""
@@ -42,9 +41,8 @@ class Parser:
             for token in run.lexer_thread.lex(run.parser_state):  # type: ignore[no-untyped-call]
                 brackets += _NESTING.get(token.type, 0)
                 signs = signs + 1 if token.type in ("PLUS", "MINUS") else 0
-                self.words += 1
                 too_deep = len(run.parser_state.state_stack) > 8 * MOST_NESTING
-                if too_deep or brackets + signs > MOST_NESTING or self.words > MOST_WORDS:
+                if too_deep or brackets + signs > MOST_NESTING:
                     self._refuse(self._place(token, start))
                 run.feed_token(token)
         except UnexpectedInput as error:
@@ -60,13 +58,8 @@ class Parser:
             self._refuse(at)
 
     def _refuse(self, at: Place) -> None:
-        if self.words > MOST_WORDS:
-            message = f"the model has more than {MOST_WORDS:,} words and signs"
-            advice = 'keep long series in files: `table("file.csv", "column")`'
-        else:
-            message = f"brackets and signs are nested more than {MOST_NESTING} deep"
-            advice = "name the inner parts with `let`"
-        self.findings.add(at.diagnostic("E005", message, advice))
+        message = f"brackets and signs are nested more than {MOST_NESTING} deep"
+        self.findings.add(at.diagnostic("E005", message, "name the inner parts with `let`"))
         raise Abandoned
 
     def _place(self, token: Token, offset: int) -> Place:

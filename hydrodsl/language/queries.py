@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hydrodsl.language import captions
 from hydrodsl.language.findings import did_you_mean, listing
 from hydrodsl.language.tree import Call, Filter, Member, Name, Node, Option
-from hydrodsl.language.units import PLAIN
+from hydrodsl.language.units import PLAIN, WrittenUnit
 from hydrodsl.language.values import Amount, described, wrong_kind
 from hydrodsl.tables import OPTIONS, Query
+from hydrodsl.tables.spacing import Spacing
 
 if TYPE_CHECKING:
     from hydrodsl.language.evaluate import Evaluator
@@ -24,16 +27,28 @@ _FORMS = {
 }
 
 
-def series(evaluator: Evaluator, call: Call, scope: Scope) -> Amount:
-    if evaluator.past is not None:
-        if call not in evaluator.past:
-            advice = "give `past_outflow` this table by itself, or through a `let`"
-            raise call.at.error("E114", "this series of the horizon cannot tell the past", advice)
-        return Amount(evaluator.past[call])
+def series(
+    evaluator: Evaluator,
+    call: Call,
+    scope: Scope,
+    unit: WrittenUnit | None = None,
+    per: Spacing | None = None,
+) -> Amount:
+    """The figures as they stand in the table, for which the model gives `unit`."""
+    if evaluator.past is not None and call not in evaluator.past:
+        advice = "give `past_outflow` this table by itself, or through a `let`"
+        raise call.at.error("E114", "this series of the horizon cannot tell the past", advice)
     context, asked = evaluator.context, query(evaluator, call, scope, columns=1)
     if context.horizon is None:
         return Amount(np.ones(1))
-    return Amount(context.tables.series(asked, context.horizon.edges))
+    if evaluator.past is not None:
+        figures = evaluator.past[call]
+    else:
+        figures = context.tables.series(replace(asked, per=per), context.horizon.edges)
+    if unit is not None:
+        context.findings.add(*captions.other_units(context.tables, asked, [unit]))
+        context.findings.add(*captions.shares_as_percent(asked, figures, unit))
+    return Amount(figures)
 
 
 def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query:

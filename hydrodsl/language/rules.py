@@ -1,7 +1,6 @@
 """Rules and goals: comparisons, brought to the form terms `relation` known series."""
 
 from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
@@ -137,17 +136,12 @@ def _final_sides(evaluator: Evaluator, node: Comparison, lake: Lake) -> tuple[Am
 
 
 def _speaks_of_level(evaluator: Evaluator, node: Node, lake: Lake) -> bool:
-    """Whether `initial` is a level here: as what is added to it, or else as it was given."""
-    if isinstance(node, tree.Name) or "initial" not in lake.parts:
-        return False
-    if isinstance(node, tree.Chain) and node.operators[0].text in "+-":
-        for operand in node.operands:
-            if not any(
-                isinstance(n, tree.Name) and n.text == "initial" for n in tree.walk(operand)
-            ):
-                added = evaluator.value(operand, Scope(lake.section))
-                return isinstance(added, Amount) and added.dimension == units.LENGTH
-    return cast(Amount, lake.fields.value("initial")).dimension == units.LENGTH
+    """`initial` is a level only beside another length: a share of a level would mean nothing."""
+    if not any(isinstance(n, tree.Name) and n.text == "initial" for n in tree.walk(node)):
+        value = evaluator.value(node, Scope(lake.section))
+        return isinstance(value, Amount) and value.dimension == units.LENGTH
+    parts = (n for n in tree.children(node) if type(n) is not tree.Word)
+    return any(_speaks_of_level(evaluator, part, lake) for part in parts)
 
 
 def _normal(whole: Amount, relation: Relation, node: Comparison) -> tuple[Amount, Relation, str]:

@@ -3,11 +3,13 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
+from hydrodsl.language import grammar
 from hydrodsl.language.characters import plain_text
 from hydrodsl.language.findings import Abandoned, Findings
-from hydrodsl.language.limits import MOST_CHARACTERS, MOST_LINES, MOST_SIGNS, MOST_STEPS
+from hydrodsl.language.limits import MOST_CHARACTERS, MOST_LINES, MOST_SIGNS, MOST_STEPS, MOST_WORDS
 from hydrodsl.language.parsing import Parser, Stuck
 from hydrodsl.language.source import Place, Source
 from hydrodsl.language.tree import Node
@@ -57,7 +59,16 @@ def _plain(source: Source, findings: Findings) -> tuple[str, list[Place]]:
     _check_count(source, findings, signs, MOST_SIGNS, "operators and brackets")
     commas = max((run[0].count(",") for run in _LONG_RUN.finditer(plain)), default=0)
     _check_count(source, findings, commas, MOST_STEPS, "values in one list")
+    if len(plain) > MOST_WORDS:
+        _check_count(source, findings, _count_words(plain), MOST_WORDS, "words and signs")
     return plain, comments
+
+
+def _count_words(plain: str) -> int:
+    """Up to just past the limit, far faster than the parser could."""
+    kinds = ("PLAIN_LIST", "PLAIN_POINTS", "STRING", "NUMBER", "NAME", "_NL")
+    patterns = [grammar.parser().get_terminal(kind).pattern.to_regexp() for kind in kinds]
+    return sum(1 for _ in islice(re.finditer("|".join([*patterns, r"\S"]), plain), MOST_WORDS + 1))
 
 
 def _check_count(source: Source, findings: Findings, count: int, most: int, what: str) -> None:
@@ -75,7 +86,6 @@ def _items(parser: Parser) -> tuple[tuple[Node, ...], bool]:
         position = stuck.position
     from hydrodsl.language.recovery import Recovery  # a sound model does not wait for it
 
-    parser.words = 0
     recovery = Recovery(parser)
     recovery.read()
     if not parser.findings.errors:  # each statement is sound, but not the way that they meet

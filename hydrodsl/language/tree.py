@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import TypeGuard
 
 from hydrodsl.arrays import Floats
 from hydrodsl.language.source import Place
@@ -217,3 +218,7 @@ def walk(*nodes: Node) -> Iterator[Node]:
         node = waiting.pop()
         yield node
         waiting += reversed(children(node))
+
+
+def is_table(node: Node) -> TypeGuard[Call]:
+    return isinstance(node, Call) and node.function.text == "table"

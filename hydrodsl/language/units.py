@@ -54,6 +54,7 @@ _FAMILIES: dict[Dimension, dict[str, Fraction | int]] = {
     VOLUME: {
         "m3": 1, "hm3": 10**6, "km3": 10**9, "Mm3": 10**6, "L l": Fraction(1, 1000), "ML": 1000,
         "GL": 10**6, "af": _ACRE_FOOT, "kaf": 10**3 * _ACRE_FOOT, "Maf": 10**6 * _ACRE_FOOT,
+        "万m3": 10**4, "亿m3": 10**8,
     },
     FLOW: {"cfs": 3600 * _FOOT**3, "kcfs": 3_600_000 * _FOOT**3},
     TIME: {
@@ -62,8 +63,10 @@ _FAMILIES: dict[Dimension, dict[str, Fraction | int]] = {
     },
     MONTHS: {"month months": 1, "year years": 12},
     DEKADS: {"dekad dekads": 1},
-    POWER: {"W": Fraction(1, 10**6), "kW": Fraction(1, 1000), "MW": 1, "GW": 1000},
-    ENERGY: {"kWh": Fraction(1, 1000), "MWh": 1, "GWh": 1000, "TWh": 10**6},
+    POWER: {"W": Fraction(1, 10**6), "kW": Fraction(1, 1000), "MW": 1, "GW": 1000, "万kW": 10},
+    ENERGY: {
+        "kWh": Fraction(1, 1000), "MWh": 1, "GWh": 1000, "TWh": 10**6, "万kWh": 10, "亿kWh": 10**5,
+    },
 }  # fmt: skip
 UNITS = {
     name: (Fraction(size), dimension)
@@ -72,13 +75,14 @@ UNITS = {
     for name in names.split()
 }
 _OTHER_SPELLINGS = {
-    "cms cumec cumecs m3s": "m3/s", "mcm": "hm3", "bcm": "km3", "taf": "kaf", "feet foot": "ft",
+    "cms cumec cumecs m3s": "m3/s", "mcm": "hm3", "bcm gm3": "km3", "taf": "kaf",
+    "acft acre-ft acre-feet": "af", "feet foot": "ft", "inches": "inch",
     "metre metres meter meters masl": "m", "percent pct": "%", "€ eur euro euros": "EUR",
     "$ usd": "USD", "£": "GBP", "¥": "CNY", "decade decades": "dekads", "mo": "months",
     "yr y a": "years", "w wk": "weeks", "hrs": "hours", "mins": "minutes",
 }  # fmt: skip
 _MEANT = {word: unit for words, unit in _OTHER_SPELLINGS.items() for word in words.split()}
-_LOWER_CASE = {name.lower() for name in UNITS}
+_LOWER_CASE = {name.lower(): name for name in UNITS}
 
 # The fixed unit of each dimension that has a name. `¤` stands for the model's currency.
 _FIXED = {
@@ -121,6 +125,27 @@ class UnknownUnit(Exception):
 def read_unit(text: str) -> WrittenUnit:
     size, dimension, currencies = _read(text)
     return WrittenUnit(text, dimension, float(size / _fixed_size(dimension)), currencies)
+
+
+def guess_unit(text: str) -> WrittenUnit | None:
+    """The unit that a table's header means, whose spelling is looser than a model's."""
+    words = text.replace(" ", "").split("/")
+    try:
+        return read_unit("/".join(map(_usual, words))) if all(words) else None
+    except UnknownUnit:
+        return None
+
+
+def _usual(word: str) -> str:
+    return word if word in UNITS else _MEANT.get(word.lower(), _LOWER_CASE.get(word.lower(), word))
+
+
+def mistaken_currency(unit: WrittenUnit | None) -> str:
+    """Advice, if a unit such as `MCM` was taken for money."""
+    for word in unit.currencies if unit else ():
+        if _usual(word) != word:
+            return f"three capitals are read as a currency; for `{word}` write `{_usual(word)}`"
+    return ""
 
 
 def _read(text: str) -> tuple[Fraction, Dimension, tuple[str, ...]]:

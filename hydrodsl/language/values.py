@@ -128,7 +128,10 @@ def wrong_dimension(found: Amount, node: Node, demand: str, *wanted: Dimension) 
         return node.at.error("E111", f"a unit is missing: {demand} {nouns}", advice)
     advice = f"use a unit such as `{usual}`" if usual else "leave the unit out"
     if found.dimension.month or found.dimension.dekad:
-        advice = "months, dekads and years vary in length; use `d` or `h`"
+        advice = "months, dekads and years vary in length; they serve in `steps`, and in a series"
+        advice += " such as `90 mm/month`"
+    elif slip := units.mistaken_currency(found.unit):
+        advice = slip
     elif found.terms:
         advice = "only values of one dimension can be compared or added"
     label = f"this is {noun(found.dimension)}"

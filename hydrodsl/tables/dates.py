@@ -24,15 +24,20 @@ _MONTHS = (
     "november novembre noviembre novembro ноябрь ноября",
     "december dezember décembre diciembre dezembro dicembre desember декабрь декабря",
 )
-_FILLER = re.compile(
-    r"\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|de|of|г)\b|(?<=\d)(?:st|nd|rd|th)\b"
+_FILLER = re.compile(r"\b(?:de|of|г)\b|(?<=\d)(?:st|nd|rd|th)\b")
+# English, German, Nordic and Romance names by their first letters, and East Asian ones.
+_WEEKDAY = re.compile(
+    r"(?:\b(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|man|tir|ons|tor|lør|søn|lun|mar|mer|jeu|jue|ven|vie"
+    r"|gio|s[áe][bgx]|ter|qu[ai])[^\W\d]*(?:-feira)?|(?:星期|周)\w?)\.?"
 )
+_DEKADS = {"上旬": "1日", "中旬": "11日", "下旬": "21日"}
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 3600, "cest": 7200}
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|[\s,_]+)(\d\d?)(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
     r" ?(?:([ap])\.?m\.?)? ?((?:utc|gmt)?[-+][\d:]{1,5}|z|utc|gmt|cet|cest)?$"
 )
-_RANGE_END = re.compile(r" [-–] .*|(?<=^\d\d:\d\d)[-–]\d\d:\d\d$")
+_AFTER_START = re.compile(r"\s[-–]\s.*|(?<=^\d\d:\d\d)[-–]\d\d:\d\d$|\suhr$")
+_HOURS = re.compile(r"(\d\d)\s[-–]\s(\d\d)")
 _BARE_HOUR = re.compile(r"^(\d+[-/.]\d+[-/.]\d+)[t ](\d\d?)(?:\.(\d\d))?$")
 
 
@@ -76,7 +81,9 @@ def utc_offset(text: str) -> int:
 
 def read_clock(cell: str) -> tuple[int, int | None] | None:
     """Seconds since midnight and the offset, from a time of day alone."""
-    found = _CLOCK.match(_RANGE_END.sub("", cell.lower())) if len(cell) < 60 else None
+    if (hours := _HOURS.fullmatch(cell)) and (int(hours[2]) - int(hours[1])) % 24 == 1:
+        cell = f"{hours[1]}:00"
+    found = _CLOCK.match(_AFTER_START.sub("", cell.lower())) if len(cell) < 60 else None
     return _clock(found) if found else None
 
 
@@ -102,10 +109,11 @@ def read_stamp(cell: str) -> Stamp | None:
         return None
     text = cell.lower()
     if not text.isascii():
+        text = re.sub("[上中下]旬", lambda third: _DEKADS[third[0]], text)
         text = unicodedata.normalize("NFKC", text)
         text = re.sub(r"[年月년월] ?(?=\d)|[‐‑−]|(?<=\d)–", "-", re.sub(r"[时時]$", ":00", text))
         text = re.sub(r"[月日월일] ?", " ", text).strip()
-    text = _BARE_HOUR.sub(_full_clock, _RANGE_END.sub("", text))
+    text = _BARE_HOUR.sub(_full_clock, _AFTER_START.sub("", text))
     found = _CLOCK.search(text) if ":" in text or text.endswith("m") else None
     if not found:
         return _read_day(text)
@@ -121,6 +129,15 @@ def _full_clock(found: re.Match[str]) -> str:
 
 @lru_cache(maxsize=256)
 def _read_day(text: str) -> Stamp | None:
+    """A word is a weekday only if the rest is a whole date: `mar` is March too."""
+    day = _read_date(text)
+    if day is None and (found := _WEEKDAY.search(text)):
+        day = _read_date((text[: found.start()] + text[found.end() :]).strip(" ,()"))
+        return day if day and day.precision == "day" else None
+    return day
+
+
+def _read_date(text: str) -> Stamp | None:
     if found := re.fullmatch(r"(\d{4})([-/]|\. ?)(\d\d?)\2(\d\d?)\.?", text):
         return Stamp((int(found[1]), int(found[3]), int(found[4])))
     if found := re.fullmatch(r"(\d\d?)([-/]|\. ?)(\d\d?)\2(\d{4}|\d\d)\.?", text):
@@ -130,6 +147,9 @@ def _read_day(text: str) -> Stamp | None:
         return Stamp((int(found[1]), int(found[2]), 1), precision="month")
     if found := re.fullmatch(r"(\d\d?)[-/](\d{4})", text):
         return Stamp((int(found[2]), int(found[1]), 1), precision="month")
+    if found := re.fullmatch(r"(\d{4})[- ]?q([1-4])|q([1-4])[-/ ](\d{4})", text):
+        year, quarter = int(found[1] or found[4]), int(found[2] or found[3])
+        return Stamp((year, 3 * quarter - 2, 1), precision="month")
     if found := re.fullmatch(r"(\d{4})-?w(\d\d)", text):
         try:
             monday = date.fromisocalendar(int(found[1]), int(found[2]), 1)

@@ -12,7 +12,7 @@ from hydrodsl.tables.dates import DAY, Precision, read_clock, read_month
 from hydrodsl.tables.fault import Fault, listed
 from hydrodsl.tables.spacing import distinct, show
 from hydrodsl.tables.table import Table
-from hydrodsl.tables.time_columns import TimeColumns, not_a_date, read_any_stamp
+from hydrodsl.tables.time_columns import TimeColumns, names_an_end, not_a_date, read_any_stamp
 from hydrodsl.tables.timeline import Timeline
 
 _ISO = re.compile(r"\d{4}-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?)?", re.ASCII)
@@ -35,6 +35,7 @@ def read_timeline(
     else:
         return None
     timeline = _with_clock(timeline, columns.parts)
+    timeline = _from_ends(timeline, named=len(dates) < 2)
     newest_first = np.sign(np.diff(timeline.times)).sum() < 0
     return timeline.picked(np.arange(len(timeline.rows))[::-1]) if newest_first else timeline
 
@@ -66,7 +67,7 @@ def _from_dates(
     timeline = Timeline(table, column, np.array(rows), seconds, precision)
     days = settle_order(timeline, stamps, order, near_year)
     offsets = _offsets(timeline, column, [stamp.offset for stamp in stamps])
-    return replace(timeline, times=_starts(days, seconds), offsets=offsets)
+    return _at(timeline, days, seconds, offsets)
 
 
 def _from_iso(cells: list[str]) -> tuple[Ints, Precision] | None:
@@ -80,13 +81,26 @@ def _from_iso(cells: list[str]) -> tuple[Ints, Precision] | None:
     return times, "time" if longest > 10 else "day" if longest > 7 else "month"
 
 
-def _starts(days: Ints, seconds: Ints) -> Ints:
-    """Where days run from 01:00 to 24:00, each row bears the end of its period."""
-    times = days + seconds
-    gaps = np.diff(distinct(times))
-    if seconds.max() == DAY and seconds.min() > 0:
-        return times - (min(int(gaps.min()), DAY) if len(gaps) else DAY)
-    return times
+def _from_ends(timeline: Timeline, named: bool) -> Timeline:
+    """Moves rows that bear the end of their period to its start.
+
+    They do if the days run from 01:00 to 24:00, or if the header says so and `named` lets it.
+    """
+    gaps = np.diff(distinct(timeline.times))
+    gap = int(gaps.min()) if len(gaps) else DAY
+    header = timeline.table.sheet.cell(timeline.table.header, timeline.column)
+    if timeline.up_to_midnight:
+        gap = min(gap, DAY)
+    elif not (named and names_an_end(header) and gap <= 7 * DAY and len(gaps)):
+        return timeline  # the spacing itself shows months and dekads that bear their last day
+    elif timeline.precision == "day":
+        gap -= DAY  # the last day belongs to its week
+    return replace(timeline, times=timeline.times - gap)
+
+
+def _at(timeline: Timeline, days: Ints, seconds: Ints, offsets: Ints | None) -> Timeline:
+    late = bool(seconds.max() == DAY and seconds.min() > 0)
+    return replace(timeline, times=days + seconds, offsets=offsets, up_to_midnight=late)
 
 
 def _offsets(timeline: Timeline, column: int, offsets: list[int | None]) -> Ints | None:
@@ -210,5 +224,7 @@ def _with_clock(timeline: Timeline, parts: dict[str, int]) -> Timeline:
             raise not_a_date(table, rows[seconds.argmax()], hour, "an hour of the day")
     else:
         return timeline
-    times = _starts(timeline.times, seconds)
-    return replace(timeline, times=times, precision="time", offsets=offsets)
+    column = parts.get("clock", hour or 0)
+    ends = names_an_end(table.sheet.cell(table.header, column))
+    timed = replace(timeline, precision="time", column=column if ends else timeline.column)
+    return _at(timed, timeline.times, seconds, offsets)

@@ -1,6 +1,6 @@
 """The rows that cover a horizon, and the period for which each holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,8 +21,13 @@ class Periods:
     time_column: int | None = None
 
 
-def step_means(edges: Ints, values: Floats, steps: Ints) -> Floats:
-    """The mean in each step of values that hold between `edges`. It keeps their volume."""
+def step_means(edges: Ints, values: Floats, steps: Ints, per: Spacing | None = None) -> Floats:
+    """The mean in each step of values that hold between `edges`. It keeps their volume.
+
+    Values that are `per` calendar month, year or dekad come back per hour.
+    """
+    if per is not None:
+        edges, values = _per_hour(edges, values, steps, per)
     if np.array_equal(edges, steps):
         return values
     cuts = np.union1d(steps, edges[(edges > steps[0]) & (edges < steps[-1])])
@@ -30,6 +35,17 @@ def step_means(edges: Ints, values: Floats, steps: Ints) -> Floats:
     step = np.searchsorted(steps, cuts[:-1], "right") - 1
     shares = np.diff(cuts) / np.diff(steps)[step]
     return np.asarray(np.bincount(step, held * shares), dtype=float)
+
+
+def _per_hour(edges: Ints, amounts: Floats, steps: Ints, per: Spacing) -> tuple[Ints, Floats]:
+    own = find_spacing(edges, "time")
+    if own and own.unit == per.unit and own.count % per.count == 0 and not own.by_last_day:
+        per = replace(own, count=per.count)  # months from the 15th, or water years
+    first, last = per.period(steps[[0, -1]]).tolist()
+    bounds = per.start(np.arange(first, last + 2))
+    cuts = np.unique(np.clip(np.concatenate([edges, bounds]), steps[0], steps[-1]))
+    hours = np.diff(bounds)[per.period(cuts[:-1]) - first] / 3600
+    return cuts, amounts[np.searchsorted(edges, cuts[:-1], "right") - 1] / hours
 
 
 def cover(timeline: Timeline, steps: Ints) -> Periods:

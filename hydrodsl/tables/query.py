@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hydrodsl.diagnostics import Span
+from hydrodsl.tables.spacing import Spacing
 
 # The `name = "value"` arguments of `table(...)`, each with a line of help.
 OPTIONS = {
@@ -27,3 +28,4 @@ class Query:
     column_spans: tuple[Span, ...] = ()
     where: tuple[tuple[str, str], ...] = ()
     options: dict[str, str] = field(default_factory=dict)
+    per: Spacing | None = None  # the values are per calendar period, and are wanted per hour

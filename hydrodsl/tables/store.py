@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrodsl.arrays import Floats, Ints
-from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.diagnostics import Diagnostic, InputError, Label
 from hydrodsl.files import read_bytes
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.memo import Memo
@@ -100,6 +100,14 @@ class Tables:
             edges = (np.minimum(periods.edges, end) - end) / 3600
             return edges, self._values(query, picked, periods, False)
 
+    def captions(self, query: Query) -> list[list[tuple[str, Label]]]:
+        """For each column, the cells above its data, where a unit may be stated."""
+        with reporting(query):
+            table = self._select(query).table
+            cell, place = table.sheet.cell, table.sheet.place
+            columns = map(table.column, query.columns)
+            return [[(cell(r, at), place(r, at)) for r in table.captions(at)] for at in columns]
+
     def column_names(self, path: Path) -> list[str]:
         """Those of each sheet's likeliest header."""
         query = Query(path, ())
@@ -137,7 +145,8 @@ class Tables:
             rows, warning = rows_for_steps(picked.table, rows, picked.time_columns.parts, steps)
             periods = Periods(rows, steps)
         self._warn(warning, query)
-        return step_means(periods.edges, self._values(query, picked, periods, empty), steps)
+        values = self._values(query, picked, periods, empty)
+        return step_means(periods.edges, values, steps, query.per)
 
     def _values(self, query: Query, picked: Selection, periods: Periods, empty: bool) -> Floats:
         numbers = self._once(Numbers, picked.table)

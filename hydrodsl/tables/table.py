@@ -3,10 +3,10 @@
 from collections import Counter
 from functools import cached_property
 
-from hydrodsl.tables.fault import Fault, nearest, shortened
+from hydrodsl.tables.fault import Fault, listed, nearest, shortened
 from hydrodsl.tables.heading import body, is_data, names_in
 from hydrodsl.tables.numerals import readings
-from hydrodsl.tables.sheet import Sheet, fold
+from hydrodsl.tables.sheet import Sheet, fold, is_comment
 
 Where = tuple[tuple[str, str], ...]
 
@@ -42,7 +42,29 @@ class Table:
             message = f"{self.sheet.title} has {len(places)} columns named `{name}`"
             shown = [self.sheet.place(self.header, at) for at in places[:2]]
             raise Fault("E312", message, shown, "give each a name of its own", column=name)
+        self._check_single(places[0], name)
         return places[0]
+
+    def captions(self, column: int) -> list[int]:
+        """The rows that say something of a column: its header, and those down to the data."""
+        rows = range(self.header, self.rows[0] if self.rows else self.header + 1)
+        return [
+            r for r in rows if self.sheet.cell(r, column) and not is_comment(self.sheet.rows[r])
+        ]
+
+    def _check_single(self, column: int, name: str) -> None:
+        """A merged cell above several columns must not pass for the name of the first."""
+        cell, beside = self.sheet.cell, column + 1
+        below = [row for row in self.captions(beside) if cell(row, column)]
+        if below and below[0] != self.header and is_data(cell(self.rows[0], beside)):
+            parts = [cell(below[0], at) for at in (column, beside)]
+            raise Fault(
+                "E312",
+                f"`{name}` stands above several columns of {self.sheet.title}: {listed(parts)}",
+                [self.sheet.place(self.header, column)],
+                f"give each column a name of its own, such as `{name} {shortened(parts[1])}`",
+                column=name,
+            )
 
     def lacks(self, name: str) -> Fault:
         message = f"{self.sheet.title} has no column `{name}`"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from hydrodsl.tables.dates import Stamp, plain, read_clock, read_month, read_stamp
 from hydrodsl.tables.dates import read_numeric_stamp as read_numeric
 from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.sheet import fold
 from hydrodsl.tables.table import Table
 
 _ROLES = {
@@ -16,11 +17,13 @@ _ROLES = {
     "month": "month mon mo mm monat mois mes mês mese måned månad maand месяц 月 月份 年月",
     "dekad": "dekad decade dekade декада 旬",
     "day": "day dd tag jour día giorno dag день 日",
-    "hour": "hour hr hh hours stunde heure hora ora час 时 小时",
+    "hour": "hour hr hh hours he hour_ending hourending stunde heure hora ora час 时 小时",
     "minute": "minute",
     "count": "step week",
 }
 _ROLE_OF = {plain(name): role for role, names in _ROLES.items() for name in names.split()}
+_MONTH_LIKE = re.compile(r"(?:\d\d?\.? )?[^\W\d_]{3,}\.?[-/ ](?:19|20)\d\d")  # in any language
+_ENDS = re.compile(r"\b(?:end|ending|ended|ende|bis|he|hourending|(?:interval|period)end)\b|结束")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,12 @@ def role_of(name: str) -> str | None:
     """What a column's name says of it. A remark in brackets does not count."""
     word = plain(re.split(r"[(\[]", name)[0]).strip()
     return _ROLE_OF.get(word.replace(" ", "_").replace("/", "_"))
+
+
+def names_an_end(name: str) -> bool:
+    """As `Hour Ending` does, and `Start - End` does not."""
+    words = fold(name)
+    return bool(_ENDS.search(words)) and not re.search(r"start|begin|from|von|anfang|开始", words)
 
 
 def read_any_stamp(cell: str) -> Stamp | None:
@@ -59,8 +68,8 @@ def find_time_columns(
     if named is not None:
         chosen = table.column(named)
         dates = [] if chosen in (parts.get("year"), parts.get("month")) else [chosen]
-    elif not dates and "unknown" in parts:
-        column = parts["unknown"]
+    elif not dates and ("unknown" in parts or parts.keys() == {"foreign"}):
+        column = parts.get("unknown", parts.get("foreign", 0))
         raise not_a_date(table, next(r for r in rows if table.sheet.cell(r, column)), column)
     return TimeColumns(tuple(dates), parts)
 
@@ -85,6 +94,8 @@ def _kind(cells: list[str], role: str | None) -> str | None:
     if role in ("date", "time"):
         counted = mostly(lambda cell: re.fullmatch(r"[\d.,]+", cell)) and _starts_as_count(cells)
         return "count" if counted else "unknown" if role == "date" or mostly(_has_year) else None
+    if role is None and len(set(cells)) > 1 and all(map(_MONTH_LIKE.fullmatch, cells)):
+        return "foreign"
     return role if role != "year" or mostly(_is_year) else None
 
 

@@ -16,6 +16,7 @@ class Timeline:
     times: Ints  # seconds since 1970
     precision: Precision
     offsets: Ints | None = None  # seconds ahead of UTC
+    up_to_midnight: bool = False  # the times of day include 24:00, but not 00:00
 
     def picked(self, places: Ints) -> "Timeline":
         offsets = None if self.offsets is None else self.offsets[places]

@@ -125,3 +125,10 @@ def test_a_template_serves_many_cases_without_its_files(text, tmp_path):
     table.unlink()
     assert list(inflow(template.cascade({"wet": 2}, tables))) == [2, 4, 6]
     assert list(inflow(template.cascade({}, tables))) == [1, 2, 3]
+
+
+def test_a_percentage_is_not_set_without_its_sign(build, faults):
+    parts = {"top": "let share = 80 %", "inflow": "share * 10 m3/s"}
+    assert build(overrides={"share": "0.7"}, **parts).reservoirs[0].inflow == approx([7] * 3)
+    (fault,) = faults(overrides={"share": "70"}, **parts)
+    assert fault.help == 'write `--set "share=70 %"`'

@@ -181,3 +181,17 @@ def test_a_reservoir_may_have_any_name(build, name):
     cascade = build(top=top, downstream=name, aims=f"minimize max({name}.outflow)")
     assert cascade.reservoirs[cascade.reservoirs[0].downstream].name == name.strip('"')
     assert [rule.terms[0].owner for rule in cascade.rules] == [0, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("final", "quantity", "limit"),
+    [
+        ("90 % * initial", "storage", 360),
+        ("(initial + 980 m) / 2", "level", 975),
+        ("max(initial - 5 m, 950 m)", "level", 965),
+        ("min(initial, 300 hm3)", "storage", 300),
+    ],
+)
+def test_initial_is_a_level_only_beside_a_length(build, final, quantity, limit):
+    (rule,) = build(initial="970 m", final=final).rules
+    assert (rule.terms[0].quantity, rule.limit[-1]) == (quantity, pytest.approx(limit))

@@ -243,3 +243,10 @@ def test_csv_needs_no_workbook_library(file):
         "sys.exit(bool({'openpyxl', 'pandas', 'scipy'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_merged_header_is_not_its_first_column(file):
+    table = file(",flow,,other\nmonth,least,mean,x\n2024-01,1,2,3\n2024-02,1,2,3\n2024-03,1,2,3\n")
+    assert "stands above several columns" in refusal(table.series, QUARTER).message
+    assert table.series(QUARTER, "mean") == [2, 2, 2]
+    assert table.series(QUARTER, "other") == [3, 3, 3]

@@ -166,7 +166,7 @@ def test_each_step_keeps_its_volume(tmp_path_factory, values, minutes, data):
         ("d", "2024-01||2024-03", "E316", "row 3 of `t.csv` lacks a date"),
         ("year;month", "2023;12|;1|;2|;3", "E316", "row 3 of `t.csv` lacks a year"),
         ("d", "Jan-23|Jan-24|Jan-25", "E316", "with a year"),
-        ("date", "Q1 2024|Q2 2024|Q3 2024", "E316", 'time = "none"'),
+        ("date", "T1 2024|T2 2024|T3 2024", "E316", 'time = "none"'),
         ("a;b", "2024-01;2023-01|2024-02;2023-02|2024-03;2023-03", "E315", 'time = "a"'),
         ("d", "01/01/2024|01/02/2024|01/03/2024", "E315", 'dates = "dmy"'),
         ("d", "24/01/01|24/01/02|24/01/03", "E315", 'dates = "ymd"'),
@@ -248,3 +248,51 @@ def test_history_reaches_back_as_far_as_asked(file):
     assert refusal(table.tables.history, table.query("flow"), start, 4.5).code == "E318"
     undated = file("flow\n1\n")
     assert refusal(undated.tables.history, undated.query("flow"), start, 1).code == "E318"
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        *("Di, 05.03.2024", "Dienstag, 5. März 2024", "Tue 2024-03-05", "05.03.2024 (Di)"),
+        *("mardi 5 mars 2024", "mar 05/03/2024", "terça-feira, 5 de março de 2024"),
+        *("2024年3月5日 星期二", "Tuesday, March 5, 2024", "Tue Mar 5 2024", "5 Mar 2024"),
+    ],
+)
+def test_weekdays_are_passed_over(file, label):
+    assert file(dated([label])).series(steps("2024-03-05", 1, "D"), dates="dmy") == [1]
+
+
+def test_chinese_dekads_and_quarters(file):
+    dekads = file(dated(["2024年1月下旬", "2024年2月上旬", "2024年2月中旬"]))
+    assert dekads.series(times("2024-02-01", "2024-02-11", "2024-02-21")) == [2, 3]
+    quarters = file(dated(["2023Q4", "2024Q1", "2024Q2"]))
+    assert quarters.series(steps("2024-03", 2, "M")) == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("header", "pattern"),
+    [
+        ("Hour Ending", "2024-01-01 {end:02}:00"),
+        ("interval_end", "1/1/2024 {end}:00"),
+        ("Datum;bis", "01.01.2024;{end:02}:00 Uhr"),
+        ("Date;HE", "2024-01-01;{end}"),
+        ("end;start", "2024-01-01 {end:02}:00;2024-01-01 {start:02}:00"),
+        ("start - end", "2024-01-01 {start:02}:00 - 2024-01-01 {end:02}:00"),
+        ("Date;Hours", "2024-01-01;{start:02}\xa0-\xa0{end:02}"),
+        ("weekend", "2024-01-01 {start:02}:00"),
+    ],
+)
+def test_hours_named_by_their_end(file, header, pattern):
+    table = file(dated([pattern.format(start=n, end=n + 1) for n in range(5)], header))
+    assert table.series(steps("2024-01-01T01", 2, "h")) == [2, 3]
+
+
+def test_weeks_named_by_their_last_day(file):
+    table = file(dated(["2024-01-07", "2024-01-14", "2024-01-21"], "week ending"))
+    assert table.series(steps("2024-01-08", 2, "D", 7)) == [2, 3]
+
+
+def test_months_in_an_unknown_language_are_not_ignored(file):
+    table = file(dated(["luty 2024", "marzec 2024", "kwiecień 2024"], "okres"))
+    assert refusal(table.series, steps("2024-01", 3, "M")).code == "E316"
+    assert table.series(steps("2024-02", 3, "M"), time="none") == [1, 2, 3]

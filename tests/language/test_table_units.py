@@ -1,0 +1,99 @@
+"""Amounts per calendar period, and tables that state their own unit."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from tests.tables.asking import workbook
+
+MONTHLY = "month,v\n2024-01,62\n2024-02,29\n2024-03,93\n"  # 2, 1 and 3 a day
+
+
+def volumes(cascade):
+    """The inflow of `A` in each step, in hm3."""
+    return cascade.reservoirs[0].inflow * np.diff(cascade.horizon.edges).astype(float) / 1e6
+
+
+@pytest.mark.parametrize(
+    ("start", "steps", "inflow", "hm3"),
+    [
+        ("2024-01-01", "3 months", "[62, 29, 93] hm3/month", [62, 29, 93]),
+        ("2024-01-15", "3 months", "[62, 29, 93] hm3/month", [62, 29, 93]),
+        ("2024-01-01", "2 * 3 months", "10 hm3/month", [30, 30]),
+        ("2024-02-01", "3 dekads", "58 hm3/month", [20, 20, 18]),
+        ("2024-02-01", "3 dekads", "[1, 2, 3] hm3/dekad", [1, 2, 3]),
+        ("2024-01-29", "1 week", "899 hm3/month", [3 * 29 + 4 * 31]),
+        ("2024-01-01", "2 months", "366 hm3/year", [31, 29]),
+        ("2023-10-01", "2 years", "[100, 200] hm3/year", [100, 200]),
+        ("2024-01-29", "2 weeks", 'table("t.csv", "v") hm3/month', [3 * 2 + 4 * 1, 7]),
+        ("2024-01-01", "1 * 3 months", '2 * table("t.csv", "v") hm3/month', [368]),
+        ("2024-01-15", "2 months", 'table("t.csv", "v") hm3/month', [17 * 2 + 14, 15 + 14 * 3]),
+        ("2024-01-01", "1 day", "3 亿m³/d + 500 万m3/d", [305]),
+    ],
+)
+def test_amounts_per_calendar_period(build, tmp_path, start, steps, inflow, hm3):
+    (tmp_path / "t.csv").write_text(MONTHLY)
+    assert volumes(build(start=start, steps=steps, inflow=inflow)) == approx(hm3)
+
+
+def test_evaporation_by_month(build):
+    lake = build(evaporation="[31, 58, 93] mm/month").reservoirs[0]
+    assert lake.evaporation * 24_000 == approx([1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("given", "hm3"),
+    [
+        (899, [3 * 29 + 4 * 31]),
+        ([899], [3 * 29 + 4 * 31]),
+        (pd.Series([62, 29], pd.period_range("2024-01", periods=2, freq="M")), [3 * 2 + 4 * 1]),
+    ],
+)
+def test_python_values_per_month(build, given, hm3):
+    parts = {"start": "2024-01-29", "steps": "1 week", "top": "let q = 1 hm3/month", "inflow": "q"}
+    assert volumes(build(overrides={"q": given}, **parts)) == approx(hm3)
+
+
+@pytest.mark.parametrize(
+    ("header", "below", "unit", "warned"),
+    [
+        ("Q (cfs)", "", "m3/s", True),
+        ("Q [m³/s]", "", "cfs", True),
+        ("flow_kcfs", "", "cfs", True),
+        ("Q", "CFS", "m3/s", True),
+        ("Q", "(l/s)", "m3/s", True),
+        ("Q (TAF)", "", "cfs", True),
+        ("来水（亿m³）", "", "m3/s", True),
+        ("Q (hm3/month)", "", "hm3/d", True),
+        ("Q (cumecs)", "m3/s", "m3/s", False),
+        ("Q (MCM)", "", "hm3/month", False),
+        ("Q (hm3)", "", "hm3/d", False),
+        ("flow_min", "mean", "m3/s", False),
+        ("Bank (L)", "20d", "m3/s", False),
+        ("Q (/)", "a//b", "m3/s", False),
+    ],
+)
+def test_a_header_with_another_unit(build, tmp_path, header, below, unit, warned):
+    rows = MONTHLY.replace("v\n", f"{header}\n,{below}\n")
+    (tmp_path / "t.csv").write_text(rows, encoding="utf-8")
+    cascade = build(inflow=f'table("t.csv", "{header}") {unit}')
+    assert [warning.code for warning in cascade.warnings] == ["W304"] * warned
+
+
+def test_a_curve_with_another_unit(build, tmp_path):
+    (tmp_path / "t.csv").write_text("v,z\nMm3,ft\n100,940\n900,980\n")
+    (warning,) = build(forebay='curve hm3 -> m table("t.csv", "v", "z")').warnings
+    assert warning.message == "`z` is read in `m`, but its table says `ft`"
+
+
+@pytest.mark.parametrize(("cell", "codes"), [(0.5, ["W304"]), (50, [])])
+def test_percentages_of_a_workbook(build, tmp_path, cell, codes):
+    (tmp_path / "t.xlsx").write_bytes(workbook(Sheet=[["share"], *[[cell]] * 3]))
+    cascade = build('spill >= table("t.xlsx", "share") % * outflow')
+    assert [warning.code for warning in cascade.warnings] == codes
+
+
+def test_a_volume_that_looks_like_a_currency(faults):
+    (fault,) = faults(initial="500 MCM")
+    assert fault.help.endswith("for `MCM` write `hm3`")
