@@ -30,6 +30,8 @@ _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff\xad"
 _KEPT = "≤≥→²³·€£¥"
 _ADVICE = {
     **dict.fromkeys("‘’‚`´", 'put text in double quotes: "..."'),
+    "㎥": "write `m3`",
+    "⁻": "divide instead, as in `m3/s`",
     "…": "a range is written with two full stops: `Jun..Aug`",
     "\ufffd": "the file's encoding was lost on the way; save it as UTF-8",
     "\x00": "this is not a text file; save the model as plain text",
@@ -48,7 +50,7 @@ def plain_text(source: Source, findings: Findings) -> tuple[str, list[Place]]:
         if found["text"]:
             return f'"{found[0][1:-1]}"'
         plain = _plain(source.text, found.start())
-        if plain is None:
+        if plain is None and source.text[found.start() - 1] != "⁻":  # its exponent goes with it
             _report(Place(source, found.start(), found.start() + 1), findings)
         return plain or STRANGE * len(found[0])
 

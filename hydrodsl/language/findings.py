@@ -1,5 +1,6 @@
 """The errors and warnings of one run, gathered so that one fault does not hide the next."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 from types import TracebackType
@@ -81,7 +82,14 @@ def _folded(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
 
 def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     near = suggest(word, choices)
-    return otherwise if near is None else f"did you mean `{near}`?"
+    if near is None:
+        return otherwise
+    twin = next((c for c in word if "\u0370" <= c <= "\u04ff" and near.isascii()), None)
+    if twin is not None:  # Greek and Cyrillic letters may look like Latin ones
+        return (
+            f"did you mean `{near}`? The `{twin}` here is a {unicodedata.name(twin, '?').lower()}"
+        )
+    return f"did you mean `{near}`?"
 
 
 def listing(words: Iterable[str], joint: str = "and") -> str:

@@ -170,6 +170,8 @@ class Layout:
             if second.start == first.end + 1 and (first.text[-1] + second.text[0]).isdigit():
                 raise first.to(second).error("E004", COMMA_IN_NUMBER, NUMBER_HELP)
             advice = "a series stands in square brackets: `[120, 135, 150] m3/s`"
+            if key == "downstream":
+                advice = "a river does not fork, but `spill_to` sends the spill another way"
             raise second.error("E001", f"`{key}` takes one value", advice)
         else:
             section.settings[key] = setting

@@ -8,7 +8,7 @@ import numpy as np
 from hydrodsl.language import units
 from hydrodsl.language.fields import Fields
 from hydrodsl.language.findings import Reported
-from hydrodsl.language.values import Amount, Points, as_constant
+from hydrodsl.language.values import Amount, Points, as_constant, described, wrong_kind
 from hydrodsl.model.cascade import Plant, Pump
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.rules import Rule
@@ -48,7 +48,10 @@ def _efficiency(fields: Fields, key: str) -> float:
     forms = "write it like `90 %` or `8.8 kW/(m3/s)/m`"
     if isinstance(value, Amount) and value.dimension == units.PLAIN and not value.is_percentage:
         raise at.error("E111", "a unit is missing: `efficiency` needs one", forms)
-    amount = as_constant(value, fields.node(key), f"`{key}`", units.EFFICIENCY, units.PLAIN)
+    if not isinstance(value, Amount):
+        raise wrong_kind(fields.node(key), f"`{key}`", "a constant", described(value), forms)
+    wanted = units.PLAIN if value.is_percentage else units.EFFICIENCY
+    amount = as_constant(value, fields.node(key), f"`{key}`", wanted)
     efficiency = float(amount.known) * (PERFECT_EFFICIENCY if amount.is_percentage else 1.0)
     share = efficiency / PERFECT_EFFICIENCY
     label = f"this is {100 * share:.6g} % of 9.81 kW/(m3/s)/m"

@@ -112,7 +112,9 @@ def as_known(value: Value, node: Node, what: str, *dimensions: Dimension) -> Amo
 def as_constant(value: Value, node: Node, what: str, *dimensions: Dimension) -> Amount:
     amount = as_known(value, node, what, *dimensions)
     if amount.is_series:
-        raise wrong_kind(node, what, "one value for the whole horizon", "a series")
+        advice = "a limit that changes in time is a rule, such as `power <= [90, 45, 90] MW`"
+        advice = advice if amount.dimension in (units.POWER, units.FLOW) else ""
+        raise wrong_kind(node, what, "one value for the whole horizon", "a series", advice)
     return amount
 
 

@@ -24,6 +24,7 @@ _MONTHS = (
     "november novembre noviembre novembro ноябрь ноября",
     "december dezember décembre diciembre dezembro dicembre desember декабрь декабря",
 )
+_CHINESE_MONTHS = [f"{number}月" for number in (*"一二三四五六七八九十", "十一", "十二")]
 _FILLER = re.compile(r"\b(?:de|of|г)\b|(?<=\d)(?:st|nd|rd|th)\b")
 # English, German, Nordic and Romance names by their first letters, and East Asian ones.
 _WEEKDAY = re.compile(
@@ -61,6 +62,8 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=256)
 def read_month(word: str) -> int | None:
     """From a name, or three letters or more of one."""
+    if word in _CHINESE_MONTHS:
+        return _CHINESE_MONTHS.index(word) + 1
     word = plain(word).rstrip(".")
     found = {
         number
@@ -177,7 +180,9 @@ def _read_named(text: str) -> Stamp | None:
 
 def read_numeric_stamp(cell: str) -> Stamp | None:
     """A date that only its column's name tells from a number: `20240201`, or a serial number."""
-    if found := re.fullmatch(r"([12]\d{3})\.?(\d\d)|(\d\d)\.([12]\d{3})", cell):
+    if found := re.fullmatch(
+        r"([12]\d{3})\.?(\d\d|(?<=(?:19|20)\d\d\.)\d)|(\d\d)\.([12]\d{3})", cell
+    ):
         year, month = found[1] or found[4], found[2] or found[3]
         return Stamp((int(year), int(month), 1), precision="month")
     if found := re.fullmatch(r"([12]\d{3})(\d\d)(\d\d)(?:[T ]?(\d\d):?(\d\d)?(\d\d)?)?", cell):

@@ -16,6 +16,7 @@ from hydrodsl.tables.time_columns import TimeColumns, names_an_end, not_a_date, 
 from hydrodsl.tables.timeline import Timeline
 
 _ISO = re.compile(r"\d{4}-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?)?", re.ASCII)
+_THIRDS = {"上旬": 1, "中旬": 2, "下旬": 3}
 
 
 def read_timeline(
@@ -127,7 +128,9 @@ def _only(timelines: list[Timeline]) -> Timeline:
                 f"{sheet.title} has dates in {listed(columns)}, and they differ",
                 [sheet.place(first.table.header)],
                 "keep one column of dates",
-                f'name the one that dates the rows: `time = "{columns[0]}"`',
+                f'name the one that dates the rows: `time = "{columns[0]}"`'
+                if len(set(columns)) == len(columns) and columns[0]
+                else "",
             )
     return max((t for t in timelines if t.times[0] == first.times[0]), key=_detail)
 
@@ -143,6 +146,8 @@ def _from_parts(table: Table, rows: list[int], parts: dict[str, int]) -> Timelin
     rows = _dated(table, rows, parts.get("month", parts["year"]), read_part)
     year = _whole(table, _rows_with_year(table, rows, parts), parts["year"], "a year")
     ones = np.ones_like(year)
+    if "month" not in parts and parts.keys() & {"day", "dekad"}:
+        return _counted_in_year(table, rows, parts, year)
     if "month" not in parts:
         if len(set(year.tolist())) < len(year):
             return None
@@ -161,6 +166,25 @@ def _from_parts(table: Table, rows: list[int], parts: dict[str, int]) -> Timelin
     _check_calendar_years(table, rows, times, parts["year"])
     precision: Precision = "month" if column == parts["month"] else "day"
     return Timeline(table, column, np.array(rows), times, precision)
+
+
+def _counted_in_year(
+    table: Table, rows: list[int], parts: dict[str, int], year: Ints
+) -> Timeline | None:
+    """Days 1 to 366, or dekads 1 to 36. None if they may be those of a month that is not named."""
+    unit, ones = "day" if "day" in parts else "dekad", np.ones_like(year)
+    most = max(read_part(cell) or 0 for cell in table.cells(parts[unit], rows))
+    if most <= (31 if unit == "day" else 3):
+        return None
+    passed = _whole(table, rows, parts[unit], f"a {unit}") - 1
+    if unit == "day":
+        times = midnights(year, ones, ones)[0] + passed * DAY
+    else:
+        times = midnights(year, passed // 3 + 1, passed % 3 * 10 + 1)[0]
+    valid = (passed >= 0) & (times < midnights(year + 1, ones, ones)[0])
+    if not valid.all():
+        raise not_a_date(table, rows[valid.argmin()], parts[unit], f"a {unit} of the year")
+    return Timeline(table, parts[unit], np.array(rows), times, "day")
 
 
 def _rows_with_year(table: Table, rows: list[int], parts: dict[str, int]) -> list[int]:
@@ -190,9 +214,7 @@ def _check_calendar_years(table: Table, rows: list[int], times: Ints, column: in
 
 def read_part(cell: str) -> int | None:
     found = re.fullmatch(r"(\d{1,4})(?:[.,]0+|[年月日时])?", cell)
-    return (
-        int(found[1]) if found else read_month(cell) or {"上旬": 1, "中旬": 2, "下旬": 3}.get(cell)
-    )
+    return int(found[1]) if found else read_month(cell) or _THIRDS.get(cell)
 
 
 def _whole(table: Table, rows: list[int], column: int, what: str) -> Ints:

@@ -24,7 +24,8 @@ def likely_delimiters(text: str) -> list[str]:
     found = [mark for mark in "\t;|," if any(mark in line for line in lines or [text])]
     if len(found) > 1:
         found.sort(key=lambda mark: -_yield(lines[:60], mark))
-    return [*found, " ", "\n"]
+    spaced = any(" " in line.strip() and any(map(is_data, line.split())) for line in lines[1:])
+    return [*found, *[" "] * spaced, "\n"]
 
 
 def _yield(lines: list[str], delimiter: str) -> int:

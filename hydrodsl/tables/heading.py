@@ -85,6 +85,11 @@ def body(sheet: Sheet, header: int) -> list[int]:
     """The rows below a header, less comments, units above the data, and totals or notes below."""
     rows = sheet.rows
     kept = [at for at in range(header + 1, len(rows)) if not is_comment(rows[at])]
+    label = rows[header][0]
+    for n, at in enumerate(kept if label else ()):  # the header of another table ends this one
+        if rows[at][0] == label and rows[at] != rows[header] and not any(map(is_data, rows[at])):
+            del kept[n or len(kept) :]
+            break
     first = next((n for n, at in enumerate(kept[:5]) if any(map(is_data, rows[at]))), 0)
     while first and set(rows[kept[first - 1]]) & set(rows[kept[first]]) - {""}:
         first -= 1  # it shares a label with the data, so it is spoilt data

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hydrodsl.arrays import Floats
+from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.files import AnyPath
 from hydrodsl.model.cascade import Cascade
@@ -22,6 +23,7 @@ from hydrodsl.tables.table import Table
 from hydrodsl.tables.time_columns import role_of
 
 _UNIT = re.compile(r" ?[(\[]?m3[/ ]?s[)\]]?$")
+_OTHER_UNIT = re.compile(r"\b(?:k?cfs|[kmt]?af|[mg]l|l/s|mcm|[hkm万亿]m3|m3/[hd]|[kmg]wh?)\b")
 _QUANTITIES = {
     "outflow": "outflow",
     "release": "outflow",
@@ -36,15 +38,32 @@ _QUANTITIES = {
 Layout = dict[tuple[str, str], Query]
 
 
-def read_flows(path: AnyPath, cascade: Cascade) -> Flows:
-    """A table has a column for each reservoir and pump, or a row for each in every step."""
+def read_flows(path: AnyPath, cascade: Cascade, warnings: list[Diagnostic] | None = None) -> Flows:
+    """A table has a column for each reservoir and pump, or a row for each in every step.
+
+    Doubts on how its rows were matched to the steps are added to `warnings`.
+    """
     tables, query = Tables(), Query(Path(path), ())
     source = tables.source(query)
     with reporting(query):
         if is_result(source):
             return flows_of_result(source, cascade)
         table, layout = _find_layout(tables, query, cascade)
-        return _Reader(tables, table, layout, cascade).flows()
+        _check_units(table, layout)
+        flows = _Reader(tables, table, layout, cascade).flows()
+    if warnings is not None:
+        warnings += tables.warnings
+    return flows
+
+
+def _check_units(table: Table, layout: Layout) -> None:
+    for name in dict.fromkeys(query.columns[0] for query in layout.values()):
+        column = table.column(name)
+        for row in table.captions(column)[1:]:
+            if unit := _OTHER_UNIT.search(fold(table.sheet.cell(row, column))):
+                message = f"`{name}` of {table.sheet.title} is in `{unit[0]}`"
+                places = [table.sheet.place(row, column)]
+                raise Fault("E320", message, places, "a schedule is in m3/s; convert the column")
 
 
 def _names(cascade: Cascade) -> list[str]:

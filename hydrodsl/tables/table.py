@@ -95,9 +95,10 @@ class Table:
             row = self.sheet.rows[at]
             if len(row) != width and self._is_shifted(at):
                 split = self.sheet.delimiter == "," and len(row) > width
+                cells = f"{len(row)} cell{'s' * (len(row) > 1)}"
                 raise Fault(
                     "E312",
-                    f"{self.sheet.row_name(at)} has {len(row)} cells, but its header has {width}",
+                    f"{self.sheet.row_name(at)} has {cells}, but its header has {width}",
                     [self.sheet.place(at)],
                     "a comma inside a number splits it: write 1234.5, or put the number in quotes"
                     if split

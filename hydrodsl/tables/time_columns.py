@@ -11,17 +11,20 @@ from hydrodsl.tables.sheet import fold
 from hydrodsl.tables.table import Table
 
 _ROLES = {
-    "date": "date dates datetime date_time timestamp datum dato fecha tarih дата 日期 日付 날짜",
+    "date": "date dates datetime date_time timestamp datum dato fecha tarih дата 日期 日付 날짜 "
+    "yyyymm yyyymmdd yyyymmddhh ym ymd yearmonth year_month",
     "time": "time start from period data zeit tid tiempo время 时间",
     "year": "year yr yyyy jahr année an año ano anno år jaar год 年 年份",
     "month": "month mon mo mm monat mois mes mês mese måned månad maand месяц 月 月份 年月",
     "dekad": "dekad decade dekade декада 旬",
-    "day": "day dd tag jour día giorno dag день 日",
+    "day": "day dd doy day_of_year jday julian_day tag jour día giorno dag день 日",
     "hour": "hour hr hh hours he hour_ending hourending stunde heure hora ora час 时 小时",
     "minute": "minute",
-    "count": "step week",
+    "week": "week wk woche uke vecka semaine semana 周",
+    "count": "step",
 }
 _ROLE_OF = {plain(name): role for role, names in _ROLES.items() for name in names.split()}
+_LETTERS = {"y": "year", "m": "month", "d": "day"}
 _MONTH_LIKE = re.compile(r"(?:\d\d?\.? )?[^\W\d_]{3,}\.?[-/ ](?:19|20)\d\d")  # in any language
 _ENDS = re.compile(r"\b(?:end|ending|ended|ende|bis|he|hourending|(?:interval|period)end)\b|结束")
 
@@ -34,8 +37,16 @@ class TimeColumns:
 
 def role_of(name: str) -> str | None:
     """What a column's name says of it. A remark in brackets does not count."""
-    word = plain(re.split(r"[(\[]", name)[0]).strip()
-    return _ROLE_OF.get(word.replace(" ", "_").replace("/", "_"))
+    words = re.split("[ /_]", plain(re.split(r"[(\[]", name)[0]).strip())
+    if len(words) == 2 and words[0] != "to" and _ROLE_OF.get(words[1]) == "date":
+        return "time"  # `Start Date`, `MESS_DATUM`
+    return _ROLE_OF.get("_".join(words))
+
+
+def _roles(table: Table) -> list[str | None]:
+    """A letter names a part of the date only in company: alone, `m` is a column of metres."""
+    letters = _LETTERS if {"y", "m"} <= set(table.folded) else {}
+    return [letters.get(fold(name)) or role_of(name) for name in table.names]
 
 
 def names_an_end(name: str) -> bool:
@@ -55,12 +66,12 @@ def find_time_columns(
     sample = rows[:: max(1, len(rows) // 7)][:8]
     dates: list[int] = []
     parts: dict[str, int] = {}
+    roles = _roles(table)
     for column in range(max(len(table.names), len(table.sheet.rows[rows[0]]))):
         cells = [cell for cell in table.cells(column, sample) if cell]
         if column in excluded or not cells:
             continue
-        role = role_of(table.names[column]) if column < len(table.names) else None
-        kind = _kind(cells, role)
+        kind = _kind(cells, roles[column] if column < len(roles) else None)
         if kind == "date":
             dates.append(column)
         elif kind is not None:

@@ -26,7 +26,9 @@ def rows_for_steps(
     if _counts_down(table, rows, labels):
         rows = rows[::-1]
     for role, expected in _expected(steps).items():
-        if role in labels and (doubt := _disagreement(table, rows, labels[role], expected, steps)):
+        if role in labels and (
+            doubt := _disagreement(table, rows, labels[role], expected, role, steps)
+        ):
             if doubt.code.startswith("E"):
                 raise doubt
             return rows, doubt
@@ -54,17 +56,20 @@ def _expected(steps: Ints) -> dict[str, Ints]:
     return {
         "month": middles.astype("datetime64[M]").astype(int) % 12 + 1,
         "clock": steps[:-1] % DAY,
+        "week": (middles - middles.astype("datetime64[Y]")).astype(int) // (7 * DAY) + 1,
     }
 
 
 def _disagreement(
-    table: Table, rows: list[int], column: int, expected: Ints, steps: Ints
+    table: Table, rows: list[int], column: int, expected: Ints, role: str, steps: Ints
 ) -> Fault | None:
     cells = table.cells(column, rows)
     labels = [_label(cell) for cell in cells]
     if None in labels or (labels == list(range(1, len(labels) + 1)) and len(labels) > 12):
         return None
-    wrong = np.flatnonzero(np.array(labels) != expected)
+    apart = np.abs(np.array(labels) - expected)
+    # Ways to number the weeks differ by one.
+    wrong = np.flatnonzero((apart > 1) & (apart < 51) if role == "week" else apart)
     if not len(wrong):
         return None
     at, sheet = int(wrong[0]), table.sheet

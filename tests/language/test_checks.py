@@ -138,3 +138,8 @@ def test_a_broken_statement_causes_no_further_errors(codes):
 def test_a_fault_of_a_table_is_told_once(codes):
     missing = 'table("none.csv", "q") m3/s'
     assert len(codes(inflow=missing, withdrawal=missing)) == 1
+
+
+def test_a_letter_of_another_script_is_named(faults):
+    (fault,) = faults(top="reservoir Lower {}", downstream="L\u043ewer")
+    assert "cyrillic small letter o" in fault.help

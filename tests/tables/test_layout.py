@@ -250,3 +250,8 @@ def test_a_merged_header_is_not_its_first_column(file):
     assert "stands above several columns" in refusal(table.series, QUARTER).message
     assert table.series(QUARTER, "mean") == [2, 2, 2]
     assert table.series(QUARTER, "other") == [3, 3, 3]
+
+
+def test_tables_one_below_the_other(file):
+    table = file(CLEAN + "\nmonth,other\n2024-01,1\n2024-02,2\n2024-03,3\n")
+    assert (table.series(QUARTER), table.series(QUARTER, "other")) == (FLOWS, [1, 2, 3])

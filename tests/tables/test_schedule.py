@@ -96,3 +96,16 @@ def changed(**entries):
 def test_a_schedule_that_does_not_fit_is_refused(file, content, words):
     fault = refusal(read_flows, file(content).path, RIVER)
     assert words in f"{fault.message} {fault.help}"
+
+
+def test_one_column_with_its_unit(file):
+    lake = replace(RIVER, pumps=())
+    assert read_flows(file("Upper (m3/s)\n10\n20\n").path, lake).outflow[0].tolist() == [10, 20]
+    for text in ("Upper (cfs)\n10\n20\n", "Upper\ncfs\n10\n20\n"):
+        assert refusal(read_flows, file(text).path, lake).code == "E320"
+
+
+def test_doubts_are_passed_on(file):
+    warnings = []
+    read_flows(file("month,Upper,Lift\n7,10,1\n8,20,2\n").path, RIVER, warnings)
+    assert [warning.code for warning in warnings] == ["W303"]

@@ -296,3 +296,35 @@ def test_months_in_an_unknown_language_are_not_ignored(file):
     table = file(dated(["luty 2024", "marzec 2024", "kwiecień 2024"], "okres"))
     assert refusal(table.series, steps("2024-01", 3, "M")).code == "E316"
     assert table.series(steps("2024-02", 3, "M"), time="none") == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("header", "labels"),
+    [
+        ("MESS_DATUM", ["20240131", "20240201", "20240202"]),
+        ("YYYYMMDD", ["20240131", "20240201", "20240202"]),
+        ("Start Date", ["45322", "45323", "45324"]),
+        ("Y;M;D", ["2024;1;31", "2024;2;1", "2024;2;2"]),
+        ("year;doy", ["2024;31", "2024;32", "2024;33"]),
+        ("year;dekad", ["2024;3", "2024;4", "2024;5"]),
+        ("月份", ["2024.1", "2024.2", "2024.3"]),
+        ("年;月", ["2024;一月", "2024;二月", "2024;三月"]),
+    ],
+)
+def test_dates_that_look_like_numbers(file, header, labels):
+    assert file(dated(labels, header)).series(steps("2024-02-01", 1, "D")) == [2]
+
+
+def test_a_day_beyond_its_year(file):
+    table = file(dated(["2023;365", "2023;366"], "year;doy"))
+    assert refusal(table.series, steps("2023-12-31", 2, "D")).code == "E316"
+
+
+@pytest.mark.parametrize(
+    ("start", "weeks", "warned"),
+    [("2024-12-23", [52, 1], False), ("2027-01-04", [1, 2], False), ("2024-01-01", [14, 15], True)],
+)
+def test_numbers_of_weeks_are_held_against_the_steps(file, start, weeks, warned):
+    table = file(dated(weeks, "week"))
+    assert table.series(steps(start, 2, "D", 7)) == [1, 2]
+    assert [warning.code for warning in table.tables.warnings] == ["W303"] * warned
