@@ -10,6 +10,7 @@ from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.language.limits import MOST_ERRORS
 
 COMMA_IN_NUMBER = "a number cannot hold a comma"
+SEASON_HELP = "write `in Jun..Aug`, `in 2020-06-01..2020-07-15` or `in steps 6..8`"
 NUMBER_HELP = "write decimals with a point, and thousands without a mark: `1234.5`"
 
 

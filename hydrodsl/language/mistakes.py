@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.diagnostics.suggest import suggest
-from hydrodsl.language.findings import COMMA_IN_NUMBER, NUMBER_HELP
+from hydrodsl.language.findings import COMMA_IN_NUMBER, NUMBER_HELP, SEASON_HELP
 from hydrodsl.language.source import Place
 from hydrodsl.language.vocabulary import KEYS, KEYWORDS, QUANTITIES
 
@@ -26,7 +26,6 @@ class Mistake:
 
 
 _CURVE_HELP = "a curve reads `curve hm3 -> m { 100: 950, 400: 975 }`"
-_SEASON_HELP = "write `in Jun..Aug`, `in 2020-06-01..2020-07-15` or `in steps 6..8`"
 
 # The first that fits is taken.
 MISTAKES = (
@@ -103,7 +102,7 @@ MISTAKES = (
     Mistake(r"^\w+\s*=.*(?P<at>§in\b)", "only a rule or a goal can have a season",
             "for a value that changes in time, give a list or a table", "inflow = 5 m3/s in Jun"),
     Mistake(r"\bin\b[^)]*(?P<at>§[^\s]*)", "a season is a run of months, dates or steps",
-            _SEASON_HELP, "outflow >= 5 m3/s in Jun-Aug"),
+            SEASON_HELP, "outflow >= 5 m3/s in Jun-Aug"),
     Mistake(rf"(?P<at>§(?:{'|'.join(sorted({k for keys in KEYS.values() for k in keys}))}"
             rf"|{'|'.join(QUANTITIES)}|m..imi[sz]e)\b)(?=\s*[<>=]|(?<=e)\s+\w)|,\s*\w+\s*§=",
             "two statements run together", "start a new line, or put `;` between them",
@@ -125,7 +124,7 @@ MISTAKES = (
             "a unit cannot follow a name", "put the unit in the `let`, or write `(name) m3/s`",
             "inflow = base m3/s"),
     Mistake(r"[<>=]=.*(?P<at>§(?:during|from|for|[A-Z][a-z]{2})\b)", "a season starts with `in`",
-            _SEASON_HELP, "outflow >= 5 m3/s Jun..Aug"),
+            SEASON_HELP, "outflow >= 5 m3/s Jun..Aug"),
     Mistake(r"=\s*(?P<at>§[$€£¥]|[\d.]+\s*§\[|[a-zA-Z3/]+\s+§\d|[\d.]+\s*\w+\s+§(?:\d|s\b))",
             "a unit is one word, after its number", "write `5 m3/s` or `0.02 EUR/m3`",
             "inflow = 5 [m3/s]"),

@@ -10,7 +10,7 @@ import numpy as np
 from hydrodsl.arrays import Mask
 from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.language import dates, tree
-from hydrodsl.language.findings import Reported
+from hydrodsl.language.findings import SEASON_HELP, Reported
 from hydrodsl.language.units import PLAIN
 from hydrodsl.language.values import Amount, described, wrong_kind
 
@@ -26,7 +26,6 @@ _MONTHS = {
     "Sept": 8,
 }
 _DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-_FORMS = "write `in Jun..Aug`, `in 2020-06-01..2020-07-15` or `in steps 6..8`"
 
 _End = tuple[int, int] | datetime | int  # a month and its day (or 0), a date, or a step
 
@@ -50,7 +49,7 @@ def _period(evaluator: Evaluator, period: tree.Period, counts_steps: bool) -> Ma
     context, edges = evaluator.context, (period.first, period.last or period.first)
     first, last = (_end(evaluator, edge) for edge in edges)
     if type(first) is not type(last) or (period.counts_steps and not isinstance(first, int)):
-        raise period.at.error("E121", "this season mixes months, dates and steps", _FORMS)
+        raise period.at.error("E121", "this season mixes months, dates and steps", SEASON_HELP)
     if isinstance(first, int) and not counts_steps:
         advice = f"write `in steps {period.at.one_line}`, or name months: `in Jun..Aug`"
         raise period.at.error("E121", "a number alone is neither a month nor a step", advice)
@@ -79,9 +78,8 @@ def _is_day(edge: tree.Edge, end: _End) -> bool:
 def _inside(bounds: dates.Moments, first: _End, last: _End, whole_day: bool) -> Mask:
     middles = bounds[:-1].astype("datetime64[ms]") + np.diff(bounds).astype("timedelta64[ms]") // 2
     if isinstance(first, tuple) and isinstance(last, tuple):
-        day = middles.astype("datetime64[M]").astype(np.int64) % 12 * 32 + dates.day_of_month(
-            middles
-        )
+        month = middles.astype("datetime64[M]").astype(np.int64) % 12
+        day = month * 32 + dates.day_of_month(middles)
         low, high = first[0] * 32 + first[1], last[0] * 32 + (last[1] or 31)
         after, before = day >= low, day <= high
         return np.asarray(after & before if low <= high else after | before)

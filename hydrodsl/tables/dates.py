@@ -31,7 +31,7 @@ _WEEKDAY = re.compile(
     r"(?:\b(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|man|tir|ons|tor|lør|søn|lun|mar|mer|jeu|jue|ven|vie"
     r"|gio|s[áe][bgx]|ter|qu[ai])[^\W\d]*(?:-feira)?|(?:星期|周)\w?)\.?"
 )
-_DEKADS = {"上旬": "1日", "中旬": "11日", "下旬": "21日"}
+CHINESE_DEKADS = {"上旬": 1, "中旬": 2, "下旬": 3}
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 3600, "cest": 7200}
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)t|[\s,_]+)(\d\d?)(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
@@ -112,7 +112,7 @@ def read_stamp(cell: str) -> Stamp | None:
         return None
     text = cell.lower()
     if not text.isascii():
-        text = re.sub("[上中下]旬", lambda third: _DEKADS[third[0]], text)
+        text = re.sub("[上中下]旬", lambda found: f"{10 * CHINESE_DEKADS[found[0]] - 9}日", text)
         text = unicodedata.normalize("NFKC", text)
         text = re.sub(r"[年月년월] ?(?=\d)|[‐‑−]|(?<=\d)–", "-", re.sub(r"[时時]$", ":00", text))
         text = re.sub(r"[月日월일] ?", " ", text).strip()

@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrodsl.arrays import Ints
 from hydrodsl.tables.date_order import midnights, settle_order
-from hydrodsl.tables.dates import DAY, Precision, read_clock, read_month
+from hydrodsl.tables.dates import CHINESE_DEKADS, DAY, Precision, read_clock, read_month
 from hydrodsl.tables.fault import Fault, listed
 from hydrodsl.tables.spacing import distinct, show
 from hydrodsl.tables.table import Table
@@ -16,7 +16,6 @@ from hydrodsl.tables.time_columns import TimeColumns, names_an_end, not_a_date, 
 from hydrodsl.tables.timeline import Timeline
 
 _ISO = re.compile(r"\d{4}-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?)?", re.ASCII)
-_THIRDS = {"上旬": 1, "中旬": 2, "下旬": 3}
 
 
 def read_timeline(
@@ -214,7 +213,7 @@ def _check_calendar_years(table: Table, rows: list[int], times: Ints, column: in
 
 def read_part(cell: str) -> int | None:
     found = re.fullmatch(r"(\d{1,4})(?:[.,]0+|[年月日时])?", cell)
-    return int(found[1]) if found else read_month(cell) or _THIRDS.get(cell)
+    return int(found[1]) if found else read_month(cell) or CHINESE_DEKADS.get(cell)
 
 
 def _whole(table: Table, rows: list[int], column: int, what: str) -> Ints:

@@ -39,8 +39,9 @@ def step_means(edges: Ints, values: Floats, steps: Ints, per: Spacing | None = N
 
 def _per_hour(edges: Ints, amounts: Floats, steps: Ints, per: Spacing) -> tuple[Ints, Floats]:
     own = find_spacing(edges, "time")
-    if own and own.unit == per.unit and own.count % per.count == 0 and not own.by_last_day:
-        per = replace(own, count=per.count)  # months from the 15th, or water years
+    if own and own.unit == per.unit:  # months from the 15th, or water years
+        shifted = replace(own, count=per.count)
+        per = shifted if (shifted.start(shifted.period(edges)) == edges).all() else per
     first, last = per.period(steps[[0, -1]]).tolist()
     bounds = per.start(np.arange(first, last + 2))
     cuts = np.unique(np.clip(np.concatenate([edges, bounds]), steps[0], steps[-1]))
