@@ -114,18 +114,12 @@ def _trouble(cascade: Cascade, blamed: Rule, others: Sequence[Rule]) -> str:
 
 
 def _least_miss(
-    cascade: Cascade, conflict: Conflict, goal: Rule, steps: int, kind: MeasureKind, clock: Clock
-) -> tuple[float, bool]:
-    """By a schedule that keeps all other rules, or else those in conflict; and which it was.
-
-    It is 0 if there is no such schedule.
-    """
-    for whole, rules in ((True, eased(cascade.rules)), (False, conflict.rules)):
-        others = [r for r in rules if (r.span, r.relation) != (goal.span, goal.relation)]
-        found = search(trial(cascade, others, steps, goal, kind), clock)
-        if found.stages:
-            return found.stages[0].best, whole
-    return 0.0, False
+    cascade: Cascade, rules: Sequence[Rule], goal: Rule, steps: int, kind: MeasureKind, clock: Clock
+) -> float:
+    """By a schedule that keeps the other rules on the exact curves, or 0 if none is found."""
+    others = [r for r in rules if (r.span, r.relation) != (goal.span, goal.relation)]
+    found = search(trial(cascade, others, steps, goal, kind), clock)
+    return found.stages[0].best if found.stages else 0.0
 
 
 def _shortage(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
@@ -133,23 +127,30 @@ def _shortage(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) ->
     steps = conflict.steps
     by_water = all("storage" in kind_of(other) for other in conflict.rules if other is not rule)
     if kind_of(rule).startswith("outflow") and by_water:
-        mean, _ = _least_miss(cascade, conflict, rule, steps, "shortfall", clock)
+        # Of many lakes upstream the conflict needs only some limits, but all hold water back.
+        rules = [other for other in eased(cascade.rules) if "storage" in kind_of(other)]
+        mean = _least_miss(cascade, rules, rule, steps, "shortfall", clock)
+        mean = mean or _least_miss(cascade, conflict.rules, rule, steps, "shortfall", clock)
         hours = float((cascade.horizon.hours * rule_steps(cascade, rule))[:steps].sum())
         volume = amount(cascade, mean * hours * HM3_PER_FLOW_HOUR, "hm3")
         if mean and rule.relation == ">=":
             return f"needs {volume} more than there is by then"
         if mean:
             return f"lets out {volume} less than has to leave by then"
-    worst, _ = _least_miss(cascade, conflict, rule, steps, "worst", clock)
+    worst = _least_miss(cascade, conflict.rules, rule, steps, "worst", clock)
     return f"is missed by {amount(cascade, worst, rule.unit)}" if worst else "cannot be kept"
 
 
 def _remedy(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
     """The limit that could be kept over the whole horizon."""
-    worst, whole = _least_miss(cascade, conflict, rule, len(cascade.horizon), "worst", clock)
+    count, scope = len(cascade.horizon), " with all the other rules"
+    worst = _least_miss(cascade, eased(cascade.rules), rule, count, "worst", clock)
+    if not worst:
+        scope = " as far as these rules go"
+        worst = _least_miss(cascade, conflict.rules, rule, count, "worst", clock)
     if not worst:
         return ""
-    limit, scope = rule.limit[rule.steps], "" if whole else " as far as these rules go"
+    limit = rule.limit[rule.steps]
     ease = amount(cascade, worst, rule.unit, math.ceil)
     if np.ptp(limit) > 0 or (len(rule.terms) != 1 and abs(limit[0]) < 1e-5):
         return f"easing it by {ease} is enough{scope}"

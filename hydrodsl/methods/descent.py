@@ -45,7 +45,7 @@ class Descent:
         # Only what bends needs a corridor, so a linear model is solved by the first LP.
         self.scale = np.where(tangent.bends, tangent.scale[tangent.free], np.inf)
         # Small models are cheap to solve to many digits.
-        self.precision = min(1e-9 * self.core.balances.size, 1e-5)
+        self.precision = min(1e-10 * self.core.balances.size**1.5, 3e-5)
         self._held = np.zeros(len(self.scale), dtype=bool)
 
     def hold(self, *kinds: str) -> None:
@@ -120,12 +120,14 @@ class Descent:
             moves.append(move)
             if task:
                 clock.report(f"{task}: step {len(moves)}")
-            changed, point = abs(float(aim.cost @ (move.point - point))), move.point
+            gained, point = float(aim.cost @ (point - move.point)), move.point
             size = max(abs(float(aim.cost @ point)), 1.0)
-            calm = max(move.held_back, changed / 10) <= precision * size + 1e-3 * move.fine
+            calm = max(move.held_back, abs(gained) / 10) <= precision * size + 1e-3 * move.fine
             if calm and width < 0.02:
                 break
-            width *= 0.2 if calm else 0.8
+            # A move that gained just what its corridor allowed has further to go.
+            steady = abs(gained - move.held_back) < 0.5 * move.held_back and len(moves) < 60
+            width = min(width * (0.2 if calm else 1.5 if steady else 0.8), WIDE)
             turned = move.change * before < 0
             onward = (move.change * before > 0) & (np.abs(move.change) >= 0.99 * share * self.scale)
             share = np.clip(

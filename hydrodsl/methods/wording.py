@@ -16,12 +16,12 @@ def amount(
     rounding: Callable[[float], int] = round,
     detail: float | None = None,
 ) -> str:
-    """Three digits, or as many more as it takes to show `detail` with two."""
+    """Three digits, levels to two decimals, or more if it takes that to show `detail`."""
     own = cascade.units.get(unit, Unit(unit))
     value = value / own.size
     if value == 0 or not math.isfinite(value):
         return f"{value + 0.0:g} {own.name}".rstrip()
-    last = min(math.floor(math.log10(abs(value))) - 2, 0)
+    last = min(math.floor(math.log10(abs(value))) - 2, -2 if unit == "m" else 0)
     if detail:
         last = min(last, math.floor(math.log10(abs(detail) / own.size)) - 1)
     # A value that is round but for the solver's error stays round.

@@ -11,7 +11,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.milp.lp import Lp
 
-_DEVEX, _DUAL, _PRIMAL = 1, 1, 4
+_DEVEX, _DUAL, _PRIMAL, _BY_LARGEST = 1, 1, 4, 4
 LARGE = 20_000  # rows, from which one LP takes so long that Ctrl-C must reach into it
 
 
@@ -31,6 +31,8 @@ class Simplex:
         self._highs.setOptionValue("small_matrix_value", 1e-10)
         # Steepest-edge weights cost more to set up than a warm solve takes.
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        # On whole basins this takes a quarter fewer pivots than HiGHS's own choice of scaling.
+        self._highs.setOptionValue("simplex_scale_strategy", _BY_LARGEST)
         self.basis: Any = None
         self.pivots = 0
 

@@ -53,7 +53,7 @@ def test_a_rule_on_level():
     machine = plant(forebay="curve hm3 -> m { 0: 88, 20: 108 }")
     (found,) = conflicts(lake("level >= 105 m in steps 2", machine))
     assert quoted(found) == {"level >= 105 m in steps 2"}
-    assert found.help.startswith("101.5 m can be reached")
+    assert found.help.startswith("101.55 m can be reached")
 
 
 def test_rules_that_contradict_each_other():
