@@ -11,6 +11,7 @@ from hydrodsl.api.errors import InfeasibleError, NoSolutionError
 from hydrodsl.api.model import Model, loaded
 from hydrodsl.api.result import Result
 from hydrodsl.clock import Clock
+from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.studies.settings import Settings
@@ -111,14 +112,16 @@ def simulate(
     from hydrodsl.methods.replay import replay
 
     model = loaded(model)
+    doubts: list[Diagnostic] = []
     if isinstance(schedule, str | os.PathLike):
         from hydrodsl.tables.schedule import read_flows
 
-        flows = read_flows(schedule, model._cascade)
+        flows = read_flows(schedule, model._cascade, doubts)
     else:
         columns = named_flows(schedule) if isinstance(schedule, Result) else schedule
         flows = flows_by_name(model._cascade, columns)
-    return _result(model, replay(model._cascade, flows))
+    outcome = replay(model._cascade, flows)
+    return _result(model, replace(outcome, diagnostics=(*doubts, *outcome.diagnostics)))
 
 
 def _result(model: Model, outcome: Outcome) -> Result:
