@@ -26,7 +26,7 @@ _NO_SOLUTION = {
     ),
     "nothing": (
         "{} wrote no solution into this file",
-        "see its log: it may need more time, or a start with `compile --start`",
+        "see its log: it may need more time, a coarser `--grid`, or a `--start` if it takes one",
     ),
 }
 

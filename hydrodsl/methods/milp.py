@@ -25,7 +25,7 @@ from hydrodsl.solvers.solver import Solver
 
 PATIENCE = 60.0  # seconds for the solver, when the user has set no grid, gap or time limit
 _LAST_LOOK = 1.0  # seconds for a later priority's start when time is up, lest it be left to chance
-_DEFAULT_POINTS = ((12, (8, 8)), (24, (5, 5)), (60, (3, 4)), (200, (3, 3)), (math.inf, (2, 3)))
+_DEFAULT_POINTS = ((12, (8, 8)), (60, (5, 5)), (700, (3, 3)), (math.inf, (2, 3)))
 
 
 def default_points(cascade: Cascade) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from hydrodsl.clock import Clock, Stop
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.values import flows_of, gather, press_envelopes
 from hydrodsl.methods.conclude import conclude, unmended
-from hydrodsl.methods.search import Found, fill_turbines, repair
+from hydrodsl.methods.search import Found, repair
 from hydrodsl.model.breaches import breaches
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule
@@ -39,15 +39,19 @@ def finish(
     """Simulate the solution, mend it if it breaks a rule, and judge it."""
     cascade = core.cascade
     schedule = simulate(cascade, flows_of(core, values))
-    if breaches(cascade, schedule):
+    broken = breaches(cascade, schedule)
+    # Repair also fills turbines that stand idle only by the grid's error or the solver's whim.
+    if broken or (schedule.turbine_flow < schedule.turbine_most).any():
         # A few steps of repair are worth taking even when time is up.
         mended = repair(cascade, schedule.flows, Clock())
-        if mended is None:
-            return unmended(cascade, schedule, method, notes=tuple(notes))
-        schedule, notes = mended, [*notes, _repair_note(schedule, mended)]
+        if broken:
+            if mended is None:
+                return unmended(cascade, schedule, method, notes=tuple(notes))
+            notes = [*notes, _repair_note(schedule, mended)]
+        schedule = mended or schedule
     return conclude(
         cascade,
-        fill_turbines(cascade, schedule),
+        schedule,
         clock,
         method,
         gap=gap,

@@ -38,10 +38,12 @@ class CellSearch:
     def near(self, cells: Cells) -> Floats | None:
         """The best point in these cells or, if they hold none, in cells close by."""
         for _ in range(_MOST_PULLS):
-            if (values := self.within(cells)) is not None:
-                return values
+            # Pulling comes first, because HiGHS can take seconds to find that cells are empty.
             if (pulled := self._pull(cells)) is None:
                 break
+            arrived = self._distances(cells) @ pulled[self._members] < 1e-6
+            if arrived and (values := self.within(cells)) is not None:
+                return values
             before, cells = cells, [_centres(pulled[sets.members]) for sets in self._milp.sets]
             if all(map(np.array_equal, before, cells)):
                 break

@@ -94,6 +94,19 @@ def test_lp_solve_on_another_dialect_is_told_what_to_do(tmp_path, solved):
     assert refused(tmp_path, run.stdout).startswith("E511 lp_solve could not read")
 
 
+def test_spill_that_only_the_grid_saw_goes_through_the_turbines(tmp_path):
+    # The cap on power never binds, but it lets the plant spill by choice.
+    cascade = river(2, more="power <= 47.9 MW", objective="minimize max(Upper.outflow)")
+    written = compiled(cascade, (2, 2), "uniform", solver="highs").write(tmp_path / "m.mps")
+    run_command(written)
+    values = read_solution(written.solution, None).by_name
+    assert values["spill_Upper_01"] > 1
+    # The end storage is missed by half of what a rule allows.
+    values["outflow_Upper_01"] += 0.5e-6 * values["storage_Upper_00"] / 0.864
+    schedule = load(tmp_path, values, cascade).schedule
+    assert schedule.turbine_flow[0] == pytest.approx(schedule.outflow[0])
+
+
 def test_polish_is_no_worse(tmp_path, pairs):
     plain, polished = (load(tmp_path, pairs, polish=polish) for polish in (False, True))
     assert polished.scores[0].value >= plain.scores[0].value
