@@ -17,7 +17,7 @@ from hydrodsl.lowering.outline import Outline, curve_outline, plant_outline
 from hydrodsl.lowering.ranges import box
 from hydrodsl.lowering.tangent import Prices
 from hydrodsl.lowering.ties import CurveTie, PlantTie, Ranges
-from hydrodsl.milp.lp import picker
+from hydrodsl.milp.lp import picker, row_sizes
 
 ROUNDING = 1e-12  # of the sizes of a sum's terms; far more than doubles lose
 
@@ -128,9 +128,7 @@ class Relaxation:
 
     @cached_property
     def sizes(self) -> Floats:
-        """For each row, its largest term as the columns move by their scales."""
-        terms = csr_array(abs(self.matrix) * self.hull.scale)
-        return np.asarray(np.maximum(terms.max(axis=1).toarray().ravel(), 1e-6))
+        return row_sizes(self.matrix, self.hull.scale)
 
     @cached_property
     def scaled(self) -> csc_array:

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
-from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.arrays import Floats, Ints
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.layers import Corridor, Plants, Slopes, Sums
 from hydrodsl.lowering.ranges import column_ranges
 from hydrodsl.lowering.scales import bending, scales
-from hydrodsl.milp.lp import Lp, picker, slacks
+from hydrodsl.lowering.tangent_rows import fixed_rows
+from hydrodsl.milp.lp import Lp, row_sizes, slacks
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,60 +55,30 @@ class Step:
 
 
 class Tangent:
+    """An LP's rows are the fixed ones, then a lock for each priority, then the turbines' caps."""
+
     def __init__(self, core: Core) -> None:
         self.core = core
-        milp, width = core.milp, len(core.milp.lower)
         self.ranges = column_ranges(core)
         self.scale = scales(core, self.ranges)
-        self.costs = np.array([cost.coefficients for cost in milp.costs])
+        self.costs = np.array([cost.coefficients for cost in core.milp.costs])
         self._plants = next((each for each in core.layers if isinstance(each, Plants)), None)
-        follows, kept = np.zeros(width, dtype=bool), np.ones(len(milp.row_lower), dtype=bool)
+        rough = np.zeros(len(self.scale), dtype=bool)
         for layer in core.layers:
-            follows[layer.columns] = True
-            if isinstance(layer, Sums):
-                kept[layer.rows] = False
-        self.free, self.kept = np.flatnonzero(~follows), np.flatnonzero(kept)
+            rough[layer.columns] = True
+        self.free = np.flatnonzero(~rough)
         self.bends = bending(core)[self.free]
-        self._lower, self._upper = milp.lower.copy(), milp.upper.copy()
-        self._write_rows(follows)
-
-    def _write_rows(self, follows: Mask) -> None:
-        """The core's rows, then `spill >= 0`, then the bounds that became rows."""
-        milp, width = self.core.milp, len(follows)
-        spills, powers, turbines = (
-            self.core.all_of(kind) for kind in ("spill", "power", "turbine_flow")
-        )
-        self._lower[turbines], self._upper[turbines] = 0.0, np.inf
-        rough = follows.copy()
+        turbines = core.all_of("turbine_flow")
         rough[turbines] = True
-        low, high = milp.lower.copy(), milp.upper
-        flows = np.concatenate([spills, powers, turbines])
-        low[flows[low[flows] <= 0]] = -np.inf
-        ruled = self._ruled = np.flatnonzero(rough & (np.isfinite(low) | np.isfinite(high)))
-        own = milp.matrix[self.kept]
-        self._rows = csr_array(vstack([own, picker(spills, width), picker(ruled, width)]))
-        self._row_lower = np.r_[milp.row_lower[self.kept], np.zeros(len(spills)), low[ruled]]
-        self._row_upper = np.r_[
-            milp.row_upper[self.kept], np.full(len(spills), np.inf), high[ruled]
-        ]
-        soft = np.zeros(len(milp.row_lower), dtype=bool)
-        soft[self.kept] = abs(own) @ rough.astype(float) > 0
-        for envelope in self.core.envelopes:
-            soft[envelope.rows] = False
-        soft = np.r_[soft[self.kept], np.zeros(len(spills), bool), np.ones(len(ruled), bool)]
-        locks = len(soft) + np.arange(len(self.costs))
-        self._floors = np.flatnonzero(soft & np.isfinite(self._row_lower))
-        self._caps = np.r_[np.flatnonzero(soft & np.isfinite(self._row_upper)), locks]
-        everything = abs(csr_array(vstack([self._rows, csr_array(self.costs)]))) * self.scale
-        sizes = everything.tocsr().max(axis=1).toarray().ravel()
-        self._slack_size = np.maximum(sizes[np.r_[self._floors, self._caps]], 1e-9)
+        self.rows = rows = fixed_rows(core, rough)
+        self._lower, self._upper = core.milp.lower.copy(), core.milp.upper.copy()
+        self._lower[turbines], self._upper[turbines] = 0.0, np.inf  # rules on them are rows
+        self._floors = np.flatnonzero(rows.soft & np.isfinite(rows.lower))
+        caps = np.flatnonzero(rows.soft & np.isfinite(rows.upper))
+        self._caps = np.r_[caps, self.lock_rows(len(self.costs))]
         self._with_locks: dict[int, csr_array] = {}
-
-    def violation(self, point: Floats) -> float:
-        """The largest miss of a row, as a fraction of its bound or of one unit."""
-        activity = self._rows @ point
-        miss = np.maximum(self._row_lower - activity, activity - self._row_upper)
-        return float((miss / np.maximum(np.abs(activity), 1.0)).max())
+        sizes = row_sizes(self._locked_rows(len(self.costs)), self.scale)
+        self._slack_size = sizes[np.r_[self._floors, self._caps]]
 
     def step(self, point: Floats, radius: Floats, aim: Aim, penalty: float) -> Step:
         """`radius` limits the move of each free column. `penalty` is the price of a miss."""
@@ -117,37 +88,42 @@ class Tangent:
             _substitution(layer.columns, layer.slopes(corridor), len(point))
             for layer in self.core.layers
         ]
-        fixed = self._fixed_rows(len(aim.locks))
-        locks = np.full(len(self.costs), np.inf)
-        locks[: len(aim.locks)] = np.subtract(aim.locks, aim.margins)
         upper = self._upper.copy()
-        caps, room = self._cap_rows(corridor, upper)
-        rows = csr_array(vstack([fixed, caps], format="csr"))
-        activity, matrix, cost = fixed @ point, rows, aim.cost
+        rows, row_lower, row_upper = self._rows_at(corridor, aim, upper)
+        matrix, cost = rows, aim.cost
         for substitution in reversed(substitutions):
             matrix, cost = matrix @ substitution, cost @ substitution
         unit = float(np.abs(cost).max()) or 1.0
         down, up = (self._lower - point)[self.free], (upper - point)[self.free]
-        lp = Lp(
-            csc_array(matrix.tocsc()[:, self.free]),
-            cost[self.free] / unit,
-            np.clip(-radius, down, up),
-            np.clip(radius, down, up),
-            np.r_[
-                self._row_lower - activity[: -len(locks)], np.full(len(locks) + len(room), -np.inf)
-            ],
-            np.r_[np.r_[self._row_upper, locks] - activity, room],
-        )
+        bounds = np.clip(-radius, down, up), np.clip(radius, down, up)
+        matrix_of_moves = csc_array(matrix.tocsc()[:, self.free])
+        lp = Lp(matrix_of_moves, cost[self.free] / unit, *bounds, row_lower, row_upper)
         worth = float((np.abs(aim.cost) * self.scale).max()) / unit or 1.0
         prices = np.minimum(penalty * worth / self._slack_size, 1e12)
-        lp = lp.with_columns(slacks(self._floors, self._caps, rows.shape[0]), prices)
+        lp = lp.with_columns(slacks(self._floors, self._caps, len(row_lower)), prices)
         return Step(lp, unit, rows, substitutions)
 
-    def _fixed_rows(self, locked: int) -> csr_array:
+    def _rows_at(
+        self, corridor: Corridor, aim: Aim, upper: Floats
+    ) -> tuple[csr_array, Floats, Floats]:
+        """All rows, and how far each may move down and up from the point."""
+        locked = self._locked_rows(len(aim.locks))
+        locks = np.full(len(self.costs), np.inf)
+        locks[: len(aim.locks)] = np.subtract(aim.locks, aim.margins)
+        activity = locked @ corridor.point
+        caps, room = self._cap_rows(corridor, upper)
+        no_floor = np.full(len(locks) + len(room), -np.inf)
+        return (
+            csr_array(vstack([locked, caps], format="csr")),
+            np.r_[self.rows.lower - activity[: -len(locks)], no_floor],
+            np.r_[np.r_[self.rows.upper, locks] - activity, room],
+        )
+
+    def _locked_rows(self, locked: int) -> csr_array:
         """Priorities that are not locked yet have empty rows, so that one basis serves all."""
         if locked not in self._with_locks:
             locks = self.costs * (np.arange(len(self.costs)) < locked)[:, None]
-            self._with_locks[locked] = csr_array(vstack([self._rows, csr_array(locks)]))
+            self._with_locks[locked] = csr_array(vstack([self.rows.matrix, csr_array(locks)]))
         return self._with_locks[locked]
 
     def _cap_rows(self, corridor: Corridor, upper: Floats) -> tuple[csr_array, Floats]:
@@ -172,7 +148,7 @@ class Tangent:
         """The duals of a step's LP, with those of the rows that were substituted away."""
         duals = duals * step.unit
         rows = np.zeros(len(self.core.milp.row_lower))
-        rows[self.kept] = duals[: len(self.kept)]
+        rows[self.rows.kept] = duals[: len(self.rows.kept)]
         reduced = aim.cost - duals @ step.rows
         for layer, substitution in zip(
             self.core.layers[::-1], step.substitutions[::-1], strict=True
@@ -181,11 +157,12 @@ class Tangent:
                 rows[layer.rows] = reduced[layer.columns]
             reduced = reduced @ substitution
         bounds = np.zeros(len(reduced))
-        bounds[self._ruled] = duals[len(self._row_lower) - len(self._ruled) : len(self._row_lower)]
+        ruled, end = self.rows.ruled, len(self.rows.lower)
+        bounds[ruled] = duals[end - len(ruled) : end]
         return Prices(rows, bounds, duals[self.lock_rows(len(aim.locks))])
 
     def lock_rows(self, count: int) -> Ints:
-        return len(self._row_lower) + np.arange(count)
+        return len(self.rows.lower) + np.arange(count)
 
 
 def _substitution(columns: Ints, slopes: Slopes, width: int) -> csr_array:

@@ -4,7 +4,6 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.lowering.core import Core
-from hydrodsl.lowering.ties import Definition
 from hydrodsl.model.choice import may_spill_by_choice
 from hydrodsl.model.schedule import Flows, Schedule
 
@@ -46,10 +45,6 @@ def follow_exactly(core: Core, values: Floats) -> None:
     """Set the columns that follow from storage and flows, in place."""
     for layer in core.layers:
         layer.follow(values)
-
-
-def define(link: Definition, values: Floats) -> None:
-    values[link.columns] = sum(factor * values[columns] for factor, columns in link.parts)
 
 
 def press_envelopes(core: Core, values: Floats) -> None:

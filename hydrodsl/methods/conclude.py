@@ -92,15 +92,24 @@ def _with_bounds(outcome: Outcome, proof: Proof, gap: float) -> Outcome:
         cost = priority.sign * scores[k].value
         spent = 0.0 if k == len(order) - 1 else stage.lock - stage.best
         best = min(cost, max(stage.best, cost - spent))
-        # A schedule may use the rules' tolerance. A weaker bound is a bound all the same.
-        bound = min(tree.bound, best)
-        proven &= relative_gap(best, bound) <= gap
-        known = priority.sign * bound + 0.0 if np.isfinite(bound) else None
+        bound = _bound_beside(tree.bound, best)
+        proven &= bound is not None and relative_gap(best, bound) <= gap
+        known = None if bound is None else priority.sign * bound + 0.0
         scores[k] = replace(scores[k], bound=known, best=priority.sign * best + 0.0)
     outcome = replace(outcome, status="optimal" if proven else "feasible")
     if outcome.weighted is not None:
         return replace(outcome, weighted=scores[0])
     return replace(outcome, scores=tuple(scores))
+
+
+def _bound_beside(bound: float, cost: float) -> float | None:
+    """By the rules' tolerance a schedule may pass a bound a little, which then gives way.
+
+    A bound that it passes by more says nothing about it.
+    """
+    if not np.isfinite(bound) or bound > cost + 1e-4 * max(abs(cost), 1.0):
+        return None
+    return min(bound, cost)
 
 
 def unmended(

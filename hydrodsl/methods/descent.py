@@ -161,7 +161,7 @@ class Descent:
 
     def _keeps(self, point: Floats, aim: Aim, leniency: float) -> bool:
         locked = (self.tangent.costs[: len(aim.locks)] @ point <= aim.locks).all()
-        return bool(locked) and self.tangent.violation(point) <= leniency * TOLERANCE
+        return bool(locked) and self.tangent.rows.violation(point) <= leniency * TOLERANCE
 
     def confirm(self, point: Floats, aim: Aim, believed: Floats | None = None) -> Reached | None:
         """None unless the point's flows, when simulated, keep the rules and locks."""

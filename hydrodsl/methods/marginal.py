@@ -50,7 +50,7 @@ def _prices(
     radius = np.maximum(WIDTH * descent.scale, 10 * trickle * balances.size)
     step = tangent.step(stage.reached.point, radius, stage.aim, PENALTY)
     shift = np.zeros(len(step.lp.row_lower))
-    shift[np.searchsorted(tangent.kept, balances)] = trickle
+    shift[np.searchsorted(tangent.rows.kept, balances)] = trickle
     shift[tangent.lock_rows(len(lock_rates))] = trickle * np.array(lock_rates)
     wetter = replace(
         step.lp, row_lower=step.lp.row_lower + shift, row_upper=step.lp.row_upper + shift

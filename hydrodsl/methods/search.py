@@ -10,7 +10,8 @@ from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.tangent import Aim, Tangent
 from hydrodsl.lowering.values import point_of
-from hydrodsl.methods.descent import WIDE, Descent, Reached
+from hydrodsl.methods.descent import LENIENCY, WIDE, Descent, Reached
+from hydrodsl.model.breaches import breaches
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.choice import may_spill_by_choice
 from hydrodsl.model.priorities import LEAST_SLACK, priorities
@@ -48,7 +49,7 @@ def search(cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Fou
     """With a `start` that keeps the rules, the result is no worse in the order of priority."""
     found = _search(cascade, clock, start)
     last = found.descent.last
-    far = last is not None and found.descent.tangent.violation(last) > 1e-4
+    far = last is not None and found.descent.tangent.rows.violation(last) > 1e-4
     if found.stages or far or clock.expired():
         return found
     return _search(loosened(cascade), clock, start)  # a target may be just within reach
@@ -133,7 +134,8 @@ def fill_turbines(cascade: Cascade, schedule: Schedule) -> Schedule:
     idle = schedule.turbine_most - schedule.turbine_flow
     if not (idle[may_spill_by_choice(cascade)] > 0).any():
         return schedule
-    descent, clock = Descent(Tangent(lower(cascade))), Clock()
+    strict = not breaches(cascade, schedule, LENIENCY)
+    descent, clock = Descent(Tangent(lower(cascade if strict else loosened(cascade)))), Clock()
     core, tangent = descent.core, descent.tangent
     known = descent.adopt(schedule)
     if known is None:

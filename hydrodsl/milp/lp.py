@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csc_array, hstack
+from scipy.sparse import csc_array, csr_array, hstack
 
 from hydrodsl.arrays import Floats, Ints
 
@@ -40,3 +40,9 @@ def picker(columns: Ints, width: int) -> csc_array:
     """A row for each of the columns, that reads its value."""
     places = np.arange(len(columns)), columns
     return csc_array((np.ones(len(columns)), places), shape=(len(columns), width))
+
+
+def row_sizes(matrix: csc_array | csr_array, scale: Floats) -> Floats:
+    """For each row, its largest term as the columns move by their scales."""
+    terms = csr_array(abs(matrix) * scale)
+    return np.asarray(np.maximum(terms.max(axis=1).toarray().ravel(), 1e-6))
