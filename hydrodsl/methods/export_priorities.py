@@ -50,10 +50,12 @@ def blended(grid: Grid) -> Aim:
             for weight, objective in zip(weights, objectives, strict=True)
         )
         notes.append(f"The priorities are blended: minimize {terms.removeprefix('+ ')}.")
+        notes.append("A blend ignores `within`; `--stage` and `--multi-objective` keep it.")
     least = min((weights * ranges)[weights > 0], default=1.0)
     largest = weights @ sizes @ np.maximum(np.abs(low), np.abs(high))
     gap = 10.0 ** math.floor(math.log10(GAP * least / max(largest, least)))
     notes.append(f"The lightest term counts only at a relative gap of {gap:g} or less.")
+    notes.append("So small a gap can take hours to prove: give the solver a time limit.")
     return Aim(milp, tuple(notes), gap)
 
 

@@ -16,6 +16,7 @@ from hydrodsl.methods.search import Found
 from hydrodsl.milp.edits import with_cost, with_lock
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.choice import may_spill_by_choice
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.priorities import priorities
 from hydrodsl.solvers import registry, run
@@ -24,14 +25,13 @@ from hydrodsl.solvers.shaving import shaved
 from hydrodsl.solvers.solver import Solver
 
 PATIENCE = 60.0  # seconds for the solver, when the user has set no grid, gap or time limit
-_LAST_LOOK = 1.0  # seconds for a later priority's start when time is up, lest it be left to chance
-_DEFAULT_POINTS = ((12, (8, 8)), (60, (5, 5)), (700, (3, 3)), (math.inf, (2, 3)))
+_DEFAULT_POINTS = ((12, (8, 8)), (60, (4, 5)), (700, (3, 3)), (math.inf, (2, 3)))
 
 
 def default_points(cascade: Cascade) -> tuple[int, int]:
     """A grid that HiGHS finishes in seconds: the more plants and steps, the coarser."""
-    plants = sum(reservoir.plant is not None for reservoir in cascade.reservoirs)
-    grids = plants * len(cascade.horizon)
+    plants = [reservoir.plant is not None for reservoir in cascade.reservoirs]
+    grids = (1 + may_spill_by_choice(cascade)) @ plants * len(cascade.horizon)
     return next(points for most, points in _DEFAULT_POINTS if grids <= most)
 
 
@@ -64,7 +64,7 @@ def solve_milp(
         )
     if unsolved is not None:
         return unsolved
-    cause = "was stopped before it found a" if clock.stopped else "found no"
+    cause = "was stopped before it had a full" if clock.stopped else "found no"
     note = f"{chosen.title} {cause} solution on the {title}, so this is the schedule of `refine`."
     return conclude(
         cascade,
@@ -95,18 +95,15 @@ class _Stages:
             stage = with_cost(milp, cost)
             task = f"{self.solver.title}, priority {k + 1} of {len(order)} ({priority.name})"
             clock.report(f"{task}: looking for a start")
-            start = self._start(k, stage, values, clock)
+            schedules = [reached.schedule for reached in self.found.stages[k : k + 1]]
+            start = start_near(self.grid, stage, schedules, clock, values)
+            if schedules and clock.expired():
+                return None  # this priority would be left to chance, and `refine` has seen to it
             values = self._branch(stage, start, clock.share(1 / (len(order) - k)), task)
             if values is None:
                 return None
             milp = with_lock(milp, cost, priority.lock(float(cost.coefficients @ values)))
         return values
-
-    def _start(self, k: int, stage: Milp, known: Floats | None, clock: Clock) -> Floats | None:
-        schedules = [reached.schedule for reached in self.found.stages[k : k + 1]]
-        if known is not None and clock.remaining < _LAST_LOOK:
-            clock = Clock(_LAST_LOOK)
-        return start_near(self.grid, stage, schedules, clock, known)
 
     def _branch(self, stage: Milp, start: Floats | None, clock: Clock, task: str) -> Floats | None:
         left = stage

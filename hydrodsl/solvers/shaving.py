@@ -29,7 +29,10 @@ def shaved(milp: Milp, known: Floats, gap: float, clock: Clock) -> Milp:
         for end in (members[: kept + 1], members[:kept:-1])
         if len(end) > 1
     ]
-    while ends and not relaxation.is_hopeless():
+    while ends:
+        if relaxation.is_hopeless():
+            relaxation.upper[np.concatenate([end[:-1] for _, end in ends])] = 0
+            break
         before = sum(len(end) - 1 for _, end in ends)
         ends = [(members, relaxation.shave(members, end)) for members, end in ends]
         ends = [(members, end) for members, end in ends if len(end) > 1]

@@ -125,6 +125,19 @@ def test_ctrl_c_gives_the_best_so_far(solver):
     assert not breaches(cascade, outcome.schedule)
 
 
+def test_a_stop_before_the_last_priority_leaves_none_to_chance():
+    def progress(text):
+        if text.startswith("HiGHS, priority 1") and "ruling out" in text:
+            signal.raise_signal(signal.SIGINT)
+
+    cascade, clock = river(1, "minimize spill\n maximize energy"), Clock(50, progress)
+    with clock.catching_interrupt():
+        outcome = solve_milp(cascade, clock)
+    assert outcome.stopped == "interrupted"
+    assert outcome.scores[1].value == pytest.approx(solve_refine(cascade, Clock()).scores[1].value)
+    assert any("schedule of `refine`" in note for note in outcome.notes)
+
+
 def test_no_time_is_not_infeasible():
     outcome = solve_milp(river(), Clock(0))
     assert outcome.status in ("feasible", "no_solution")

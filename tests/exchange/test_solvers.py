@@ -89,6 +89,4 @@ def test_shaving_keeps_the_optimum_and_the_known_point(seed):
         left = shaved(milp, known, 0.0, Clock())
         assert (known <= left.upper + 1e-9).all()
         assert enumerated_optimum(left) == pytest.approx(cost @ ranked[0])
-    assert (shaved(milp, ranked[0], 0.0, Clock()).upper < milp.upper).any() == (
-        relaxed_optimum(milp) < cost @ ranked[0] - 1e-6
-    )
+    assert (shaved(milp, ranked[0], 0.0, Clock()).upper < milp.upper).any()
