@@ -121,6 +121,8 @@ class Descent:
             if task:
                 clock.report(f"{task}: step {len(moves)}")
             gained, point = float(aim.cost @ (point - move.point)), move.point
+            if len(moves) > 1 and move.fine:
+                gained += moves[-2].fine - move.fine
             size = max(abs(float(aim.cost @ point)), 1.0)
             calm = max(move.held_back, abs(gained) / 10) <= precision * size + 1e-3 * move.fine
             if calm and width < 0.02:

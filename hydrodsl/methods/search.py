@@ -49,7 +49,7 @@ def search(cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Fou
     """With a `start` that keeps the rules, the result is no worse in the order of priority."""
     found = _search(cascade, clock, start)
     last = found.descent.last
-    far = last is not None and found.descent.tangent.rows.violation(last) > 1e-4
+    far = start is None and last is not None and found.descent.tangent.rows.violation(last) > 1e-4
     if found.stages or far or clock.expired():
         return found
     return _search(loosened(cascade), clock, start)  # a target may be just within reach
@@ -58,10 +58,12 @@ def search(cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Fou
 def _search(cascade: Cascade, clock: Clock, start: Schedule | None) -> Found:
     descent = Descent(Tangent(lower(cascade)))
     aim = Aim(descent.tangent.costs[0])
-    known = None if start is None else descent.adopt(start)
-    if known is not None:
-        return resume(Found(descent), known, clock)
-    opening = descent.leap(point_of(descent.core, start or natural_run(cascade)), aim, clock)
+    point = point_of(descent.core, start or natural_run(cascade))
+    if start is not None and descent.tangent.rows.violation(point) < 1e-4:
+        known = descent.adopt(start) or descent.settle(point, aim, clock, 1e-3)
+        if known is not None:
+            return resume(Found(descent), known, clock)
+    opening = descent.leap(point, aim, clock)
     if opening is None:
         return Found(descent)
     known = descent.confirm(opening.point, aim, opening.believed)

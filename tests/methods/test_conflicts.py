@@ -109,3 +109,14 @@ def test_a_rule_that_the_first_linearisation_misses_is_kept():
     }}"""
     result = solve("refine", "2 days", body, "maximize total(A.outflow)")
     assert result.reservoirs["A"]["power"][1] == near(50)
+
+
+def test_a_rule_that_needs_a_low_head_is_kept():
+    # 18 MW let 60 m3/s through only at a head of 30 m or less, so the lake must be drawn down.
+    limits = "capacity = 18 MW; turbine_limit = curve m -> m3/s { 20: 61, 38: 60, 60: 79 }"
+    machine = plant(limits, "curve hm3 -> m { 2: 25, 7: 29, 13: 32, 20: 41 }")
+    body = f"""reservoir A {{
+      inflow = [100, 80] m3/s; initial = 13 hm3; final >= 2 hm3; turbine_flow >= 60 m3/s; {machine}
+    }}"""
+    result = solve("refine", "2 days", body, "minimize spill")
+    assert result.reservoirs["A"]["head"][0] == near(30)
