@@ -53,28 +53,29 @@ def solve_milp(
     stages = _Stages(model, chosen, encoding, DEFAULT_GAP if gap is None else gap, found)
     unasked = grid.points is None and gap is None and math.isinf(clock.remaining)
     values = stages.solve(clock.at_most(PATIENCE) if unasked else clock.share(0.95))
-    if unasked and clock.stopped == "time limit":
-        stages.notes.append(f"By default it gets {PATIENCE:g} s; `--time-limit` gives it more.")
+    stopped, advice = clock.stopped, []
+    if unasked and stopped == "time limit":
+        advice = [f"By default it gets {PATIENCE:g} s; `--time-limit` gives it more."]
     title = f"{grid.spacing} {points[0]}x{points[1]} grid"
     if values is not None:
         notes = [f"{chosen.title} worked on a {title}, encoded as {encoding}.", *stages.notes]
-        stopped = clock.stopped
         return finish(
-            model.core, values, clock, "milp", notes, gap=gap, found=found, stopped=stopped
+            model.core, values, clock, "milp", notes + advice, gap=gap, found=found, stopped=stopped
         )
     if unsolved is not None:
         return unsolved
-    cause = "was stopped before it had a full" if clock.stopped else "found no"
+    cause = "was stopped before it had a full" if stopped else "found no"
     note = f"{chosen.title} {cause} solution on the {title}, so this is the schedule of `refine`."
+    schedule = found.stages[-1].schedule
     return conclude(
         cascade,
-        found.stages[-1].schedule,
+        schedule,
         clock,
         "milp",
         gap=gap,
         found=found,
-        notes=(note,),
-        stopped=clock.stopped,
+        notes=(note, *advice),
+        stopped=stopped,
     )
 
 
@@ -106,10 +107,7 @@ class _Stages:
         return values
 
     def _branch(self, stage: Milp, start: Floats | None, clock: Clock, task: str) -> Floats | None:
-        left = stage
-        if start is not None:
-            clock.report(f"{task}: ruling out cells")
-            left = shaved(stage, start, self.gap, clock.turn(0.5))
+        left = stage if start is None else shaved(stage, start, self.gap, clock.turn(0.5), task)
         answer = run.solve(self.solver, left, clock, self.gap, self.encoding, start, task)
         if answer.values is None:
             if start is not None:

@@ -17,7 +17,7 @@ from hydrodsl.solvers import highs
 _WORTH_ANOTHER_PASS = 0.2  # of the members that a pass could cut
 
 
-def shaved(milp: Milp, known: Floats, gap: float, clock: Clock) -> Milp:
+def shaved(milp: Milp, known: Floats, gap: float, clock: Clock, task: str = "solving") -> Milp:
     """The program with members fixed at 0. It keeps `known`, and all that beats it by the gap."""
     best = float(milp.costs[0].coefficients @ known)
     relaxation = _Relaxation(milp, best - max(gap * abs(best), 1e-6), clock)
@@ -34,7 +34,9 @@ def shaved(milp: Milp, known: Floats, gap: float, clock: Clock) -> Milp:
             relaxation.upper[np.concatenate([end[:-1] for _, end in ends])] = 0
             break
         before = sum(len(end) - 1 for _, end in ends)
-        ends = [(members, relaxation.shave(members, end)) for members, end in ends]
+        for k, (members, end) in enumerate(ends):
+            clock.report(f"{task}: ruling out cells, {100 * k // len(ends)} %")
+            ends[k] = members, relaxation.shave(members, end)
         ends = [(members, end) for members, end in ends if len(end) > 1]
         if sum(len(end) - 1 for _, end in ends) > (1 - _WORTH_ANOTHER_PASS) * before:
             break

@@ -127,7 +127,7 @@ def test_ctrl_c_gives_the_best_so_far(solver):
 
 def test_a_stop_before_the_last_priority_leaves_none_to_chance():
     def progress(text):
-        if text.startswith("HiGHS, priority 1") and "ruling out" in text:
+        if text.startswith("HiGHS, priority 1") and "start" not in text and not clock.interrupted:
             signal.raise_signal(signal.SIGINT)
 
     cascade, clock = river(1, "minimize spill\n maximize energy"), Clock(50, progress)
