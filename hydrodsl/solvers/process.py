@@ -10,8 +10,11 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
+import threading
 import time
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -40,7 +43,7 @@ _INFEASIBLE = re.compile(
 def solve(
     solver: Solver, milp: Milp, clock: Clock, gap: float, start: Floats | None, task: str
 ) -> Answer:
-    with TemporaryDirectory(prefix="hydrodsl-", ignore_cleanup_errors=True) as name:
+    with _unwinding(), TemporaryDirectory(prefix="hydrodsl-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         job = _write_job(solver, milp, gap, start, folder)
         if math.isfinite(clock.remaining):
@@ -61,6 +64,18 @@ def solve(
     if (record is not None and record.verdict == "infeasible") or _INFEASIBLE.search(log):
         return Answer("infeasible")
     raise _failure(solver, milp, log, record)
+
+
+@contextmanager
+def _unwinding() -> Iterator[None]:
+    """Let `kill` or a closed terminal end the child too, which could otherwise run for days."""
+    with ExitStack() as stack:
+        if os.name != "nt" and threading.current_thread() is threading.main_thread():
+            for kind in (signal.SIGTERM, signal.SIGHUP):
+                if signal.getsignal(kind) == signal.SIG_DFL:
+                    signal.signal(kind, lambda number, _: sys.exit(128 + number))
+                    stack.callback(signal.signal, kind, signal.SIG_DFL)
+        yield
 
 
 def _write_job(solver: Solver, milp: Milp, gap: float, start: Floats | None, folder: Path) -> Job:

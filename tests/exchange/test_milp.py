@@ -1,4 +1,8 @@
+import os
 import signal
+import subprocess
+import sys
+import time
 
 import pytest
 
@@ -10,7 +14,7 @@ from hydrodsl.methods.refine import solve_refine
 from hydrodsl.model.breaches import breaches
 from hydrodsl.solvers.solver import SolverError
 from tests.exchange.programs import need
-from tests.exchange.rivers import river, round_trip
+from tests.exchange.rivers import river, river_text, round_trip
 
 PRACTICE = """
 horizon {{ start = 2021-01-01; steps = 4 * 6 hours }}
@@ -136,6 +140,25 @@ def test_a_stop_before_the_last_priority_leaves_none_to_chance():
     assert outcome.stopped == "interrupted"
     assert outcome.scores[1].value == pytest.approx(solve_refine(cascade, Clock()).scores[1].value)
     assert any("schedule of `refine`" in note for note in outcome.notes)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs signals")
+def test_killing_the_run_ends_its_solver(tmp_path):
+    (tmp_path / "m.cascade").write_text(river_text())
+    mark, solver = tmp_path / "pid", tmp_path / "cbc"
+    solver.write_text(
+        f"#!/bin/sh\necho $$ > '{mark}.new'; mv '{mark}.new' '{mark}'; exec sleep 30\n"
+    )
+    solver.chmod(0o755)
+    path = {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
+    command = [sys.executable, "-m", "hydrodsl", "solve", "m.cascade", "--solver", "cbc"]
+    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | path) as run:
+        while not mark.exists() and run.poll() is None:
+            time.sleep(0.05)
+        run.terminate()
+    assert run.returncode == 128 + signal.SIGTERM
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(mark.read_text()), 0)
 
 
 def test_no_time_is_not_infeasible():
