@@ -9,7 +9,8 @@ from hydrodsl.clock import Clock, Stop
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.values import flows_of, gather, press_envelopes
 from hydrodsl.methods.conclude import conclude, unmended
-from hydrodsl.methods.search import Found, repair
+from hydrodsl.methods.mending import mend
+from hydrodsl.methods.search import Found
 from hydrodsl.model.breaches import breaches
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule
@@ -38,17 +39,11 @@ def finish(
 ) -> Outcome:
     """Simulate the solution, mend it if it breaks a rule, and judge it."""
     cascade = core.cascade
-    schedule = simulate(cascade, flows_of(core, values))
-    broken = breaches(cascade, schedule)
-    # Repair also fills turbines that stand idle only by the grid's error or the solver's whim.
-    if broken or (schedule.turbine_flow < schedule.turbine_most).any():
-        # A few steps of repair are worth taking even when time is up.
-        mended = repair(cascade, schedule.flows, Clock())
-        if broken:
-            if mended is None:
-                return unmended(cascade, schedule, method, notes=tuple(notes))
-            notes = [*notes, _repair_note(schedule, mended)]
-        schedule = mended or schedule
+    raw = simulate(cascade, flows_of(core, values))
+    if (schedule := mend(cascade, raw)) is None:
+        return unmended(cascade, raw, method, notes=tuple(notes))
+    if breaches(cascade, raw):
+        notes = [*notes, _repair_note(raw, schedule)]
     return conclude(
         cascade,
         schedule,

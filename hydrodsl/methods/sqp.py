@@ -14,7 +14,8 @@ from hydrodsl.lowering.tangent import Aim, Tangent
 from hydrodsl.lowering.values import flows_of, point_of
 from hydrodsl.methods.conclude import conclude
 from hydrodsl.methods.conflict import explain
-from hydrodsl.methods.search import fill_turbines, natural_run, repair
+from hydrodsl.methods.mending import mend
+from hydrodsl.methods.search import natural_run
 from hydrodsl.model.breaches import breaches
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
@@ -36,15 +37,11 @@ def solve_sqp(cascade: Cascade, clock: Clock, gap: float | None = None) -> Outco
         aim = Aim(cost, locks, (0.0,) * len(locks))
         point = _Problem(tangent, aim, point).solve(clock, priority.name)
         locks += (priority.lock(float(cost @ point)),)
-    flows, notes = flows_of(core, point), []
-    schedule = simulate(cascade, flows)
-    if breaches(cascade, schedule):
-        mended = repair(cascade, flows, clock)
-        if mended is None:
-            return explain(cascade, clock, "sqp")
-        schedule = mended
-        notes.append("SLSQP's schedule broke a rule, and was repaired by refinement steps.")
-    schedule = fill_turbines(cascade, schedule)
+    raw = simulate(cascade, flows_of(core, point))
+    if (schedule := mend(cascade, raw)) is None:
+        return explain(cascade, clock, "sqp")
+    repaired = "SLSQP's schedule broke a rule, and was repaired by refinement steps."
+    notes = [repaired] if breaches(cascade, raw) else []
     believed = core.objectives @ point
     return conclude(cascade, schedule, clock, "sqp", gap=gap, model_values=believed, notes=notes)
 
