@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.basins import basin, market_year
-from benchmarks.measure import ROOT, Cost, Word, run
+from benchmarks.measure import ROOT, Cost, Word, race, run
 
 LANCANG = ROOT / "models" / "lancang.cascade"
 Row = tuple[object, ...]
@@ -80,13 +80,11 @@ def gaps(bench: Bench) -> Iterator[Row]:
 def compiling(bench: Bench) -> Iterator[Row]:
     yield "Uniform grid to an LP file", "hydrodsl", "Pyomo", "linopy", "Quicker peer's time ratio"
     output = bench.folder / "model.lp"
-    for model, points, repeats in ((LANCANG, 25, 5), (bench.basin("parana_1979_5y", 60), 15, 1)):
+    for model, points, repeats in ((LANCANG, 25, 15), (bench.basin("parana_1979_5y", 60), 15, 3)):
         grid = "--grid", f"{points}x{points}", "--spacing", "uniform"
-        own = run("hydrodsl", "compile", model, "-o", output, *grid, repeats=5)
         words = bench.figures(model), points, output
-        peers = [
-            run(f"benchmarks.peers.in_{p}", *words, repeats=repeats) for p in ("pyomo", "linopy")
-        ]
+        others = [(f"benchmarks.peers.in_{peer}", *words) for peer in ("pyomo", "linopy")]
+        own, *peers = race([("hydrodsl", "compile", model, "-o", output, *grid), *others], repeats)
         ratio = min(peer.seconds for peer in peers) / own.seconds
         yield f"`{model.stem}`, {points}x{points}", own, *peers, f"{ratio:.1f}"
 

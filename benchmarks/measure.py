@@ -8,6 +8,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,10 +29,19 @@ class Cost:
 
 def run(module: str, *words: Word, repeats: int = 1, allowed: tuple[int, ...] = (0,)) -> Cost:
     """The median time of `python -m module words`, and its peak memory or that of a child."""
-    costs = [
-        _once([sys.executable, "-m", module, *map(str, words)], allowed) for _ in range(repeats)
+    return race([(module, *words)], repeats, allowed)[0]
+
+
+def race(
+    commands: Sequence[Sequence[Word]], repeats: int, allowed: tuple[int, ...] = (0,)
+) -> list[Cost]:
+    """The commands take turns, so that a machine whose speed drifts treats them alike."""
+    lines = [[sys.executable, "-m", *map(str, command)] for command in commands]
+    rounds = [[_once(line, allowed) for line in lines] for _ in range(repeats)]
+    return [
+        Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+        for costs in zip(*rounds, strict=True)
     ]
-    return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
 
 
 def _once(command: list[str], allowed: tuple[int, ...]) -> Cost:

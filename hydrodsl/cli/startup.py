@@ -13,7 +13,7 @@ SELDOM_USED = ("f2py", "testing", "ma", "random", "polynomial")
 def hasten(command: str) -> None:
     # Idle threads of OpenBLAS spin, and our matrices are too small or sparse to employ them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(200_000)  # imports make many objects and no garbage
+    gc.set_threshold(500_000)  # imports make many objects and no garbage
     atexit.register(gc.freeze)  # nor need the last collection look at them
     if command in ("solve", "compile", "import"):
         _defer_parts_of_numpy()

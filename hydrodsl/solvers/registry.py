@@ -3,7 +3,6 @@
 import re
 import subprocess
 from dataclasses import dataclass
-from importlib import metadata
 
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.solvers import cbc, cplex, glpk, gurobi, highs, lp_solve, scip, xpress
@@ -59,6 +58,8 @@ def _look_for(solver: Solver) -> Installation:
 
 
 def _package_version(package: str) -> str:
+    from importlib import metadata  # slow to load, and `compile` has no need of it
+
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
