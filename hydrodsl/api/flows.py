@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from hydrodsl.api.result import Result
 from hydrodsl.arrays import Floats
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.schedule import Flows
+from hydrodsl.model.schedule import Decisions
 
 
 def named_flows(result: Result) -> dict[str, ArrayLike]:
@@ -18,7 +18,7 @@ def named_flows(result: Result) -> dict[str, ArrayLike]:
     return columns
 
 
-def flows_by_name(cascade: Cascade, columns: Mapping[str, ArrayLike]) -> Flows:
+def flows_by_name(cascade: Cascade, columns: Mapping[str, ArrayLike]) -> Decisions:
     """`columns` may be a data frame. Its rows are the steps, in order."""
     steps = len(cascade.horizon)
     lakes = [lake.name for lake in cascade.reservoirs]
@@ -41,4 +41,4 @@ def flows_by_name(cascade: Cascade, columns: Mapping[str, ArrayLike]) -> Flows:
                 row[:] = values
         return rows
 
-    return Flows(block(lakes), block(turbines), block(pumps))
+    return Decisions(block(lakes), block(turbines), block(pumps))

@@ -56,21 +56,21 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the result file."""
-        from hydrodsl.reports.document import document
+        from hydrodsl.reports.export.document import document
 
         return document(self._outcome)
 
     def to_frame(self, quantity: str | None = None) -> "pandas.DataFrame":
         """A row for each name and step; or one quantity, by step, with a column for each name."""
         require("pandas", "pandas")
-        from hydrodsl.reports.frames import frame
+        from hydrodsl.reports.export.frames import frame
 
         return frame(self._outcome, quantity)
 
     def figure(self, reservoir: str | None = None) -> "Figure":
         """A matplotlib figure of the system's power, or of one reservoir."""
         require("matplotlib", "report")
-        from hydrodsl.reports.figures import figure_of
+        from hydrodsl.reports.plots.figures import figure_of
 
         return figure_of(self._outcome, reservoir)
 
@@ -86,13 +86,13 @@ class Result:
         return f"<Result {self.status}{''.join(scores)}>"
 
     def _repr_html_(self) -> str:
-        from hydrodsl.reports import markup
+        from hydrodsl.reports.html import markup
 
         outcome = self._outcome
         parts = [markup.headline(outcome), markup.messages("Messages", self.diagnostics)]
         if outcome.schedule is not None and find_spec("matplotlib") is not None:
-            from hydrodsl.reports.figures import Plotter
-            from hydrodsl.reports.page import power_section
+            from hydrodsl.reports.html.page import power_section
+            from hydrodsl.reports.plots.figures import Plotter
 
             parts.append(power_section(Plotter(outcome), f"power {id(self)}"))
         return markup.block(*parts)

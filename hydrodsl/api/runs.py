@@ -13,11 +13,11 @@ from hydrodsl.api.result import Result
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
+from hydrodsl.methods.settings import Settings
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.studies.settings import Settings
 
 if TYPE_CHECKING:
-    from hydrodsl.methods.export import Compiled
+    from hydrodsl.methods.exchange.export import Compiled
 
 Spacing = Literal["fitted", "uniform"]
 Encoding = Literal["sos2", "binary", "log"]
@@ -62,7 +62,7 @@ def compile(
     `solver` picks the dialect. Priorities are blended, unless `multi_objective` is set or
     one `stage` (from 1) is picked, with the earlier ones locked as in the result file `after`.
     """
-    from hydrodsl.methods.export import compile_model
+    from hydrodsl.methods.exchange.export import compile_model
 
     options = Settings(None, solver, grid, spacing, encoding).grid_options()
     return compile_model(
@@ -90,7 +90,7 @@ def import_solution(
 
     `polish` refines from it. A solution without names needs the `compiled` file too.
     """
-    from hydrodsl.methods import importing
+    from hydrodsl.methods.exchange import importing
 
     settings = Settings(gap=gap, time_limit=time_limit)
     model, clock = loaded(model), Clock(settings.time_limit, progress)
@@ -114,7 +114,7 @@ def simulate(
     model = loaded(model)
     doubts: list[Diagnostic] = []
     if isinstance(schedule, str | os.PathLike):
-        from hydrodsl.tables.schedule import read_flows
+        from hydrodsl.tables.schedules.table import read_flows
 
         flows = read_flows(schedule, model._cascade, doubts)
     else:

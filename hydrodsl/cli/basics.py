@@ -10,7 +10,7 @@ import hydrodsl
 from hydrodsl.cli import options
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.diagnostics.render import as_json
-from hydrodsl.reports.text import counted, plain
+from hydrodsl.reports.formatting.text import counted, plain
 
 STARTER = "river.cascade"
 

@@ -10,10 +10,10 @@ from hydrodsl.cli import options
 from hydrodsl.cli.outputs import distinct
 from hydrodsl.cli.terminal import progress
 from hydrodsl.files import check_output
-from hydrodsl.reports.text import Listing, plain
+from hydrodsl.reports.formatting.text import Listing, plain
 
 if TYPE_CHECKING:
-    from hydrodsl.methods.export import Compiled
+    from hydrodsl.methods.exchange.export import Compiled
 
 
 @click.command()

@@ -11,7 +11,7 @@ from hydrodsl.cli.terminal import show
 
 if TYPE_CHECKING:
     from hydrodsl.api.model import Model
-    from hydrodsl.studies.settings import Settings
+    from hydrodsl.methods.settings import Settings
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -119,7 +119,7 @@ def load(path: str, let: dict[str, str]) -> "Model":
 
 
 def settings(options: dict[str, Any]) -> "Settings":
-    from hydrodsl.studies.settings import Settings
+    from hydrodsl.methods.settings import Settings
 
     try:
         return Settings(**options)

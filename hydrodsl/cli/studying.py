@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -135,6 +136,8 @@ def _conduct(
     last = bench.trials[-1].outcome
     show(() if usable else last.diagnostics)
     found = replace(found, remarks=(*model._notes, *found.remarks))
-    outputs.deliver(found.write, str(found))
+    from hydrodsl.reports.saving import write_comparison
+
+    outputs.deliver(partial(write_comparison, found), str(found))
     status = 0 if usable else EXIT_STATUS[last.status]
     raise click.exceptions.Exit(INTERRUPTED if bench.interrupted else status)

@@ -12,7 +12,7 @@ from hydrodsl.cli.outputs import Outputs, offered
 from hydrodsl.cli.terminal import EXIT_STATUS, INTERRUPTED, fail, progress, show, tell
 from hydrodsl.files import check_output
 from hydrodsl.reports.extras import require
-from hydrodsl.reports.text import counted
+from hydrodsl.reports.formatting.text import counted
 
 if TYPE_CHECKING:
     from hydrodsl.studies.sweep import Row, Runner
@@ -78,7 +78,9 @@ def sweep(
         fail(f"interrupted after {done}: run the same command to resume", INTERRUPTED)
     rows = [work.rows[k] for k in range(len(cases))]
     found = sweep_comparison(cascade, cases, rows, override_notes(let))
-    outputs.deliver(found.write, str(found))
+    from hydrodsl.reports.saving import write_comparison
+
+    outputs.deliver(partial(write_comparison, found), str(found))
     if failed := sum(row.status == "failed" for row in rows):
         tell(f"{counted(failed, 'case')} failed: the same command tries only those again.")
     else:

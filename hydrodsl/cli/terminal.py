@@ -12,7 +12,7 @@ import click
 
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.diagnostics.render import render
-from hydrodsl.reports.text import plain, shortened
+from hydrodsl.reports.formatting.text import plain, shortened
 
 EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
 INTERRUPTED = 130  # as shells report Ctrl-C

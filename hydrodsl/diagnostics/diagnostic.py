@@ -1,7 +1,7 @@
 """What went wrong, where, and how to mend it."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -38,25 +38,3 @@ class Diagnostic:
     @property
     def severity(self) -> Literal["error", "warning"]:
         return "warning" if self.code.startswith("W") else "error"
-
-
-class HydroError(Exception):
-    """The base of every error that hydrodsl raises on purpose."""
-
-    exit_status = 1
-
-    def __init__(self, *diagnostics: Diagnostic) -> None:
-        super().__init__(*diagnostics)
-        self.diagnostics = diagnostics
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self.diagnostics, self.__dict__
-
-    def __str__(self) -> str:
-        from hydrodsl.diagnostics.render import render  # which imports this module
-
-        return "\n\n".join(map(render, self.diagnostics))
-
-
-class InputError(HydroError):
-    """A model, table, schedule or solution file is at fault."""

@@ -11,7 +11,7 @@ from hydrodsl.diagnostics import InputError
 from hydrodsl.editor.document import LINKS, OF_GOALS, Document
 from hydrodsl.editor.hover import described
 from hydrodsl.language import units, vocabulary
-from hydrodsl.language.seasons import MONTH_NAMES
+from hydrodsl.language.evaluate.seasons import MONTH_NAMES
 from hydrodsl.language.vocabulary import FUNCTIONS, KEYS, PUMP_QUANTITIES, QUANTITIES
 from hydrodsl.tables import OPTIONS
 

@@ -10,14 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from hydrodsl.diagnostics import Diagnostic, InputError
-from hydrodsl.language import Template, tree
-from hydrodsl.language.characters import plain_text
-from hydrodsl.language.context import Context
-from hydrodsl.language.evaluate import Evaluator
-from hydrodsl.language.findings import Abandoned, Findings
+from hydrodsl.language import Template
+from hydrodsl.language.evaluate.context import Context
+from hydrodsl.language.evaluate.evaluator import Scope
+from hydrodsl.language.evaluate.handlers import evaluator_for
+from hydrodsl.language.evaluate.values import Value
+from hydrodsl.language.faults import Abandoned, Findings
 from hydrodsl.language.layout import Layout
-from hydrodsl.language.names import Scope
-from hydrodsl.language.values import Value
+from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.characters import plain_text
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.tables import Tables
 
@@ -84,7 +85,7 @@ class Document:
             block = self.path_to(node.at.start)[0]
             owner = block.name if isinstance(block, tree.Block) else None
             section = layout.owner(owner.text) if owner else None
-            return Evaluator(context).value(node, Scope(section or layout.top))
+            return evaluator_for(context).value(node, Scope(section or layout.top))
         return None
 
     def table_file(self, path: list[tree.Node]) -> Path | None:

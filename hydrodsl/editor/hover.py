@@ -7,9 +7,10 @@ from datetime import datetime
 import numpy as np
 
 from hydrodsl.editor.document import Declaration, Document, block_kind
-from hydrodsl.language import tree, units, vocabulary
-from hydrodsl.language.source import Place
-from hydrodsl.language.values import Amount, Points
+from hydrodsl.language import units, vocabulary
+from hydrodsl.language.evaluate.values import Amount, Points
+from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.source import Place
 from hydrodsl.tables import OPTIONS
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from lark import Token, Tree
 
 from hydrodsl.diagnostics import InputError
-from hydrodsl.language.characters import plain_text
-from hydrodsl.language.findings import Findings
-from hydrodsl.language.grammar import parser
-from hydrodsl.language.syntax import read_syntax
+from hydrodsl.language.faults import Findings
+from hydrodsl.language.syntax.characters import plain_text
+from hydrodsl.language.syntax.grammar import parser
+from hydrodsl.language.syntax.reader import read_syntax
 
 _FIGURE_PARTS = re.compile(r"[\d.][\w.]*(?:(?<=[eE])[-+]\d+)?|\S")
 

@@ -8,7 +8,7 @@ from lsprotocol import types
 from pygls.workspace import PositionCodec
 
 from hydrodsl.diagnostics import Span
-from hydrodsl.language.source import Source
+from hydrodsl.language.syntax.source import Source
 
 
 @dataclass(frozen=True)

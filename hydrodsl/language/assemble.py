@@ -4,20 +4,21 @@ from collections import defaultdict
 from dataclasses import replace
 
 from hydrodsl.diagnostics import Diagnostic, Span
-from hydrodsl.language import checks, doubts, tree
-from hydrodsl.language.context import Context
-from hydrodsl.language.evaluate import Evaluator
-from hydrodsl.language.fields import Fields
-from hydrodsl.language.findings import Abandoned
-from hydrodsl.language.horizon import read_horizon
+from hydrodsl.language.blocks.fields import Fields
+from hydrodsl.language.blocks.horizon import read_horizon
+from hydrodsl.language.blocks.objectives import read_objectives
+from hydrodsl.language.blocks.plants import read_pump
+from hydrodsl.language.blocks.reservoirs import Lake, read_lake
+from hydrodsl.language.blocks.rules import Stated, comparisons, read_rule
+from hydrodsl.language.checks import consistency, plausibility
+from hydrodsl.language.evaluate.context import Context
+from hydrodsl.language.evaluate.evaluator import Evaluator, lets_in
+from hydrodsl.language.evaluate.handlers import evaluator_for
+from hydrodsl.language.faults import Abandoned
 from hydrodsl.language.layout import Section
 from hydrodsl.language.limits import MOST_RESERVOIR_STEPS
-from hydrodsl.language.names import lets_in
-from hydrodsl.language.objectives import read_objectives
-from hydrodsl.language.plants import read_pump
-from hydrodsl.language.reservoirs import Lake, read_lake
-from hydrodsl.language.rules import Stated, comparisons, read_rule
-from hydrodsl.language.syntax import Syntax
+from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.reader import Syntax
 from hydrodsl.language.vocabulary import BLOCKS
 from hydrodsl.model.cascade import Cascade, Pump
 from hydrodsl.model.rules import Objective, Rule
@@ -30,7 +31,7 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
     layout, findings = context.layout, context.findings
     _check_blocks(context, syntax)
     _set_horizon(context, syntax)
-    evaluator, price = Evaluator(context), None
+    evaluator, price = evaluator_for(context), None
     with findings:
         price = (
             Fields(evaluator, layout.top).series("price")
@@ -54,10 +55,12 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
     reservoirs = tuple(lake.reservoir() for lake in lakes)
     rules = tuple(s.rule for s in sorted(stated, key=lambda s: s.node.at.start))
     cascade = Cascade(context.horizon, reservoirs, objectives, rules, goals, pumps, price)
-    findings.add(*doubts.doubts(context, cascade))
+    findings.add(*plausibility.doubts(context, cascade))
     for section, reservoir in zip(layout.reservoirs, reservoirs, strict=True):
         findings.add(
-            *doubts.start_outside_limits(section, reservoir, bounds["reservoir", section.index])
+            *plausibility.start_outside_limits(
+                section, reservoir, bounds["reservoir", section.index]
+            )
         )
     return replace(cascade, currency=context.currency, units=context.favourite_units())
 
@@ -79,7 +82,7 @@ def _set_horizon(context: Context, syntax: Syntax) -> None:
         return
     section = layout.top.blocks["horizon"]
     with context.findings:
-        context.horizon = read_horizon(Evaluator(context), section)
+        context.horizon = read_horizon(evaluator_for(context), section)
     if context.horizon is None:
         return
     at, owners = section.settings["steps"].at, len(layout.reservoirs) + len(layout.pumps)
@@ -153,14 +156,14 @@ def _goals(evaluator: Evaluator, lakes: list[Lake]) -> tuple[Rule, ...]:
 def _check_river(
     context: Context, lakes: list[Lake], bounds: _Bounds, unread: set[Section]
 ) -> None:
-    checks.check_no_circle(lakes, context.findings)
+    consistency.check_no_circle(lakes, context.findings)
     for lake in lakes:
-        checks.check_head(lake, context.findings)
+        consistency.check_head(lake, context.findings)
         if lake.section not in unread:
-            checks.check_end(lake, context.findings)
+            consistency.check_end(lake, context.findings)
         if context.horizon is not None:
             own = bounds["reservoir", lake.section.index]
-            checks.check_limits_on_curve(lake, own, context.findings)
+            consistency.check_limits_on_curve(lake, own, context.findings)
 
 
 def _check_unused_lets(evaluator: Evaluator) -> None:

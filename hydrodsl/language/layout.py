@@ -4,10 +4,20 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from hydrodsl.diagnostics.suggest import suggest
-from hydrodsl.language.findings import COMMA_IN_NUMBER, NUMBER_HELP, Findings, listing
-from hydrodsl.language.source import Place
-from hydrodsl.language.syntax import Syntax
-from hydrodsl.language.tree import Aim, Block, Broken, Comparison, Let, Node, Setting, Word, walk
+from hydrodsl.language.faults import COMMA_IN_NUMBER, NUMBER_HELP, Findings, listing
+from hydrodsl.language.syntax.reader import Syntax
+from hydrodsl.language.syntax.source import Place
+from hydrodsl.language.syntax.tree import (
+    Block,
+    Broken,
+    Comparison,
+    Let,
+    Node,
+    ObjectiveLine,
+    Setting,
+    Word,
+    walk,
+)
 from hydrodsl.language.vocabulary import BLOCKS, KEYS, PUMP_QUANTITIES, QUANTITIES
 
 _RESERVED = ("curve", "initial", *QUANTITIES)
@@ -30,7 +40,7 @@ class Section:
     index: int = 0  # among the reservoirs, or the pumps
     settings: dict[str, Setting] = field(default_factory=dict)
     rules: list[Comparison] = field(default_factory=list)
-    aims: list[Aim] = field(default_factory=list)
+    aims: list[ObjectiveLine] = field(default_factory=list)
     blocks: dict[str, "Section"] = field(default_factory=dict)  # those without a name
     doubtful: set[str] = field(default_factory=set)  # what faulty statements may say; "" is any
     damaged: bool = False
@@ -75,7 +85,7 @@ class Layout:
                     self._setting(section, item)
                 elif isinstance(item, Comparison):
                     self._rule(section, item)
-                elif isinstance(item, Aim):
+                elif isinstance(item, ObjectiveLine):
                     self._aim(section, item)
 
     def _doubt(self, section: Section, words: tuple[str, ...]) -> None:
@@ -224,7 +234,7 @@ class Layout:
         if rule.goal is None:
             section.rules.append(rule)
 
-    def _aim(self, section: Section, aim: Aim) -> None:
+    def _aim(self, section: Section, aim: ObjectiveLine) -> None:
         if section.kind == "objective":
             section.aims.append(aim)
         elif not section.damaged:

@@ -13,12 +13,12 @@ import numpy as np
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.files import AnyPath, read_text
 from hydrodsl.language.assemble import assemble
-from hydrodsl.language.context import Context
-from hydrodsl.language.findings import Abandoned, Findings
+from hydrodsl.language.evaluate.context import Context
+from hydrodsl.language.evaluate.overrides import overridden, with_note
+from hydrodsl.language.faults import Abandoned, Findings
 from hydrodsl.language.layout import Layout
 from hydrodsl.language.limits import MOST_CHARACTERS
-from hydrodsl.language.overrides import overridden, with_note
-from hydrodsl.language.syntax import Syntax, read_syntax
+from hydrodsl.language.syntax.reader import Syntax, read_syntax
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.tables import Tables
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from hydrodsl.language.findings import did_you_mean
+from hydrodsl.language.faults import did_you_mean
 from hydrodsl.language.limits import MOST_EXPONENT
 
 

@@ -16,7 +16,7 @@ _AFTER_CURVES = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Corridor:
+class TrustRegion:
     """The neighbourhood of a point, over which slopes are taken."""
 
     point: Floats
@@ -42,9 +42,9 @@ class Sums:
         sums = np.bincount(self._own, self._factor * values[self._other])
         values[self.columns] = sums[self.columns]
 
-    def slopes(self, corridor: Corridor) -> Slopes:
-        reach = np.bincount(self._own, np.abs(self._factor) * corridor.radius[self._other])
-        corridor.radius[self.columns] = reach[self.columns]
+    def slopes(self, trust_region: TrustRegion) -> Slopes:
+        reach = np.bincount(self._own, np.abs(self._factor) * trust_region.radius[self._other])
+        trust_region.radius[self.columns] = reach[self.columns]
         return self._own, self._other, self._factor
 
 
@@ -57,10 +57,10 @@ class Bends:
     def follow(self, values: Floats) -> None:
         values[self.columns] = self._curves(values[self._x])
 
-    def slopes(self, corridor: Corridor) -> Slopes:
-        low, high = corridor.ends(self._x)
+    def slopes(self, trust_region: TrustRegion) -> Slopes:
+        low, high = trust_region.ends(self._x)
         slope = self._curves.secant(low, high)
-        corridor.radius[self.columns] = np.abs(slope) * (high - low)
+        trust_region.radius[self.columns] = np.abs(slope) * (high - low)
         return self.columns, self._x, slope
 
 
@@ -103,26 +103,26 @@ class Plants:
         values[self.head], values[self.turbine] = head, turbine
         values[self.power] = self.efficiency * turbine * head
 
-    def slopes(self, corridor: Corridor) -> Slopes:
-        across, along = corridor.ends(self.x), corridor.ends(self.y)
+    def slopes(self, trust_region: TrustRegion) -> Slopes:
+        across, along = trust_region.ends(self.x), trust_region.ends(self.y)
         by_x, by_y = self.forebay.secant(*across), -self.tailwater.secant(*along)
-        corridor.radius[self.head] = sum(
+        trust_region.radius[self.head] = sum(
             np.abs(slope) * (high - low) for slope, (low, high) in ((by_x, across), (by_y, along))
         )
-        by_head = self.efficiency * corridor.point[self.turbine]
-        by_flow = self.efficiency * corridor.point[self.head]
+        by_head = self.efficiency * trust_region.point[self.turbine]
+        by_flow = self.efficiency * trust_region.point[self.head]
         return (
             np.concatenate([self.head, self.head, self.power, self.power, self.power]),
             np.concatenate([self.x, self.y, self.x, self.y, self.turbine]),
             np.concatenate([by_x, by_y, by_head * by_x, by_head * by_y, by_flow]),
         )
 
-    def cap_slopes(self, corridor: Corridor) -> tuple[Floats, Floats]:
+    def cap_slopes(self, trust_region: TrustRegion) -> tuple[Floats, Floats]:
         """The two caps at the point, and their slopes by head."""
-        head, (low, high) = corridor.point[self.head], corridor.ends(self.head)
+        head, (low, high) = trust_region.point[self.head], trust_region.ends(self.head)
         caps = self.caps(head)
         slopes = np.array([self.limit.secant(low, high), -caps[1] / np.maximum(head, 1e-12)])
-        # Idle turbines must stay possible throughout the corridor.
+        # Idle turbines must stay possible throughout the trust_region.
         distance = np.maximum(np.where(slopes > 0, head - low, high - head), 1e-12)
         return caps, np.clip(slopes, -caps / distance, caps / distance)
 

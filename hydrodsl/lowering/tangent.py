@@ -11,7 +11,7 @@ from scipy.sparse import csc_array, csr_array, vstack
 
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.lowering.core import Core
-from hydrodsl.lowering.layers import Corridor, Plants, Slopes, Sums
+from hydrodsl.lowering.layers import Plants, Slopes, Sums, TrustRegion
 from hydrodsl.lowering.ranges import column_ranges
 from hydrodsl.lowering.scales import bending, scales
 from hydrodsl.lowering.tangent_rows import fixed_rows
@@ -82,14 +82,14 @@ class Tangent:
 
     def step(self, point: Floats, radius: Floats, aim: Aim, penalty: float) -> Step:
         """`radius` limits the move of each free column. `penalty` is the price of a miss."""
-        corridor = Corridor(point, np.zeros(len(point)), self.ranges)
-        corridor.radius[self.free] = np.minimum(radius, 1e30)
+        trust_region = TrustRegion(point, np.zeros(len(point)), self.ranges)
+        trust_region.radius[self.free] = np.minimum(radius, 1e30)
         substitutions = [
-            _substitution(layer.columns, layer.slopes(corridor), len(point))
+            _substitution(layer.columns, layer.slopes(trust_region), len(point))
             for layer in self.core.layers
         ]
         upper = self._upper.copy()
-        rows, row_lower, row_upper = self._rows_at(corridor, aim, upper)
+        rows, row_lower, row_upper = self._rows_at(trust_region, aim, upper)
         matrix, cost = rows, aim.cost
         for substitution in reversed(substitutions):
             matrix, cost = matrix @ substitution, cost @ substitution
@@ -104,14 +104,14 @@ class Tangent:
         return Step(lp, unit, rows, substitutions)
 
     def _rows_at(
-        self, corridor: Corridor, aim: Aim, upper: Floats
+        self, trust_region: TrustRegion, aim: Aim, upper: Floats
     ) -> tuple[csr_array, Floats, Floats]:
         """All rows, and how far each may move down and up from the point."""
         locked = self._locked_rows(len(aim.locks))
         locks = np.full(len(self.costs), np.inf)
         locks[: len(aim.locks)] = np.subtract(aim.locks, aim.margins)
-        activity = locked @ corridor.point
-        caps, room = self._cap_rows(corridor, upper)
+        activity = locked @ trust_region.point
+        caps, room = self._cap_rows(trust_region, upper)
         no_floor = np.full(len(locks) + len(room), -np.inf)
         return (
             csr_array(vstack([locked, caps], format="csr")),
@@ -126,12 +126,12 @@ class Tangent:
             self._with_locks[locked] = csr_array(vstack([self.rows.matrix, csr_array(locks)]))
         return self._with_locks[locked]
 
-    def _cap_rows(self, corridor: Corridor, upper: Floats) -> tuple[csr_array, Floats]:
+    def _cap_rows(self, trust_region: TrustRegion, upper: Floats) -> tuple[csr_array, Floats]:
         """Turbine limit and capacity apart, so the kink is exact. Constants go in `upper`."""
         plants, width = self._plants, len(upper)
         if plants is None:
             return csr_array((0, width)), np.zeros(0)
-        caps, slopes = plants.cap_slopes(corridor)
+        caps, slopes = plants.cap_slopes(trust_region)
         varies = np.array([plants.limit.varies, np.isfinite(plants.capacity)]) & plants.head_varies
         steady = np.where(varies, np.inf, caps).min(axis=0)
         upper[plants.turbine] = np.minimum(upper[plants.turbine], steady)
@@ -141,7 +141,7 @@ class Tangent:
             np.column_stack([plants.turbine[which], plants.head[which]]).ravel(),
             np.arange(0, 2 * len(which) + 1, 2),
         )
-        room = caps[varies] - corridor.point[plants.turbine[which]]
+        room = caps[varies] - trust_region.point[plants.turbine[which]]
         return csr_array(parts, shape=(len(which), width)), room
 
     def prices(self, step: Step, aim: Aim, duals: Floats) -> Prices:

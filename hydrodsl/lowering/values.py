@@ -5,7 +5,7 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.lowering.core import Core
 from hydrodsl.model.choice import may_spill_by_choice
-from hydrodsl.model.schedule import Flows, Schedule
+from hydrodsl.model.schedule import Decisions, Schedule
 
 DECIDED = ("storage", "outflow", "turbine_flow", "pump_flow")
 
@@ -21,13 +21,13 @@ def gather(core: Core, values: Floats, kind: str, absent: float = 0.0) -> Floats
     return table
 
 
-def flows_of(core: Core, values: Floats) -> Flows:
+def flows_of(core: Core, values: Floats) -> Decisions:
     """The decisions in a solution. Turbines take all that they can unless less could pay."""
     outflow = np.maximum(gather(core, values, "outflow"), 0.0)
     outflow[[not reservoir.stores for reservoir in core.cascade.reservoirs]] = np.nan
     turbine = gather(core, values, "turbine_flow")
     turbine[~may_spill_by_choice(core.cascade)] = np.nan
-    return Flows(outflow, turbine, np.maximum(gather(core, values, "pump_flow"), 0.0))
+    return Decisions(outflow, turbine, np.maximum(gather(core, values, "pump_flow"), 0.0))
 
 
 def point_of(core: Core, schedule: Schedule) -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock, Stop
-from hydrodsl.methods import proof as proofs
-from hydrodsl.methods.bounds import Prover
-from hydrodsl.methods.proof import DEFAULT_GAP, Proof
+from hydrodsl.methods.bounds import proof as proofs
+from hydrodsl.methods.bounds.proof import DEFAULT_GAP, Proof
+from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.replay import assess
-from hydrodsl.methods.search import Found, search
-from hydrodsl.methods.slack import slack_hints
+from hydrodsl.methods.sensitivity.slack import slack_hints
+from hydrodsl.methods.slp.lexicographic import Found, search
 from hydrodsl.model.breaches import breaches
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome, Score, relative_gap

@@ -1,9 +1,9 @@
 """A refined schedule, or the reason why there is none."""
 
 from hydrodsl.clock import Clock
-from hydrodsl.methods.conflict import explain
-from hydrodsl.methods.feasibility import decide
-from hydrodsl.methods.search import Found, search
+from hydrodsl.methods.infeasibility.conflict import explain
+from hydrodsl.methods.infeasibility.feasibility import decide
+from hydrodsl.methods.slp.lexicographic import Found, search
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule

@@ -1,12 +1,12 @@
 """The default method: successive LPs for the schedule, and hulls for its bounds."""
 
 from hydrodsl.clock import Clock
-from hydrodsl.methods.bounds import Prover
+from hydrodsl.methods.bounds.proof import prove, second_start, tighten
+from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.conclude import judge, patient
 from hydrodsl.methods.find import find
-from hydrodsl.methods.mending import fill_turbines
-from hydrodsl.methods.proof import prove, second_start, tighten
 from hydrodsl.methods.replay import assess
+from hydrodsl.methods.slp.repair import fill_turbines
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hydrodsl.methods.findings import describe_breaches, off_curves
+from hydrodsl.methods.breach_messages import describe_breaches, off_curves
 from hydrodsl.model.breaches import Breach, binding, breaches, tolerance
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.measures import objective_value
 from hydrodsl.model.outcome import Outcome, Score, Status
 from hydrodsl.model.priorities import is_weighted, priorities
 from hydrodsl.model.rules import Rule, Term
-from hydrodsl.model.schedule import Flows, Schedule
+from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.model.simulate import simulate
 
 
-def replay(cascade: Cascade, flows: Flows) -> Outcome:
+def replay(cascade: Cascade, flows: Decisions) -> Outcome:
     schedule = simulate(cascade, flows)
     broken = breaches(cascade, schedule) + _impossible_turbine_flows(cascade, flows, schedule)
     return assess(cascade, schedule, "simulate", "infeasible" if broken else "feasible", broken)
@@ -46,7 +46,9 @@ def assess(
     )
 
 
-def _impossible_turbine_flows(cascade: Cascade, flows: Flows, schedule: Schedule) -> list[Breach]:
+def _impossible_turbine_flows(
+    cascade: Cascade, flows: Decisions, schedule: Schedule
+) -> list[Breach]:
     """The simulator cuts these to what is possible, which must not pass unsaid."""
     found = []
     ones = np.ones(len(cascade.horizon))

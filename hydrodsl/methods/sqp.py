@@ -13,9 +13,9 @@ from hydrodsl.lowering.layers import Plants
 from hydrodsl.lowering.tangent import Aim, Tangent
 from hydrodsl.lowering.values import flows_of, point_of
 from hydrodsl.methods.conclude import conclude
-from hydrodsl.methods.conflict import explain
-from hydrodsl.methods.mending import mend
-from hydrodsl.methods.search import natural_run
+from hydrodsl.methods.infeasibility.conflict import explain
+from hydrodsl.methods.slp.lexicographic import natural_run
+from hydrodsl.methods.slp.repair import mend
 from hydrodsl.model.breaches import breaches
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome

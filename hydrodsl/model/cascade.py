@@ -84,7 +84,7 @@ class Pump:
 
 
 @dataclass(frozen=True)
-class Unit:
+class DisplayUnit:
     name: str
     size: float = 1.0  # in the fixed unit
 
@@ -99,8 +99,8 @@ class Cascade:
     pumps: tuple[Pump, ...] = ()
     price: Floats | None = None  # currency per MWh
     currency: str = ""
-    # The unit that the planner writes most, by fixed unit: {"hm3": Unit("kaf", 1.2335), ...}
-    units: dict[str, Unit] = field(default_factory=dict)
+    # The unit that the planner writes most, by fixed unit: {"hm3": DisplayUnit("kaf", 1.2335), ...}
+    units: dict[str, DisplayUnit] = field(default_factory=dict)
     file: str = "<model>"
     text: str = ""
     inputs: tuple[str, ...] = ()  # absolute paths of the model and of every table that it reads

@@ -6,7 +6,7 @@ from hydrodsl.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Flows:
+class Decisions:
     """What an operator decides."""
 
     outflow: Floats  # NaN, where a reservoir stores nothing: whatever reaches it
@@ -32,5 +32,5 @@ class Schedule:
     in_transit: Floats  # for each reservoir, hm3 released that have not arrived at the end
 
     @property
-    def flows(self) -> Flows:
-        return Flows(self.outflow, self.turbine_flow, self.pump_flow)
+    def flows(self) -> Decisions:
+        return Decisions(self.outflow, self.turbine_flow, self.pump_flow)

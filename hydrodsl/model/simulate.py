@@ -5,13 +5,13 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.model.cascade import Cascade, Reservoir
 from hydrodsl.model.physics import Site, evaporation_per_area, lake_area, midpoints, turbine_cap
-from hydrodsl.model.schedule import Flows, Schedule
+from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.model.travel import delayed, past_arrival, spill_delay
 
 ROUNDS = 200  # of a fixed-point iteration; real lakes need about ten
 
 
-def simulate(cascade: Cascade, flows: Flows) -> Schedule:
+def simulate(cascade: Cascade, flows: Decisions) -> Schedule:
     """Nothing is mended, except that turbines never take more than they can."""
     schedule = _route(cascade, flows, None)
     # Where spill takes another way, backwater decides how much does, and that moves the lakes.
@@ -35,7 +35,7 @@ def supply(cascade: Cascade, i: int, pump_flow: Floats) -> Floats:
     return net
 
 
-def _route(cascade: Cascade, flows: Flows, earlier: Schedule | None) -> Schedule:
+def _route(cascade: Cascade, flows: Decisions, earlier: Schedule | None) -> Schedule:
     """One pass down the river. Backwater comes from the `earlier` pass."""
     count, steps = flows.outflow.shape
     schedule = Schedule(
@@ -57,7 +57,7 @@ _BY_STEP = (
 )  # fmt: skip
 
 
-def _balance(cascade: Cascade, i: int, flows: Flows, schedule: Schedule) -> None:
+def _balance(cascade: Cascade, i: int, flows: Decisions, schedule: Schedule) -> None:
     reservoir, volume = cascade.reservoirs[i], cascade.horizon.volume
     gain = supply(cascade, i, flows.pump_flow) + schedule.arrival[i]
     schedule.outflow[i] = np.where(np.isnan(flows.outflow[i]), gain, flows.outflow[i])
@@ -88,7 +88,7 @@ def _evaporation(reservoir: Reservoir, change: Floats, volume: Floats) -> Floats
 
 
 def _generate(
-    cascade: Cascade, i: int, flows: Flows, schedule: Schedule, lakes: Schedule | None
+    cascade: Cascade, i: int, flows: Decisions, schedule: Schedule, lakes: Schedule | None
 ) -> None:
     reservoir = cascade.reservoirs[i]
     if reservoir.plant is None:

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import BinaryIO
 
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.reports.sheets import Sheet, write_csv
-from hydrodsl.reports.text import Listing, plain, wrapped
+from hydrodsl.reports.export.sheets import DataSheet
+from hydrodsl.reports.formatting.text import Listing, plain, wrapped
 
 MOST_ROWS = 120  # on a terminal
 
@@ -32,7 +31,7 @@ class Chart:
 class Comparison:
     title: str
     cascade: Cascade
-    sheet: Sheet  # in fixed units
+    sheet: DataSheet  # in fixed units
     listings: dict[str, Listing]  # by title; these and the charts are in the planner's units
     charts: Sequence[Chart]
     remarks: Sequence[str] = ()
@@ -43,15 +42,3 @@ class Comparison:
         parts += [listing.lines(MOST_ROWS, "--csv") for listing in self.listings.values()]
         parts.append(wrapped(self.remarks))
         return "\n\n".join("\n".join(lines) for lines in parts if lines)
-
-    def write(self, kind: str, stream: BinaryIO) -> None:
-        if kind == "csv":
-            write_csv(self.sheet, stream)
-        elif kind == "xlsx":
-            from hydrodsl.reports.workbook import write_workbook
-
-            write_workbook({"Cases": self.sheet}, stream)
-        else:
-            from hydrodsl.reports.charts import comparison_page
-
-            stream.write(comparison_page(self).encode())

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from hydrodsl.methods.wording import amount
 from hydrodsl.model.breaches import tolerance
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.measures import measure_value, totals
 from hydrodsl.model.outcome import Outcome, Score, Slack, relative_gap
 from hydrodsl.model.rules import Measure, Rule
-from hydrodsl.reports.dates import extent, when
+from hydrodsl.model.wording import amount
+from hydrodsl.reports.formatting.dates import extent, when
+from hydrodsl.reports.formatting.text import Listing, counted, figure, percent, rough, shortened
+from hydrodsl.reports.formatting.units import shown
 from hydrodsl.reports.quantities import goal_misses
-from hydrodsl.reports.text import Listing, counted, figure, percent, rough, shortened
-from hydrodsl.reports.units import shown
 
 STOPS = {"time limit": "Stopped at the time limit", "interrupted": "Interrupted"}
 

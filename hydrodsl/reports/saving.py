@@ -5,6 +5,7 @@ from typing import BinaryIO
 
 from hydrodsl.files import AnyPath, replacing
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.reports.comparison import Comparison
 from hydrodsl.reports.extras import require
 
 
@@ -19,19 +20,34 @@ def save(outcome: Outcome, path: AnyPath, kind: str | None = None) -> None:
 
 def write(outcome: Outcome, kind: str, stream: BinaryIO) -> None:
     if kind == "json":
-        from hydrodsl.reports.document import document, dumps
+        from hydrodsl.reports.export.document import document, dumps
 
         stream.write(f"{dumps(document(outcome))}\n".encode())
     elif kind == "csv":
-        from hydrodsl.reports.sheets import schedule_sheet, write_csv
+        from hydrodsl.reports.export.sheets import schedule_sheet, write_csv
 
         write_csv(schedule_sheet(outcome), stream)
     elif kind == "xlsx":
-        from hydrodsl.reports.workbook import outcome_sheets, write_workbook
+        from hydrodsl.reports.export.workbook import outcome_sheets, write_workbook
 
         write_workbook(outcome_sheets(outcome), stream)
     else:
         require("matplotlib", "report")
-        from hydrodsl.reports.page import report
+        from hydrodsl.reports.html.page import report
 
         stream.write(report(outcome).encode())
+
+
+def write_comparison(comparison: Comparison, kind: str, stream: BinaryIO) -> None:
+    if kind == "csv":
+        from hydrodsl.reports.export.sheets import write_csv
+
+        write_csv(comparison.sheet, stream)
+    elif kind == "xlsx":
+        from hydrodsl.reports.export.workbook import write_workbook
+
+        write_workbook({"Cases": comparison.sheet}, stream)
+    else:
+        from hydrodsl.reports.html.charts import comparison_page
+
+        stream.write(comparison_page(comparison).encode())

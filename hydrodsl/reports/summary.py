@@ -6,10 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
-from hydrodsl.model.cascade import Horizon, Unit
+from hydrodsl.model.cascade import DisplayUnit, Horizon
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import findings
-from hydrodsl.reports.dates import by_period, headings, periods
+from hydrodsl.reports.formatting.dates import by_period, headings, periods
+from hydrodsl.reports.formatting.text import (
+    aligned,
+    counted,
+    decimals,
+    fixed,
+    plain,
+    shortened,
+    wrapped,
+)
+from hydrodsl.reports.formatting.units import marginal_meaning, shown, shown_marginal
 from hydrodsl.reports.quantities import (
     UNITS,
     largest_first,
@@ -17,8 +27,6 @@ from hydrodsl.reports.quantities import (
     pump_series,
     reservoir_series,
 )
-from hydrodsl.reports.text import aligned, counted, decimals, fixed, plain, shortened, wrapped
-from hydrodsl.reports.units import marginal_meaning, shown, shown_marginal
 
 MOST_COLUMNS = 13
 MOST_RESERVOIRS = 6  # of a larger river, two fewer are shown
@@ -29,7 +37,7 @@ MOST_RULES = 8
 class _Row:
     label: str
     values: Floats  # in the fixed unit; one more than there are steps for a state
-    unit: Unit
+    unit: DisplayUnit
     digits: int = 4
     size: float = 0.0  # the digits are those of a figure at least this large
 
@@ -92,7 +100,7 @@ def _blocks(outcome: Outcome, chosen: list[int]) -> Iterator[tuple[str, list[_Ro
     if pumps or sum(lake.plant is not None for lake in cascade.reservoirs) > 1:
         rows.append(_Row("power", net_power(outcome), power))
     if cascade.price is not None:
-        rows.append(_Row("price", cascade.price, Unit(f"{cascade.currency}/MWh"), 3))
+        rows.append(_Row("price", cascade.price, DisplayUnit(f"{cascade.currency}/MWh"), 3))
     if rows:
         yield "System", rows
 

@@ -9,7 +9,7 @@ from hydrodsl.arrays import Floats, Ints
 from hydrodsl.clock import Clock
 from hydrodsl.milp.program import Milp
 from hydrodsl.milp.sets import segments
-from hydrodsl.solvers import highs
+from hydrodsl.solvers.backends import highs
 
 Cells = Sequence[Ints]  # for each of a program's `sets`, the segment of each set
 

@@ -5,7 +5,7 @@ import subprocess
 from dataclasses import dataclass
 
 from hydrodsl.diagnostics import Diagnostic
-from hydrodsl.solvers import cbc, cplex, glpk, gurobi, highs, lp_solve, scip, xpress
+from hydrodsl.solvers.backends import cbc, cplex, glpk, gurobi, highs, lp_solve, scip, xpress
 from hydrodsl.solvers.solver import Solver, SolverError, misuse
 
 SOLVERS: dict[str, Solver] = {

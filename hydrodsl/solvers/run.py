@@ -4,7 +4,8 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.milp.encodings import ENCODINGS, encode
 from hydrodsl.milp.program import Milp
-from hydrodsl.solvers import highs, process
+from hydrodsl.solvers import process
+from hydrodsl.solvers.backends import highs
 from hydrodsl.solvers.solver import Answer, Solver, misuse
 
 

@@ -8,15 +8,15 @@ from itertools import product
 
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import InputError
-from hydrodsl.methods.export import compile_model
+from hydrodsl.methods.exchange.export import compile_model
+from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.rules import Objective
 from hydrodsl.reports.comparison import Chart, Comparison, Trace
-from hydrodsl.reports.sheets import Cell, Sheet
-from hydrodsl.reports.text import Listing
+from hydrodsl.reports.export.sheets import Cell, DataSheet
+from hydrodsl.reports.formatting.text import Listing
 from hydrodsl.solvers import registry
 from hydrodsl.solvers.run import encoding_for
-from hydrodsl.studies.settings import Settings
 from hydrodsl.studies.trials import Bench, Trial, cell, converted, heading
 
 SIZES = ("rows", "columns", "integers", "sets", "nonzeros")
@@ -47,7 +47,11 @@ def compare_grids(
     """Without `encodings`, the solver's best and the paper's binaries are compared."""
     solver = registry.installed(settings.solver or "highs")
     forms = dict.fromkeys(encoding_for(solver, name) for name in encodings or (None, "binary"))
-    for module in ("refine", "sqp", "milp"):  # or the first run of each would time its imports
+    for module in (
+        "refine",
+        "sqp",
+        "milp.stages",
+    ):  # or the first run of each would time its imports
         import_module(f"hydrodsl.methods.{module}")
     runs = []
     for method in ("refine", "sqp"):
@@ -92,7 +96,7 @@ def _size(cascade: Cascade, settings: Settings) -> Sequence[int | None]:
     return astuple(compiled.size)
 
 
-def _sheet(cascade: Cascade, runs: list[_Run]) -> Sheet:
+def _sheet(cascade: Cascade, runs: list[_Run]) -> DataSheet:
     aims = cascade.objectives
     rows: list[list[Cell]] = [
         [
@@ -105,7 +109,7 @@ def _sheet(cascade: Cascade, runs: list[_Run]) -> Sheet:
     ]
     header = ["method", "grid", "spacing", "encoding", *SIZES, "seconds", "status", "stopped"]
     values = [aim.name + suffix for suffix in ("", " model") for aim in aims]
-    return Sheet([*header, *values, "notes"], rows)
+    return DataSheet([*header, *values, "notes"], rows)
 
 
 def _listings(cascade: Cascade, runs: list[_Run]) -> dict[str, Listing]:

@@ -2,11 +2,11 @@
 
 from itertools import permutations
 
+from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.reports.comparison import Chart, Comparison, Trace
-from hydrodsl.reports.sheets import Cell, Sheet
-from hydrodsl.reports.text import Listing
-from hydrodsl.studies.settings import Settings
+from hydrodsl.reports.export.sheets import Cell, DataSheet
+from hydrodsl.reports.formatting.text import Listing
 from hydrodsl.studies.trials import Bench, cell, converted, heading, in_order, unsuited
 
 MOST_OBJECTIVES = 5  # 120 orders
@@ -37,7 +37,7 @@ def compare_orders(cascade: Cascade, settings: Settings, bench: Bench) -> Compar
         values = [converted(cascade, trial.value(aim), aim.unit) for trial in bench.trials]
         charts.append(Chart("Order", title, [Trace("", range(len(codes)), values, False)], codes))
     listing = Listing(["", "Order", *headings, "Status"], rows, f"ll{'r' * len(aims)}l")
-    sheet = Sheet(["order", "status", *(aim.name for aim in aims), "seconds"], raw)
+    sheet = DataSheet(["order", "status", *(aim.name for aim in aims), "seconds"], raw)
     return Comparison(
         "orders of priority", cascade, sheet, {"Orders": listing}, charts, bench.remarks()
     )

@@ -13,12 +13,12 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.files import read_bytes
 from hydrodsl.language import Template
+from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.measures import totals
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.studies.cases import Case
 from hydrodsl.studies.journal import Journal
-from hydrodsl.studies.settings import Settings
 from hydrodsl.studies.trials import cause
 from hydrodsl.studies.workers import Lost
 from hydrodsl.tables import Tables

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.priorities import sign
 from hydrodsl.reports.comparison import Chart, Comparison, Trace
+from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.findings import total_units
-from hydrodsl.reports.sheets import Cell, Sheet
-from hydrodsl.reports.text import Listing, counted, percent, shortened
+from hydrodsl.reports.formatting.text import Listing, counted, percent, shortened
 from hydrodsl.studies.cases import Case
 from hydrodsl.studies.sweep import Row
 from hydrodsl.studies.trials import cell, converted, heading
@@ -63,7 +63,7 @@ def sweep_comparison(
     return Comparison(
         f"sweep over {', '.join(names)}",
         cascade,
-        Sheet([*names, "status", *figures, "gap", "seconds", "message"], raw),
+        DataSheet([*names, "status", *figures, "gap", "seconds", "message"], raw),
         {
             "Exceedance": _shares(cascade, headline, tried),
             "Cases": _cases(cascade, aims, cases, rows),

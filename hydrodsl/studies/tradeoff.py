@@ -7,14 +7,14 @@ Its ends are the two orders of priority. Between them the first objective is giv
 from dataclasses import replace
 
 from hydrodsl.diagnostics.suggest import suggest
+from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import relative_gap
 from hydrodsl.model.priorities import sign
 from hydrodsl.model.rules import Objective
 from hydrodsl.reports.comparison import Chart, Comparison, Trace
-from hydrodsl.reports.sheets import Cell, Sheet
-from hydrodsl.reports.text import Listing
-from hydrodsl.studies.settings import Settings
+from hydrodsl.reports.export.sheets import Cell, DataSheet
+from hydrodsl.reports.formatting.text import Listing
 from hydrodsl.studies.trials import Bench, Trial, cell, converted, heading, in_order, unsuited
 
 Pair = tuple[Objective, Objective]
@@ -99,7 +99,7 @@ def _comparison(cascade: Cascade, pair: Pair, trials: list[Trial], said: list[st
     return Comparison(
         f"{pair[0].name} against {pair[1].name}",
         cascade,
-        Sheet(["point", "status", *(aim.name for aim in aims), "dominated", "seconds"], raw),
+        DataSheet(["point", "status", *(aim.name for aim in aims), "dominated", "seconds"], raw),
         {"Frontier": Listing(["Point", *headings, "Status"], rows, f"r{'r' * len(aims)}l")},
         [Chart(headings[0], headings[1], traces)],
         said,

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, InputError
+from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.measures import objective_value
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.rules import Objective
-from hydrodsl.reports.text import figure
-from hydrodsl.reports.units import shown
-from hydrodsl.studies.settings import Settings
+from hydrodsl.reports.formatting.text import figure
+from hydrodsl.reports.formatting.units import shown
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ _OTHER_FORMATS = {
 }
 
 
-class Source:
+class TableFile:
     def __init__(self, file: str, data: bytes) -> None:
         self.file = file
         self.data = data

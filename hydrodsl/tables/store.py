@@ -21,7 +21,7 @@ from hydrodsl.tables.options import Options
 from hydrodsl.tables.periods import Periods, step_means
 from hydrodsl.tables.query import Query
 from hydrodsl.tables.selection import Selection
-from hydrodsl.tables.source import Source
+from hydrodsl.tables.source import TableFile
 from hydrodsl.tables.time_columns import role_of
 from hydrodsl.tables.undated import rows_for_steps
 
@@ -33,7 +33,7 @@ class Tables:
 
     def __init__(self) -> None:
         self.warnings: list[Diagnostic] = []
-        self._sources: dict[str, Source] = {}
+        self._sources: dict[str, TableFile] = {}
         self._unread: dict[str, Diagnostic] = {}
         self._folder: str | None = None  # in a copy, where the original's relative paths began
         self._once = Memo()
@@ -44,7 +44,7 @@ class Tables:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Tables.__init__(self)
-        self._sources = {key: Source(*file) for key, file in state["files"].items()}
+        self._sources = {key: TableFile(*file) for key, file in state["files"].items()}
         self._folder = state["folder"]
 
     @property
@@ -119,12 +119,12 @@ class Tables:
                     break
             return list(dict.fromkeys(name for names in headers.values() for name in names if name))
 
-    def source(self, query: Query) -> Source:
+    def source(self, query: Query) -> TableFile:
         key = os.path.abspath(os.path.join(self._folder or "", query.path))
         if key not in self._sources and key not in self._unread:
             try:
                 data = read_bytes(query.path, query.span)
-                self._sources[key] = Source(os.path.normpath(query.path), data)
+                self._sources[key] = TableFile(os.path.normpath(query.path), data)
             except InputError as error:
                 self._unread[key] = error.diagnostics[0]
         if key in self._unread:

@@ -12,7 +12,7 @@ from hydrodsl.cli import main
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.editor.formatter import format_text
 from hydrodsl.language import parse
-from hydrodsl.language.syntax import read_syntax
+from hydrodsl.language.syntax.reader import read_syntax
 
 ROOT = Path(__file__).resolve().parents[2]
 MODELS = sorted(

@@ -8,7 +8,7 @@ import numpy as np
 from hydrodsl.language import parse
 from hydrodsl.model.breaches import breaches
 from hydrodsl.model.reach import reach
-from hydrodsl.model.schedule import Flows
+from hydrodsl.model.schedule import Decisions
 from hydrodsl.model.simulate import simulate
 
 FOOT = 0.3048
@@ -171,7 +171,7 @@ def chance_schedules(cascade, near, count, seed):
         turbine = np.where(rng.random(near.outflow.shape) < 0.3, near.turbine_flow, np.nan)
         outflow = np.where(stores, near.outflow, np.nan)
         for _ in range(2 * len(cascade.reservoirs)):  # each pass settles one more lake
-            schedule = simulate(cascade, Flows(outflow, turbine, pumped))
+            schedule = simulate(cascade, Decisions(outflow, turbine, pumped))
             outflow = outflow + np.diff(schedule.storage - storage) / cascade.horizon.volume
         if not breaches(cascade, schedule, leniency=1e-3):
             yield schedule

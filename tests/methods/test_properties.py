@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from hydrodsl.clock import Clock
-from hydrodsl.methods.milp import solve_milp
+from hydrodsl.methods.milp.stages import solve_milp
 from hydrodsl.methods.refine import solve_refine
 from hydrodsl.model.measures import excess
 from tests.methods.rivers import US, River

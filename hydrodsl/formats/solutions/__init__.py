@@ -1,9 +1,9 @@
 """Solution and start files, with a module for each solver's spelling."""
 
 from hydrodsl.formats.solutions import cbc, cplex, glpk, gurobi, highs, lp_solve, scip, xpress
-from hydrodsl.formats.solutions.record import Record, Source
+from hydrodsl.formats.solutions.record import Record, SolutionText
 
-__all__ = ["Record", "Source", "parse"]
+__all__ = ["Record", "SolutionText", "parse"]
 
 # Gurobi's plain `name value` lines have no mark of their own, so they come last.
 _FORMATS = (cplex, highs, glpk, cbc, scip, xpress, lp_solve, gurobi)
@@ -11,7 +11,7 @@ _FORMATS = (cplex, highs, glpk, cbc, scip, xpress, lp_solve, gurobi)
 
 def parse(text: str, file: str) -> Record:
     """Recognise a solution file by its content. Raises `InputError` if it is damaged."""
-    source = Source(file, text)
+    source = SolutionText(file, text)
     if not source.first:
         raise source.fault(
             "E510",

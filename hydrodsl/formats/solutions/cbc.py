@@ -6,17 +6,17 @@ import struct
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.formats.solutions.record import Record, Source, Verdict
+from hydrodsl.formats.solutions.record import Record, SolutionText, Verdict
 
 _HEADER = re.compile(r"(.+) - objective value\s+\S+")
 _CSV = "name,solution"  # of `-printingOptions csv`, which has no status
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SolutionText) -> bool:
     return source.first == _CSV or bool(_HEADER.fullmatch(source.first[:200]))
 
 
-def read(source: Source) -> Record:
+def read(source: SolutionText) -> Record:
     if source.first == _CSV:
         return source.record("CBC", "unstated", "", source.entries(r"(.+),(.+)", source.lines[1:]))
     status = source.first.partition(" - objective value")[0]

@@ -3,18 +3,18 @@
 from xml.etree import ElementTree
 
 from hydrodsl.arrays import Floats
-from hydrodsl.formats.solutions.record import Record, Source, Verdict, pairs
+from hydrodsl.formats.solutions.record import Record, SolutionText, Verdict, pairs
 
 _SOLVED = {"1", "101", "102", "301"}
 # With those of FeasOpt, whose values come from a model with loosened rows.
 _INFEASIBLE = {str(code) for code in (3, 4, 103, 119, 302, 303, *range(14, 20), *range(120, 128))}
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SolutionText) -> bool:
     return source.first.startswith("<") and "<CPLEXSolution" in source.text
 
 
-def read(source: Source) -> Record:
+def read(source: SolutionText) -> Record:
     if "<!DOCTYPE" in source.text:  # CPLEX writes none, and its entities could fill the memory
         raise source.fault("E510", "this is not XML as CPLEX writes it")
     root = "CPLEXSolutions" if "<CPLEXSolutions" in source.text else "CPLEXSolution"

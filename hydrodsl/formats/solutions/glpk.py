@@ -3,7 +3,7 @@
 import re
 
 from hydrodsl.arrays import Floats
-from hydrodsl.formats.solutions.record import Record, Source, Verdict
+from hydrodsl.formats.solutions.record import Record, SolutionText, Verdict
 
 _SUMMARY = re.compile(r"(?m)^s (mip|bas|ipt) \d+ (\d{1,9}) (\w)(?: ([a-z]))? ")
 _LETTERS: dict[str, tuple[Verdict, str]] = {
@@ -17,11 +17,11 @@ _WORDS = {"OPTIMAL": "o", "NON-OPTIMAL": "f", "FEASIBLE": "f", "EMPTY": "n", "IN
 _REPORTED = re.compile(r"(?m)^ *\d+ (\S+)\s+(?:(?:\*|B|N[LUFS]) +)?(\S+)")
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SolutionText) -> bool:
     return source.first.startswith(("c Problem:", "Problem:")) or bool(_SUMMARY.match(source.text))
 
 
-def read(source: Source) -> Record:
+def read(source: SolutionText) -> Record:
     if source.first.startswith("Problem:"):
         return _read_report(source)
     summary = _SUMMARY.search(source.text)
@@ -37,7 +37,7 @@ def read(source: Source) -> Record:
     return source.record("GLPK", verdict, status, entries, named=False)
 
 
-def _read_report(source: Source) -> Record:
+def _read_report(source: SolutionText) -> Record:
     if source.lines[-1][1] != "End of output":
         raise source.cut_short("it does not end in `End of output`")
     words = re.search(r"(?m)^Status: +(?:INTEGER )?(\S+)", source.text)

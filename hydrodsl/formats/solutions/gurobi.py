@@ -4,7 +4,7 @@ import json
 import re
 
 from hydrodsl.arrays import Floats
-from hydrodsl.formats.solutions.record import NUMBER, Record, Source, Verdict, pairs
+from hydrodsl.formats.solutions.record import NUMBER, Record, SolutionText, Verdict, pairs
 
 _STATUS: dict[str, tuple[Verdict, str]] = {
     "2": ("solved", "optimal"),
@@ -17,7 +17,7 @@ _STATUS: dict[str, tuple[Verdict, str]] = {
 }
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SolutionText) -> bool:
     if source.first.startswith("{"):
         return '"SolutionInfo"' in source.text
     marked = re.match(r"# (Solution for model|Objective value|MIP start)", source.first)
@@ -25,7 +25,7 @@ def recognises(source: Source) -> bool:
     return bool(marked or re.fullmatch(rf"[A-Za-z]\w*\s+{NUMBER}", next(values, "")))
 
 
-def read(source: Source) -> Record:
+def read(source: SolutionText) -> Record:
     if source.first.startswith("{"):
         return _read_json(source)
     lines = [(number, line) for number, line in source.lines if not line.startswith("#")]
@@ -33,7 +33,7 @@ def read(source: Source) -> Record:
     return source.record(solver, "unstated", "", source.entries(r"(\S+)\s+(\S+)", lines))
 
 
-def _read_json(source: Source) -> Record:
+def _read_json(source: SolutionText) -> Record:
     if source.text.count("{") > source.text.count("}"):
         raise source.cut_short("a brace is not closed")
     try:

@@ -4,22 +4,22 @@ import re
 from itertools import takewhile
 
 from hydrodsl.arrays import Floats
-from hydrodsl.formats.solutions.record import Record, Source, Verdict, pairs
+from hydrodsl.formats.solutions.record import Record, SolutionText, Verdict, pairs
 
 _VERDICTS: dict[str, Verdict] = {"Optimal": "solved", "Unknown": "unstated", "Not Set": "unstated"}
 # Index, place in the basis, bounds, value, dual value, type and name; an LP has no type.
 _TABLED = r"(?=.*\s(\S+)$)\d+\s+(?:[A-Z]{2}\s+)?\S+\s+\S+\s+(\S+)\s.*"
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SolutionText) -> bool:
     return source.first == "Model status" or _is_table(source)
 
 
-def _is_table(source: Source) -> bool:
+def _is_table(source: SolutionText) -> bool:
     return source.first == "Columns" and "Index Status" in source.text[:100]
 
 
-def read(source: Source) -> Record:
+def read(source: SolutionText) -> Record:
     if _is_table(source):
         return _read_table(source)
     lines = source.lines
@@ -40,7 +40,7 @@ def read(source: Source) -> Record:
     raise source.cut_short("it ends before the values")
 
 
-def _read_table(source: Source) -> Record:
+def _read_table(source: SolutionText) -> Record:
     ending = re.search(r"(?m)^Model status: (.*\S)\s+Objective value: (\S+)", source.text)
     if not ending:
         raise source.cut_short("it ends before the status")

@@ -3,19 +3,19 @@
 import re
 from itertools import takewhile
 
-from hydrodsl.formats.solutions.record import Record, Source, Verdict
+from hydrodsl.formats.solutions.record import Record, SolutionText, Verdict
 
 _VALUES = "Actual values of the variables"
 _FAILURE = re.compile(r"(?m)^(This problem is \w+|Timeout|User aborted|lp_solve failed)\s*$")
 _UNREAD = re.compile(r"Unable to read model|Cannot handle line")
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SolutionText) -> bool:
     failed = _FAILURE.search(source.text) or _UNREAD.search(source.text)
     return "Value of objective function" in source.text or bool(failed)
 
 
-def read(source: Source) -> Record:
+def read(source: SolutionText) -> Record:
     if _UNREAD.search(source.text):
         help = "compile with `--for lp_solve`, and run the command that it prints"
         raise source.fault("E511", "lp_solve could not read the compiled model", help=help)

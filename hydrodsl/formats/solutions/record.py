@@ -42,7 +42,7 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Source:
+class SolutionText:
     file: str
     text: str
 

@@ -1,16 +1,16 @@
 """SCIP's .sol, which leaves out zeros. Only the program writes a status."""
 
 from hydrodsl.arrays import Floats
-from hydrodsl.formats.solutions.record import Record, Source, Verdict, pairs
+from hydrodsl.formats.solutions.record import Record, SolutionText, Verdict, pairs
 
 _STATUS, _OBJECTIVE, _NOTHING = "solution status:", "objective value:", "no solution available"
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SolutionText) -> bool:
     return source.first.startswith((_STATUS, _OBJECTIVE, _NOTHING))
 
 
-def read(source: Source) -> Record:
+def read(source: SolutionText) -> Record:
     status = source.first.removeprefix(_STATUS).strip() if _STATUS in source.first else ""
     if "infeasible" in status:
         return source.record("SCIP", "infeasible", status, [])

@@ -6,13 +6,13 @@ None has a status to rely on, and each may hold the relaxation of a run that fou
 import re
 
 from hydrodsl.arrays import Floats
-from hydrodsl.formats.solutions.record import Record, Source, pairs
+from hydrodsl.formats.solutions.record import Record, SolutionText, pairs
 
 _PRINTED = re.compile(r"(?m)^ C +\d+ +(\S+) +[A-Z*]{2} +(\S+) ")
 _COMMA_SEPARATED = re.compile(r'(?m)^ *\d+,"(\w+) *","C","..", *([^,]+),')
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SolutionText) -> bool:
     if _report(source):
         return True
     if source.first.split()[0] != "NAME":
@@ -20,13 +20,13 @@ def recognises(source: Source) -> bool:
     return all(line != "ROWS" for _, line in source.lines[:3])  # a model begins with NAME too
 
 
-def _report(source: Source) -> re.Pattern[str] | None:
+def _report(source: SolutionText) -> re.Pattern[str] | None:
     if source.first == "Problem Statistics":
         return _PRINTED
     return _COMMA_SEPARATED if re.match(r'1,"\w+ *","[NELGR]","', source.first) else None
 
 
-def read(source: Source) -> Record:
+def read(source: SolutionText) -> Record:
     if column := _report(source):
         found = [(0, name, value) for name, value in column.findall(source.text)]
         return source.record("Xpress", "unstated", "", found)

@@ -1,0 +1,90 @@
+"""The settings of one block, each checked for its kind, dimension and range."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.language.evaluate.evaluator import Evaluator
+from hydrodsl.language.evaluate.names import find_owner
+from hydrodsl.language.evaluate.values import (
+    Amount,
+    Points,
+    Value,
+    as_constant,
+    as_known,
+    check_size,
+)
+from hydrodsl.language.faults import Reported
+from hydrodsl.language.layout import Section
+from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.tree import Node
+from hydrodsl.language.units import PLAIN, Dimension, fixed_unit, noun
+from hydrodsl.language.vocabulary import KEYS
+from hydrodsl.model.curve import Curve
+
+
+@dataclass(frozen=True)
+class Fields:
+    evaluator: Evaluator
+    section: Section
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.section.settings
+
+    def node(self, key: str) -> Node:
+        return self.section.settings[key].values[0]
+
+    def value(self, key: str) -> Value:
+        return self.evaluator.setting(self.section, key)
+
+    def dimension(self, key: str) -> Dimension:
+        return KEYS[self.section.kind][key].dimension or PLAIN
+
+    def require(self, key: str, reason: str = "") -> None:
+        if self.section.lacks(key):
+            advice = f"add a line such as `{KEYS[self.section.kind][key].example}`"
+            raise self.section.at.error(
+                "E104", f"{self.section.title} has no `{key}`{reason}", advice
+            )
+        if key not in self:
+            raise Reported
+
+    def series(self, key: str) -> Floats:
+        amount = as_known(self.value(key), self.node(key), f"`{key}`", self.dimension(key))
+        return self.evaluator.context.series(amount.known)
+
+    def constant(self, key: str) -> float:
+        """One that cannot be negative."""
+        amount = as_constant(self.value(key), self.node(key), f"`{key}`", self.dimension(key))
+        self.check_not_negative(key, amount)
+        return float(amount.known)
+
+    def check_not_negative(self, key: str, amount: Amount) -> None:
+        if (least := float(np.min(amount.known))) < 0:
+            label = f"this gives {amount.shown(least)}"
+            raise self.node(key).at.error("E204", f"`{key}` cannot be negative", label=label)
+
+    def curve(self, key: str, by: Dimension, value: Value, of: Dimension | None = None) -> Curve:
+        """A curve, or a constant that stands for one."""
+        node, of = self.node(key), of or self.dimension(key)
+        if not isinstance(value, Points):
+            return Curve.constant(float(as_constant(value, node, f"`{key}`", of).known))
+        if (value.x.dimension, value.y.dimension) != (by, of):
+            currency = self.evaluator.context.currency
+            advice = f"write `curve {fixed_unit(by)} -> {fixed_unit(of, currency)}`"
+            swapped = (value.y.dimension, value.x.dimension) == (by, of)
+            advice += ", and swap the two figures of each point" if swapped else ", or like units"
+            label = f"this leads from {noun(value.x.dimension)} to {noun(value.y.dimension)}"
+            at = node.x_unit.at.to(node.y_unit.at) if isinstance(node, tree.CurveOf) else node.at
+            message = f"a `{key}` curve leads from {noun(by)} to {noun(of)}"
+            raise at.error("E112", message, advice, label=label)
+        check_size(value.y.known, node.at)
+        return Curve.through(value.x.known, value.y.known)
+
+    def reservoir(self, key: str) -> int:
+        node = self.node(key)
+        if not isinstance(node, tree.Name | tree.Text):
+            advice = f'put a name with signs or a leading digit in quotes: `"{node.at.one_line}"`'
+            raise node.at.error("E114", f"`{key}` must be the name of a reservoir", advice)
+        return find_owner(self.evaluator.context.layout, node, "reservoir").index

@@ -1,0 +1,136 @@
+"""Warnings on a model that is sound, and yet unlike a river: mostly sizes from a wrong unit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydrodsl.diagnostics import Diagnostic
+from hydrodsl.language.blocks.plants import PERFECT_EFFICIENCY
+from hydrodsl.language.blocks.rules import Stated, is_final
+from hydrodsl.language.evaluate.context import Context
+from hydrodsl.language.layout import Section
+from hydrodsl.model.cascade import Cascade, Reservoir
+from hydrodsl.model.physics import lake_area
+
+# Each is a little beyond anything on earth.
+_MOST_FLOW = 400_000  # m3/s; the Amazon in flood
+_MOST_STORAGE = 5e6  # hm3; Lake Victoria holds half of it
+_MOST_AREA = 150_000  # km2
+_HIGHEST_LAKE = 6500  # m
+_MOST_HEAD = 2500  # m
+_MOST_POWER = 100_000  # MW
+_MOST_EVAPORATION = 0.05 / 24  # m/h
+_MISMATCH = 300  # between figures that should be alike; a wrong prefix gives 1000
+_CHECK = "check the figure and its unit"
+
+_Doubt = tuple[str, str]  # a key, and what is odd about it
+
+
+def doubts(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
+    natural = [float(np.abs(reservoir.inflow).mean()) for reservoir in cascade.reservoirs]
+    for i in cascade.upstream_first:
+        if (below := cascade.reservoirs[i].downstream) is not None:
+            natural[below] += natural[i]
+    for section, reservoir in zip(context.layout.reservoirs, cascade.reservoirs, strict=True):
+        flow = natural[section.index]
+        odd = dict((*_lake_sizes(reservoir, flow), *_plant_sizes(reservoir, flow)))
+        plant = section.blocks.get("plant", section)
+        for key, text in odd.items():
+            setting = section.settings.get(key) or plant.settings[key]
+            yield setting.at.diagnostic("W202", f"`{reservoir.name}` {text}", _CHECK)
+        yield from _idle_settings(section, reservoir, cascade)
+    yield from _free_energy(context, cascade)
+    yield from _idle_goals(context, cascade)
+
+
+def _lake_sizes(lake: Reservoir, flow: float) -> Iterator[_Doubt]:
+    for key, series in (("inflow", lake.inflow), ("withdrawal", lake.withdrawal)):
+        if series is not None and (most := np.abs(series).max()) > _MOST_FLOW:
+            yield key, f"has {most:.6g} m3/s of `{key}`, more than the Amazon carries"
+    if lake.evaporation is not None and (most := lake.evaporation.max()) > _MOST_EVAPORATION:
+        yield "evaporation", f"loses {most * 24_000:.4g} mm a day, more than a lake in a desert"
+    curve = None if lake.forebay is None or lake.forebay.is_constant else lake.forebay
+    if lake.initial is not None and lake.initial > _MOST_STORAGE:
+        yield "initial", f"holds {lake.initial:.6g} hm3, more than any reservoir on earth"
+    elif curve is not None and (area := lake_area(curve).y.min()) > _MOST_AREA:
+        yield "forebay", f"has an area of {area:.6g} km2, more than any reservoir on earth"
+    elif curve is not None and flow < _MOST_FLOW and curve.x[-1] * 1e6 < 30 * flow:
+        yield "forebay", f"holds {curve.x[-1] * 1e6:.6g} m3, which its river fills in seconds"
+    if lake.forebay is not None and (top := lake.forebay.y.max()) > _HIGHEST_LAKE:
+        yield "forebay", f"lies at {top:.6g} m, higher than any lake on earth"
+
+
+def _plant_sizes(lake: Reservoir, flow: float) -> Iterator[_Doubt]:
+    plant = lake.plant
+    if plant is None or lake.forebay is None or lake.tailwater is None:
+        return
+    head = float(lake.forebay.y.max() - lake.tailwater(0.0))
+    if head > _MOST_HEAD and lake.forebay.y.max() <= _HIGHEST_LAKE:
+        yield "tailwater", f"has {head:.6g} m of head, more than any plant on earth"
+    limit = np.inf if plant.turbine_limit is None else float(plant.turbine_limit.y.max())
+    rate = plant.efficiency * max(head, 1e-9)
+    if plant.efficiency < 0.2 * PERFECT_EFFICIENCY or flow > _MOST_FLOW:
+        return  # that has its own warning, and explains the rest
+    if np.isfinite(plant.capacity) and plant.capacity > max(_MOST_POWER, rate * flow):
+        yield "capacity", f"has a capacity of {plant.capacity:.6g} MW, more than any plant on earth"
+    elif 0 < plant.capacity * _MISMATCH < rate * (limit if np.isfinite(limit) else flow):
+        taken = plant.capacity / rate
+        yield "capacity", f"reaches its capacity with as little as {taken:.3g} m3/s"
+    elif 0 < limit * _MISMATCH < flow:
+        yield "turbine_limit", f"has turbines for {limit:.3g} m3/s on a river of {flow:.6g} m3/s"
+
+
+def _idle_settings(section: Section, lake: Reservoir, cascade: Cascade) -> Iterator[Diagnostic]:
+    if lake.delay and lake.downstream is None:
+        message = f"`delay` has no effect, since `{lake.name}` has no `downstream`"
+        yield section.settings["delay"].at.diagnostic("W101", message, "name the reservoir below")
+    if lake.water_value is not None and not any(
+        measure.kind == "stored_value" for line in cascade.objectives for measure in line.measures
+    ):
+        message = "`water_value` has no effect, since no objective counts `stored_value`"
+        advice = "write `maximize revenue + stored_value`, for example"
+        yield section.settings["water_value"].at.diagnostic("W101", message, advice)
+
+
+def _free_energy(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
+    for section, pump in zip(context.layout.pumps, cascade.pumps, strict=True):
+        lake = cascade.reservoirs[pump.target]
+        if lake.downstream != pump.source or not (lake.plant and lake.forebay and lake.tailwater):
+            continue
+        head = float(lake.forebay.y.min() - lake.tailwater.y.max()) - lake.plant.head_loss
+        if lake.backwater is None and pump.consumption < (gain := lake.plant.efficiency * head):
+            message = f"`{pump.name}` lifts water for less than `{lake.name}` gains by releasing it"
+            label = f"the plant makes {gain:.4g} MW/(m3/s) or more"
+            yield section.settings["consumption"].at.diagnostic(
+                "W202", message, _CHECK, label=label
+            )
+
+
+def _idle_goals(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
+    measured = {measure.goal for line in cascade.objectives for measure in line.measures}
+    for name, (index, _) in context.goals.items():
+        word = context.layout.goals[name][0].goal
+        if index not in measured and word is not None:
+            message = f"the goal `{name}` has no effect, since no objective measures it"
+            yield word.at.diagnostic("W101", message, f"add `minimize shortfall({word.at.text})`")
+
+
+def start_outside_limits(
+    section: Section, lake: Reservoir, bounds: list[Stated]
+) -> Iterator[Diagnostic]:
+    """A limit for all the horizon that the reservoir is beyond when it starts."""
+    for bound in bounds:
+        rule = bound.rule
+        if lake.initial is None or bound.node.season or is_final(bound.node) or np.ptp(rule.limit):
+            continue
+        start = lake.initial
+        if rule.terms[0].quantity == "level" and lake.forebay is not None:
+            start = float(lake.forebay(start))
+        over = {"<=": 1, ">=": -1, "==": 0}[rule.relation] * (start - rule.limit[0])
+        if over > 1e-6 * max(abs(start), 1.0):
+            message = (
+                f"`{lake.name}` starts {'above' if rule.relation == '<=' else 'below'} its limit"
+            )
+            advice = "the first step must bring it inside; if that is not meant, check both values"
+            limit = bound.node.at.label("the limit")
+            yield section.settings["initial"].at.diagnostic("W204", message, advice, limit)

@@ -1,0 +1,111 @@
+"""`+ - * /` on values, with their dimensions."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from hydrodsl.language.evaluate.values import (
+    Amount,
+    Figure,
+    Points,
+    Unknown,
+    Value,
+    as_amount,
+    as_constant,
+    check_finite,
+    wrong_dimension,
+)
+from hydrodsl.language.limits import MOST_EXPONENT
+from hydrodsl.language.syntax.tree import Node
+from hydrodsl.language.units import PLAIN, TIME, noun, product_factor
+
+Operand = tuple[Value, Node]
+
+
+def scaled(amount: Amount, factor: Figure) -> Amount:
+    terms = {unknown: factor * coefficient for unknown, coefficient in amount.terms.items()}
+    return replace(amount, known=factor * amount.known, terms=terms)
+
+
+def add(first: Operand, others: Iterable[tuple[float, Operand]]) -> Value:
+    """`first` + the sum of sign × operand."""
+    value, node = first
+    if isinstance(value, datetime):
+        return _later(value, others)
+    if isinstance(value, Points):
+        shifts = [(s, (as_constant(*o, "what is added to a curve"), o[1])) for s, o in others]
+        return replace(value, y=add_amounts(value.y, node, shifts))
+    return add_amounts(as_amount(value, node, "a part of a sum"), node, others)
+
+
+def add_amounts(first: Amount, node: Node, others: Iterable[tuple[float, Operand]]) -> Amount:
+    known, terms = first.known, dict(first.terms)
+    for sign, (value, other) in others:
+        amount = as_amount(value, other, "a part of a sum")
+        match_dimensions((first, node), (amount, other), "what is added to")
+        known = known + sign * amount.known
+        for unknown, coefficient in amount.terms.items():
+            terms[unknown] = terms.get(unknown, 0.0) + sign * coefficient
+    return Amount(known, first.dimension, terms, first.unit)
+
+
+def match_dimensions(a: tuple[Amount, Node], b: tuple[Amount, Node], phrase: str) -> None:
+    """Blames `b`, unless it is `a` that lacks a unit."""
+    if a[0].dimension == b[0].dimension:
+        return
+    if a[0].dimension == PLAIN and not a[0].terms:
+        a, b = b, a
+    raise wrong_dimension(*b, f"{phrase} {a[1].at.quoted} must be", a[0].dimension)
+
+
+def _later(moment: datetime, durations: Iterable[tuple[float, Operand]]) -> datetime:
+    for sign, (value, node) in durations:
+        hours = float(as_constant(value, node, "what is added to a date", TIME).known)
+        try:
+            moment += timedelta(seconds=round(sign * hours * 3600))
+        except OverflowError:
+            raise node.at.error("E120", "this leads outside the years 1 to 9999") from None
+    return moment
+
+
+def multiply(left: Operand, right: Operand, exponent: int, whole: Node) -> Value:
+    """`left` × `right` ** `exponent`, where the exponent is 1 or -1."""
+    if isinstance(right[0], Points) and exponent == 1:
+        left, right = right, left
+    if isinstance(left[0], Points):
+        factor = as_constant(*right, "the factor of a curve")
+        return replace(left[0], y=product(left[0].y, factor, exponent, whole))
+    a, b = (as_amount(*operand, "a factor") for operand in (left, right))
+    return product(a, b, exponent, whole)
+
+
+def product(a: Amount, b: Amount, exponent: int, whole: Node) -> Amount:
+    if b.terms and (a.terms or exponent < 0):
+        how = "divides by a quantity" if exponent < 0 else "multiplies two quantities"
+        advice = "a quantity may only be multiplied or divided by a number or a known series"
+        label = f"this {how} that the schedule decides"
+        raise whole.at.error("E210", f"{whole.at.quoted} is not linear", advice, label=label)
+    dimension = a.dimension.times(b.dimension, exponent)
+    if max(map(abs, dimension)) > MOST_EXPONENT:
+        message = f"{whole.at.quoted} raises a unit beyond the power of {MOST_EXPONENT}"
+        raise whole.at.error("E005", message, label=f"this is {noun(dimension)}")
+    factor = product_factor(a.dimension, b.dimension, exponent)
+    if b.terms:
+        a, b = b, a
+
+    def apply(figure: Figure) -> Figure:
+        return factor * (figure * b.known if exponent > 0 else np.divide(figure, b.known))
+
+    terms: dict[Unknown, Figure] = {unknown: apply(c) for unknown, c in a.terms.items()}
+    unit = next((u for u in (a.unit, b.unit) if u and u.dimension == dimension), None)
+    return Amount(apply(a.known), dimension, terms, unit)
+
+
+def check_result(value: Value, node: Node) -> Value:
+    amount = value.y if isinstance(value, Points) else value
+    if isinstance(amount, Amount):
+        for figure in (amount.known, *amount.terms.values()):
+            check_finite(figure, node.at)
+    return value

@@ -1,0 +1,77 @@
+"""`curve x -> y`, with its points in braces or in a table."""
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.language.evaluate import captions, lists, queries
+from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
+from hydrodsl.language.evaluate.measuring import in_unit
+from hydrodsl.language.evaluate.values import Points, as_constant, check_size
+from hydrodsl.language.faults import Reported
+from hydrodsl.language.syntax.source import Place
+from hydrodsl.language.syntax.tree import Call, CurveOf, Items
+from hydrodsl.language.units import PLAIN, WrittenUnit
+
+
+def points(evaluator: Evaluator, node: CurveOf, scope: Scope) -> Points:
+    findings, written = evaluator.context.findings, []
+    for word in (node.x_unit, node.y_unit):
+        with findings:
+            written.append(evaluator.context.unit(word))
+    x, y = _pairs(evaluator, node, scope, written)
+    if len(written) < 2:
+        raise Reported
+    if not len(x):
+        raise node.points.at.error("E202", "this curve has no points", "write them as `x: y`")
+    order = np.argsort(x, kind="stable")
+
+    def place(index: int) -> Place:
+        if isinstance(node.points, Call):
+            return node.points.at
+        first = 2 * int(order[index])
+        return node.points.place(first).to(node.points.place(first + 1))
+
+    across, up = (in_unit(axis[order], unit) for axis, unit in zip((x, y), written, strict=True))
+    check_size(across.known, node.at)
+    check_size(up.known, node.at)
+    curve = Points(across, up, place)
+    _check_repeats(curve, isinstance(node.points, Call))
+    turns = np.flatnonzero(np.diff(np.sign(np.diff(x))))
+    if len(turns) and not isinstance(node.points, Call):
+        at = place(int(np.flatnonzero(order == turns[0] + 2)[0]))
+        advice = "they are taken in rising order; check this one and the one before for a slip"
+        findings.add(at.diagnostic("W203", "the points of this curve are out of order", advice))
+    return curve
+
+
+def _pairs(
+    evaluator: Evaluator, node: CurveOf, scope: Scope, written: list[WrittenUnit]
+) -> tuple[Floats, Floats]:
+    context, source = evaluator.context, node.points
+    if isinstance(source, Call):
+        if source.function.text != "table":
+            message = "the points of a curve stand in braces or come from `table`"
+            raise source.function.at.error("E101", message, 'write `table("file", "x", "y")`')
+        asked = queries.query(evaluator, source, scope, columns=2)
+        x, y = context.tables.columns(asked)
+        if len(written) == 2:
+            context.findings.add(*captions.other_units(context.tables, asked, written))
+        return x, y
+    if isinstance(source, Items):
+        for value, item in zip(evaluator.values(source.values, scope), source.values, strict=True):
+            as_constant(value, item, "a figure of a curve, whose units stand before it,", PLAIN)
+    figures = np.asarray(lists.figures(evaluator, source, scope).known)
+    return figures[0::2], figures[1::2]
+
+
+def _check_repeats(curve: Points, from_table: bool) -> None:
+    x = np.asarray(curve.x.known)
+    for index in np.flatnonzero(np.diff(x) <= 1e-12 * np.abs(x[1:]))[:1]:
+        message = f"this curve has two points at {curve.x.shown(x[index])}"
+        if from_table:
+            advice = (
+                'keep one row for each point; `where "plant" = "Upper"` picks one curve of several'
+            )
+            raise curve.place(0).error("E202", message, advice)
+        first = curve.place(int(index)).label("the other one")
+        raise curve.place(int(index) + 1).error("E202", message, "keep one of them", first)

@@ -1,0 +1,49 @@
+"""Dates and calendar steps."""
+
+import re
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hydrodsl.language.syntax.tree import Date
+
+Moments = NDArray[np.datetime64]
+
+
+def read_date(node: Date) -> datetime:
+    if re.search(r":\d\d[Z+-]", node.text):
+        advice = "leave the offset out: all times of a model are on one clock"
+        raise node.at.error("E120", "a time in a model has no time zone", advice)
+    year, month, day, hour, minute, second = [*map(int, re.split("[-T :]", node.text)), 0, 0, 0][:6]
+    try:
+        return datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        advice = "dates read year-month-day, and times run from 00:00 to 23:59"
+        raise node.at.error("E120", f"there is no date `{node.text}`", advice) from None
+
+
+def months_after(start: np.datetime64, months: NDArray[np.int64]) -> Moments:
+    """The same day and time of later months; their last day where they are too short."""
+    month, day = start.astype("datetime64[M]"), start.astype("datetime64[D]")
+    firsts = (month + months).astype("datetime64[D]")
+    lasts = (month + months + 1).astype("datetime64[D]") - 1
+    days = np.minimum(firsts + (day - month.astype("datetime64[D]")), lasts)
+    return np.asarray(days + (start - day), dtype="datetime64[s]")
+
+
+def dekads_after(start: np.datetime64, dekads: NDArray[np.int64]) -> Moments:
+    """`start` lies on the first day of a dekad."""
+    day = start.astype("datetime64[D]")
+    months, thirds = np.divmod(dekads + day_of_month(start) // 10, 3)
+    firsts = (start.astype("datetime64[M]") + months).astype("datetime64[D]")
+    return np.asarray(firsts + 10 * thirds + (start - day), dtype="datetime64[s]")
+
+
+def day_of_month(moments: Moments | np.datetime64) -> NDArray[np.int64]:
+    days = moments.astype("datetime64[D]") - moments.astype("datetime64[M]").astype("datetime64[D]")
+    return np.asarray(days).astype(np.int64) + 1
+
+
+def shown(moment: np.datetime64) -> str:
+    return str(moment.astype("datetime64[m]")).removesuffix("T00:00")

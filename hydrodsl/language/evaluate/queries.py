@@ -1,0 +1,85 @@
+"""`table(...)`: from its arguments to what the tables are asked."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hydrodsl.language.evaluate import captions
+from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
+from hydrodsl.language.evaluate.values import Amount, described, wrong_kind
+from hydrodsl.language.faults import did_you_mean, listing
+from hydrodsl.language.syntax.tree import Call, Filter, Member, Name, Node, Option
+from hydrodsl.language.units import PLAIN, WrittenUnit
+from hydrodsl.tables import OPTIONS, Query
+from hydrodsl.tables.spacing import Spacing
+
+_FORMS = {
+    1: ("a series takes a file and one column", 'write `table("inflow.csv", "Upper")`'),
+    2: ("a curve takes a file and two columns", 'write `table("lake.csv", "storage", "level")`'),
+}
+
+
+def series(
+    evaluator: Evaluator,
+    call: Call,
+    scope: Scope,
+    unit: WrittenUnit | None = None,
+    per: Spacing | None = None,
+) -> Amount:
+    """The figures as they stand in the table, for which the model gives `unit`."""
+    if evaluator.past is not None and call not in evaluator.past:
+        advice = "give `past_outflow` this table by itself, or through a `let`"
+        raise call.at.error("E114", "this series of the horizon cannot tell the past", advice)
+    context, asked = evaluator.context, query(evaluator, call, scope, columns=1)
+    if context.horizon is None:
+        return Amount(np.ones(1))
+    if evaluator.past is not None:
+        figures = evaluator.past[call]
+    else:
+        figures = context.tables.series(replace(asked, per=per), context.horizon.edges)
+    if unit is not None:
+        context.findings.add(*captions.other_units(context.tables, asked, [unit]))
+        context.findings.add(*captions.shares_as_percent(asked, figures, unit))
+    return Amount(figures)
+
+
+def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query:
+    def text(node: Node) -> str:
+        return _text(evaluator, node, scope)
+
+    plain = [node for node in call.arguments if not isinstance(node, Option | Filter)]
+    if len(plain) != 1 + columns or call.season is not None:
+        raise call.at.error("E116", *_FORMS[columns])
+    options: dict[str, str] = {}
+    for option in (node for node in call.arguments if isinstance(node, Option)):
+        key = option.key.text
+        if key not in OPTIONS:
+            advice = did_you_mean(key, OPTIONS, f"it takes {listing(OPTIONS)}")
+            raise option.key.at.error("E116", f"`table` takes no `{key}`", advice)
+        if key in options:
+            raise option.key.at.error("E103", f"`{key}` is given twice", "keep one of them")
+        options[key] = text(option.value)
+    where = [(text(n.column), text(n.value)) for n in call.arguments if isinstance(n, Filter)]
+    file, *names = map(text, plain)
+    if not file.strip() or not file.isprintable():
+        raise plain[0].at.error("E116", "this is not the name of a file", _FORMS[columns][1])
+    path = evaluator.context.folder / Path(file.replace("\\", "/"))  # as typed on Windows
+    evaluator.context.paths[os.path.abspath(path)] = None
+    spans = tuple(node.at.span for node in plain)
+    return Query(path, tuple(names), spans[0], spans[1:], tuple(where), options)
+
+
+def _text(evaluator: Evaluator, node: Node, scope: Scope) -> str:
+    context = evaluator.context
+    unknown = isinstance(node, Member) or (isinstance(node, Name) and node.text not in context.lets)
+    if unknown and node.at.text not in context.layout.top.doubtful:
+        advice = did_you_mean(node.at.text, context.lets, f'write `"{node.at.text}"`')
+        raise node.at.error("E116", "an argument of `table` stands in double quotes", advice)
+    value = evaluator.value(node, scope)
+    if isinstance(value, Amount) and value.dimension == PLAIN and not value.is_series:
+        return f"{value.known:.15g}"
+    if not isinstance(value, str):
+        raise wrong_kind(node, "an argument of `table`", "text in quotes", described(value))
+    return value

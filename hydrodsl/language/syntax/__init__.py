@@ -1,0 +1,1 @@
+"""From text to a tree, with errors in the terms of the model."""

@@ -1,0 +1,1 @@
+"""Proven bounds, by Lagrangian duality, column generation and spatial branching."""

@@ -1,0 +1,1 @@
+"""Model files for outside solvers, and their solutions on the way back."""

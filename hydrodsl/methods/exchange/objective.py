@@ -1,0 +1,106 @@
+"""Three ways to put priorities into one file: blended, side by side, or one with locks."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.files import AnyPath
+from hydrodsl.formats.heading import Tolerance
+from hydrodsl.lowering.grid import Grid
+from hydrodsl.milp.edits import with_cost
+from hydrodsl.milp.program import Cost, Milp
+from hydrodsl.model.priorities import LEAST_SLACK, Priority, is_weighted, priorities, sign
+from hydrodsl.model.schedule import Schedule
+
+GAP = 1e-3
+RATIO = 1000.0  # how much more a priority's whole range counts than the next one's
+WIDEST = 1e6  # from the first to the last: beyond this, solvers' tolerances swallow the last
+
+
+@dataclass(frozen=True, eq=False)
+class FileObjective:
+    """The grid's program with the objective that a file gives it."""
+
+    milp: Milp
+    notes: tuple[str, ...] = ()
+    gap: float = GAP  # relative; the one that the solver needs
+    tolerances: tuple[Tolerance, ...] = ()
+    known: Schedule | None = None  # keeps the locks
+
+
+def blended(grid: Grid) -> FileObjective:
+    """One sum of all objectives: by their own weights, or by their ranges and their order."""
+    objectives = grid.core.cascade.objectives
+    if len(objectives) == 1:
+        return FileObjective(grid.milp)
+    (low, high), sizes = grid.ranges, np.abs(grid.core.objectives)
+    ranges = sizes @ (high - low)
+    ranges = np.where(ranges > LEAST_SLACK, ranges, 1.0)
+    milp, notes = grid.milp, []
+    if is_weighted(grid.core.cascade):
+        weights = np.abs([objective.weight or 0.0 for objective in objectives])
+    else:
+        weights = _weights(ranges)
+        milp = with_cost(milp, Cost("blend", weights @ [c.coefficients for c in milp.costs]))
+        terms = " ".join(
+            f"{'+' if sign(objective) > 0 else '-'} {weight:g} * {_bracketed(objective.name)}"
+            for weight, objective in zip(weights, objectives, strict=True)
+        )
+        notes.append(f"The priorities are blended: minimize {terms.removeprefix('+ ')}.")
+        notes.append("A blend ignores `within`; `--stage` and `--multi-objective` keep it.")
+    least = min((weights * ranges)[weights > 0], default=1.0)
+    largest = weights @ sizes @ np.maximum(np.abs(low), np.abs(high))
+    gap = 10.0 ** math.floor(math.log10(GAP * least / max(largest, least)))
+    notes.append(f"The lightest term counts only at a relative gap of {gap:g} or less.")
+    notes.append("So small a gap can take hours to prove: give the solver a time limit.")
+    return FileObjective(milp, tuple(notes), gap)
+
+
+def _weights(ranges: Floats) -> Floats:
+    ratio = min(RATIO, WIDEST ** (1 / (len(ranges) - 1)))
+    weights = ratio ** np.arange(len(ranges))[::-1] / ranges
+    weights /= np.sqrt(weights.max() * weights.min())  # as far above 1 as below
+    return np.array([float(f"{weight:.1g}") for weight in weights])
+
+
+def side_by_side(grid: Grid) -> FileObjective:
+    order = priorities(grid.core.cascade)
+    tolerances = (Tolerance(max(p.within_amount, LEAST_SLACK), p.within_fraction) for p in order)
+    # In an LP file, Gurobi takes a name that begins with "priority" for that keyword.
+    costs = (replace(c, name=c.name.replace("priority", "rank", 1)) for c in grid.milp.costs)
+    return FileObjective(replace(grid.milp, costs=tuple(costs)), tolerances=tuple(tolerances))
+
+
+def staged(grid: Grid, stage: int, after: AnyPath | None, clock: Clock) -> FileObjective:
+    """Priority `stage` (from 0), with the earlier ones locked near a result's schedule.
+
+    The result's own figures would not do. They may be out of this grid's reach, and those that
+    have spent their `within` would get it a second time.
+    """
+    cascade, milp = grid.core.cascade, grid.milp
+    order, cost = priorities(cascade), milp.costs[stage]
+    notes = [f"The objective is priority {stage + 1} of {len(order)}, {order[stage].name}."]
+    if after is None:
+        return FileObjective(with_cost(milp, cost), tuple(notes))
+
+    from hydrodsl.methods.milp.start import locked_near
+    from hydrodsl.model.simulate import simulate
+    from hydrodsl.tables.schedules.table import read_flows
+
+    schedule = simulate(cascade, read_flows(after, cascade))
+    milp, _ = locked_near(grid, milp, milp.costs[:stage], [schedule], clock)
+    for priority, lock in zip(order, milp.row_upper[-stage:], strict=False):
+        side = "at most" if priority.sign > 0 else "at least"
+        notes.append(f"Locked: {priority.name} is {side} {_amount(priority, lock)} on the grid.")
+    return FileObjective(with_cost(milp, cost), tuple(notes), known=schedule)
+
+
+def _amount(priority: Priority, cost: float) -> str:
+    return f"{priority.sign * cost + 0.0:.8g} {priority.unit}".strip()
+
+
+def _bracketed(name: str) -> str:
+    return f"({name})" if " " in name else name

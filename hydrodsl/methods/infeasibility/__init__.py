@@ -1,0 +1,1 @@
+"""Whether rules conflict, which of them do, and by how much."""

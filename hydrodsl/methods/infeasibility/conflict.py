@@ -1,0 +1,176 @@
+"""Why there is no schedule, in the river's terms."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hydrodsl.clock import Clock
+from hydrodsl.diagnostics import Diagnostic, Label, Span
+from hydrodsl.methods.breach_messages import describe_breaches
+from hydrodsl.methods.infeasibility.feasibility import Verdict, decide, examine
+from hydrodsl.methods.infeasibility.iis import Conflict, is_contradiction, isolate, kind_of
+from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.model.breaches import breaches
+from hydrodsl.model.cascade import HM3_PER_FLOW_HOUR, Cascade
+from hydrodsl.model.dates import when
+from hydrodsl.model.measures import rule_steps
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.rules import MeasureKind, Rule
+from hydrodsl.model.simulate import simulate
+from hydrodsl.model.variants import eased, inwards, trial
+from hydrodsl.model.wording import amount, subject
+
+MOST_CONFLICTS = 3
+MOST_QUOTED = 8
+MOST_REMEDIES = 3
+
+
+def explain(cascade: Cascade, clock: Clock, method: str, verdict: Verdict | None = None) -> Outcome:
+    """For when a method found no schedule. `infeasible` is said only if that is proven."""
+    verdict = verdict or decide(cascade, clock)
+    if not verdict.impossible:
+        found = _not_found(cascade, verdict, clock)
+        return Outcome(cascade, "no_solution", method, diagnostics=found, stopped=clock.stopped)
+    rules, count = eased(cascade.rules), len(cascade.horizon)
+    conflicts: list[Diagnostic] = []
+    while len(conflicts) < MOST_CONFLICTS:
+        conflict = isolate(cascade, rules, clock)
+        ranked = sorted(conflict.rules, key=_blame)
+        if not ranked:
+            conflicts.append(_dry_anyway(cascade, conflict))
+            break
+        conflicts.append(_describe(cascade, conflict, ranked, clock))
+        rules.remove(ranked[0])
+        if not conflict.is_least or not examine(cascade, rules, count, clock).impossible:
+            break
+    return Outcome(cascade, "infeasible", method, diagnostics=tuple(conflicts))
+
+
+def _not_found(cascade: Cascade, verdict: Verdict, clock: Clock) -> tuple[Diagnostic, ...]:
+    place = Span(cascade.file)
+    if clock.stopped:
+        cause = "time ran out" if clock.stopped == "time limit" else "the run was interrupted"
+        message = f"{cause} before a schedule was found"
+        return (Diagnostic("E403", message, place, help="allow it more time"),)
+    if verdict.flows is not None:
+        message = "this method found no schedule, although there is one"
+        return (Diagnostic("E403", message, place, help="use `--method refine`, or a finer grid"),)
+    message = "no schedule was found, and it is not proven that there is none"
+    advice = "ease the rules that the nearest schedule breaks, or make goals of them"
+    broken = breaches(cascade, simulate(cascade, verdict.nearest)) if verdict.nearest else []
+    return (Diagnostic("E403", message, place, help=advice), *describe_breaches(cascade, broken))
+
+
+def _blame(rule: Rule) -> tuple[int, int]:
+    """Demands on a river are easier to change than the size of its lakes."""
+    kinds = ["power", "head", "turbine_flow", "spill", "outflow", "pump_flow", "level", "storage"]
+    rank = min((kinds.index(term.quantity) for term in rule.terms), default=0)
+    rank = min(rank, 4) if any(term.rate for term in rule.terms) else rank
+    # Of two limits on one thing, the seasonal one is the exception.
+    return 2 * min(rank, 6) + (rule.relation == "<=" and rank < 6), int(rule.steps.sum())
+
+
+def _describe(
+    cascade: Cascade, conflict: Conflict, ranked: Sequence[Rule], clock: Clock
+) -> Diagnostic:
+    blamed, *others = ranked
+    date = when(cascade.horizon, conflict.steps - 1)
+    notes = [
+        f"or ease `{rule.text}` (line {rule.span.line}): {remedy}"
+        for rule in others[: MOST_REMEDIES - 1]
+        if (remedy := _remedy(cascade, conflict, rule, clock))
+    ]
+    if len(others) > MOST_QUOTED:
+        lines = ", ".join(map(str, sorted({rule.span.line for rule in others[MOST_QUOTED:]})))
+        notes.insert(0, f"the rules on these lines take part too: {lines}")
+    if not conflict.is_least:
+        notes.append("these rules conflict, but fewer of them might as well")
+    remedy = _remedy(cascade, conflict, blamed, clock)
+    return Diagnostic(
+        "E401",
+        f"{subject(cascade, blamed)} {_trouble(cascade, blamed, others)} {date}: `{blamed.text}` "
+        f"(line {blamed.span.line}) {_shortage(cascade, conflict, blamed, clock)}",
+        blamed.span,
+        "this rule cannot be kept",
+        f"{remedy or 'ease it'}; or make it a `goal`, which may be missed",
+        tuple(notes),
+        tuple(Label(rule.span, "together with this one") for rule in others[:MOST_QUOTED]),
+    )
+
+
+def _trouble(cascade: Cascade, blamed: Rule, others: Sequence[Rule]) -> str:
+    kind, kinds = kind_of(blamed), {kind_of(rule) for rule in others}
+    if is_contradiction([blamed, *others]):
+        return "has rules that contradict each other"
+    stores = bool(kind) and kind[:4] != "pump" and cascade.reservoirs[blamed.terms[0].owner].stores
+    if kind == "outflow>=" and kinds <= {"storage>="}:
+        return "runs dry" if stores else "gets too little water"
+    if kind == "outflow<=" and kinds <= {"storage<="}:
+        return "overflows" if stores else "gets too much water"
+    if kind.startswith(("power>=", "turbine_flow>=", "spill>=")) and "storage>=" in kinds:
+        return "runs short of water"
+    return "cannot keep its rules"
+
+
+def _least_miss(
+    cascade: Cascade, rules: Sequence[Rule], goal: Rule, steps: int, kind: MeasureKind, clock: Clock
+) -> float:
+    """By a schedule that keeps the other rules on the exact curves, or 0 if none is found."""
+    others = [r for r in rules if (r.span, r.relation) != (goal.span, goal.relation)]
+    found = search(trial(cascade, others, steps, goal, kind), clock)
+    return found.stages[0].best if found.stages else 0.0
+
+
+def _shortage(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
+    """How much is missing by the first date."""
+    steps = conflict.steps
+    by_water = all("storage" in kind_of(other) for other in conflict.rules if other is not rule)
+    if kind_of(rule).startswith("outflow") and by_water:
+        # Of many lakes upstream the conflict needs only some limits, but all hold water back.
+        rules = [other for other in eased(cascade.rules) if "storage" in kind_of(other)]
+        mean = _least_miss(cascade, rules, rule, steps, "shortfall", clock)
+        mean = mean or _least_miss(cascade, conflict.rules, rule, steps, "shortfall", clock)
+        hours = float((cascade.horizon.hours * rule_steps(cascade, rule))[:steps].sum())
+        volume = amount(cascade, mean * hours * HM3_PER_FLOW_HOUR, "hm3")
+        if mean and rule.relation == ">=":
+            return f"needs {volume} more than there is by then"
+        if mean:
+            return f"lets out {volume} less than has to leave by then"
+    worst = _least_miss(cascade, conflict.rules, rule, steps, "worst", clock)
+    return f"is missed by {amount(cascade, worst, rule.unit)}" if worst else "cannot be kept"
+
+
+def _remedy(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
+    """The limit that could be kept over the whole horizon."""
+    count, scope = len(cascade.horizon), " with all the other rules"
+    worst = _least_miss(cascade, eased(cascade.rules), rule, count, "worst", clock)
+    if not worst:
+        scope = " as far as these rules go"
+        worst = _least_miss(cascade, conflict.rules, rule, count, "worst", clock)
+    if not worst:
+        return ""
+    limit = rule.limit[rule.steps]
+    ease = amount(cascade, worst, rule.unit, math.ceil)
+    if np.ptp(limit) > 0 or (len(rule.terms) != 1 and abs(limit[0]) < 1e-5):
+        return f"easing it by {ease} is enough{scope}"
+    rounding = math.floor if rule.relation == ">=" else math.ceil
+    held = amount(cascade, limit[0] - inwards(rule) * worst, rule.unit, rounding, worst)
+    if len(rule.terms) != 1:
+        return f"easing it by {ease}, to {held}, is enough{scope}"
+    if rule.relation == "<=":
+        return f"a limit of {held} can be kept{' throughout' * (len(limit) > 1)}{scope}"
+    return f"{held} can be {'held throughout' if len(limit) > 1 else 'reached'}{scope}"
+
+
+def _dry_anyway(cascade: Cascade, conflict: Conflict) -> Diagnostic:
+    """No rule is at fault: more is taken from the river than it has."""
+    missing, date = conflict.verdict.water_missing, when(cascade.horizon, conflict.steps - 1)
+    advice = "check the signs and units of `inflow`, `withdrawal` and `evaporation`"
+    if missing is None or not missing.any():
+        message = f"the river runs dry {date}, even if every rule is dropped"
+        return Diagnostic("E401", message, Span(cascade.file), help=advice)
+    lake = cascade.reservoirs[int(missing.argmax())]
+    volume = amount(cascade, float(missing.sum()), "hm3")
+    message = f"`{lake.name}` runs dry {date}: it loses {volume} more than there is by then"
+    return Diagnostic("E401", message, lake.span, "even if it releases nothing", advice)

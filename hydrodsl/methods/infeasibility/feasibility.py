@@ -1,0 +1,141 @@
+"""Whether any schedule keeps a set of rules: shown by one, disproved, or left open."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.lowering.core import Core, lower
+from hydrodsl.lowering.tangent import Aim, Tangent
+from hydrodsl.lowering.values import flows_of, point_of
+from hydrodsl.methods.bounds.prover import Prover
+from hydrodsl.methods.slp.lexicographic import natural_run
+from hydrodsl.methods.slp.trust_region import PENALTY, Slp
+from hydrodsl.milp.lp import Lp, slacks
+from hydrodsl.model.breaches import tolerance
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.limits import as_bound, limits
+from hydrodsl.model.rules import Rule
+from hydrodsl.model.schedule import Decisions
+from hydrodsl.model.variants import eased, inwards, trial
+from hydrodsl.solvers.simplex import Simplex
+
+NOISE = 1e-7  # a smaller total miss, or dual, is the solver's rounding
+REGIONS = 256  # that are searched for a proof or a schedule, in a model of up to 50 sites
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    impossible: bool = False  # proven
+    flows: Decisions | None = None  # they keep the rules
+    nearest: Decisions | None = None  # they do not, but came closest
+    suspects: tuple[int, ...] = ()  # the rules that hold the least miss up
+    water_missing: Floats | None = None  # hm3 by reservoir, if the balances alone show it
+    sites: int = 0  # a measure of the work done
+
+
+def decide(cascade: Cascade, clock: Clock) -> Verdict:
+    """For all the rules of a model, with what tolerance they have."""
+    return examine(cascade, eased(cascade.rules), len(cascade.horizon), clock, REGIONS)
+
+
+def examine(
+    cascade: Cascade, rules: Sequence[Rule], steps: int, clock: Clock, regions: int = 8
+) -> Verdict:
+    """For rules that are inequalities, over the first steps."""
+    if clock.expired():
+        return Verdict()
+    core = lower(trial(cascade, rules, steps))
+    verdict = _linear_verdict(core, clock)
+    if verdict.flows is None or not (core.plants or core.curves):
+        return verdict
+    return _curved_verdict(core, clock, regions)
+
+
+def _linear_verdict(core: Core, clock: Clock) -> Verdict:
+    """The core alone asks less than the curves do, so what it cannot meet, nothing can."""
+    milp = core.milp
+    low, high = milp.lower.copy(), milp.upper.copy()
+    for tie in core.curves:
+        if not tie.curve.continues:
+            low[tie.y], high[tie.y] = tie.curve.y.min(), tie.curve.y.max()
+    floors, caps = (np.flatnonzero(np.isfinite(end)) for end in (milp.row_lower, milp.row_upper))
+    lp = Lp(csc_array(milp.matrix), np.zeros(len(low)), low, high, milp.row_lower, milp.row_upper)
+    # Water that comes from nowhere costs by volume, and the less the later it is needed.
+    prices = np.ones(len(milp.row_lower))
+    hours = core.cascade.horizon.hours
+    prices[core.balances] = hours / hours.min() * np.linspace(1.01, 1.0, len(hours))
+    lp = lp.with_columns(slacks(floors, caps, len(prices)), prices[np.r_[floors, caps]])
+    vertex = Simplex().solve(lp, clock)
+    if vertex is None:
+        return Verdict()
+    if vertex.cost <= NOISE:
+        return Verdict(flows=flows_of(core, vertex.values))
+    pressed = vertex.reduced_costs[: len(low)]
+    lone = np.flatnonzero((np.diff(milp.matrix.indptr) == 1) & (vertex.duals < -NOISE))
+    capped = np.minimum(pressed, 0.0)
+    capped[milp.matrix[lone].indices] = -1.0  # bounds that cross are such rows
+    added = np.zeros(len(prices))
+    added[caps] = vertex.values[len(lp.cost) - len(caps) :]
+    missing = added[core.balances] @ core.cascade.horizon.volume
+    return Verdict(True, None, None, _suspects(core, vertex.duals, pressed, capped), missing)
+
+
+def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
+    descent = Slp(Tangent(core))
+    aim, sites = Aim(0 * core.milp.costs[0].coefficients), sum(len(t.y) for t in core.plants)
+    opening = descent.leap(point_of(core, natural_run(core.cascade)), aim, clock)
+    if opening is None:
+        return Verdict()
+    reached = descent.confirm(opening.point, aim)
+    reached = reached or descent.run(opening.point, aim, clock, rough=True)
+    if reached is not None:
+        return Verdict(flows=flows_of(core, reached.point), sites=sites)
+    nearest = opening.point if descent.last is None else descent.last
+    tangent = descent.tangent
+    step = tangent.step(nearest, 1e-3 * descent.scale, aim, PENALTY)
+    if (vertex := descent.simplex.solve(step.lp, clock)) is None:
+        return Verdict(nearest=flows_of(core, nearest), sites=sites)
+    prices = tangent.prices(step, aim, vertex.duals)
+    tree = Prover(tangent).begin(aim.cost, (), nearest, prices, clock)
+
+    def settled(point: Floats) -> bool:
+        nonlocal reached
+        clock.report(f"looking for a schedule: {tree.visited} regions")
+        reached = descent.run(descent.exact(point), aim, clock, width=0.2, rough=True)
+        return reached is not None or tree.visited * max(sites, 50) >= regions * 50
+
+    tree.grow(1e-12, clock, settled)
+    if reached is not None:
+        return Verdict(flows=flows_of(core, reached.point), sites=sites)
+    pressed = prices.bounds.copy()
+    moved = nearest[tangent.free] + vertex.values[: len(tangent.free)]
+    reduced = vertex.reduced_costs[: len(tangent.free)]
+    limit = np.where(reduced > 0, core.milp.lower[tangent.free], core.milp.upper[tangent.free])
+    pressed[tangent.free] += reduced * np.isclose(moved, limit, rtol=1e-9, atol=1e-9)
+    suspects = _suspects(core, prices.rows, pressed, pressed)
+    return Verdict(tree.bound > 0, None, flows_of(core, nearest), suspects, None, sites)
+
+
+def _suspects(core: Core, duals: Floats, floored: Floats, capped: Floats) -> tuple[int, ...]:
+    """The rules whose rows have a dual, or that give a column the bound that it presses on."""
+    cascade, found = core.cascade, []
+    for index, rule in enumerate(cascade.rules):
+        if index in core.rule_rows:
+            involved = np.abs(duals[core.rule_rows[index]]) > NOISE
+        else:
+            quantity, owner, value, caps = as_bound(cascade, rule)
+            columns = core.columns[quantity, owner][-len(value) :]
+            low, high = limits(cascade).of(quantity, owner)
+            # A rule that repeats the end of a curve counts, though it was eased past that end.
+            stricter = replace(rule, limit=rule.limit + inwards(rule) * tolerance(rule))
+            value = as_bound(cascade, stricter)[2]
+            tightest = np.where(caps, value <= high, value >= low)
+            pressed = np.where(caps, capped[columns] < -NOISE, floored[columns] > NOISE)
+            involved = rule.steps & tightest & pressed
+        if involved.any():
+            found.append(index)
+    return tuple(found)

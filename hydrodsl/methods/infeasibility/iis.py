@@ -1,0 +1,89 @@
+"""The first step by which rules conflict, and a set of them from which none can be left out."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hydrodsl.clock import Clock
+from hydrodsl.methods.infeasibility.feasibility import Verdict, examine
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.rules import Rule
+
+BUDGET = 8000  # sites examined while rules are left out one by one
+
+
+@dataclass(frozen=True, eq=False)
+class Conflict:
+    rules: tuple[Rule, ...]  # inequalities; none if the water alone is too little
+    steps: int  # no schedule keeps them for this many steps
+    verdict: Verdict
+    is_least: bool
+
+
+def isolate(cascade: Cascade, rules: Sequence[Rule], clock: Clock) -> Conflict:
+    """`rules` must be known to conflict. Every set on the way is proven to."""
+    count = len(cascade.horizon)
+    steps = 1 + bisect_left(
+        range(1, count), True, key=lambda n: examine(cascade, rules, n, clock).impossible
+    )
+
+    def check(some: Sequence[Rule]) -> Verdict:
+        clock.report(f"finding the rules in conflict: {len(some)} left")
+        return examine(cascade, some, steps, clock)
+
+    # Small catchments go first, since few rules bear on them.
+    sizes = _catchments(cascade)
+    kept = sorted((r for r in rules if r.steps[:steps].any()), key=lambda r: _size(r, sizes))
+    kept = kept[: bisect_left(range(len(kept)), True, key=lambda n: check(kept[:n]).impossible)]
+    likely = [kept[index] for index in check(kept).suspects]
+    if len(likely) < len(kept) and check(likely).impossible:
+        kept = likely
+    spent, needed = 0, list(kept)
+    for rule in reversed(kept):
+        if spent <= BUDGET:
+            verdict = check([other for other in needed if other is not rule])
+            spent += verdict.sites
+            if verdict.impossible:
+                needed.remove(rule)
+    # The end of a lake's curve may do instead of a rule on storage, but the rule is what binds.
+    both = [*needed, *(rule for rule in _lake_rules(rules, needed) if rule not in needed)]
+    verdict = check(both)
+    needed += [both[index] for index in verdict.suspects if index >= len(needed)]
+    return Conflict(tuple(needed), steps, verdict, spent <= BUDGET and not clock.expired())
+
+
+def kind_of(rule: Rule) -> str:
+    """Such as `outflow>=` for a plain limit on one quantity. Level counts as storage."""
+    plain = len(rule.terms) == 1 and not rule.terms[0].rate
+    if not plain or (rule.terms[0].coefficient[rule.steps] != 1).any():
+        return ""
+    return rule.terms[0].quantity.replace("level", "storage") + rule.relation
+
+
+def is_contradiction(rules: Sequence[Rule]) -> bool:
+    """A floor above a cap, on one quantity in one step."""
+    limited = {(kind_of(rule)[:-2], rule.terms[0].owner) for rule in rules if kind_of(rule)}
+    plain = len(rules) == 2 and all(map(kind_of, rules))
+    return plain and len(limited) == 1 and bool((rules[0].steps & rules[1].steps).any())
+
+
+def _lake_rules(rules: Sequence[Rule], needed: Sequence[Rule]) -> list[Rule]:
+    """The limits on storage of the reservoirs whose flows are in conflict."""
+    if is_contradiction(needed):
+        return []
+    flows = (rule for rule in needed if len(rule.terms) == 1 and "storage" not in kind_of(rule))
+    lakes = {rule.terms[0].owner for rule in flows}
+    return [rule for rule in rules if "storage" in kind_of(rule) and rule.terms[0].owner in lakes]
+
+
+def _catchments(cascade: Cascade) -> list[int]:
+    """For each reservoir, the number of those above it and itself."""
+    sizes = [1] * len(cascade.reservoirs)
+    for i in cascade.upstream_first:
+        if (below := cascade.reservoirs[i].downstream) is not None:
+            sizes[below] += sizes[i]
+    return sizes
+
+
+def _size(rule: Rule, sizes: list[int]) -> int:
+    return sum(1 if term.quantity == "pump_flow" else sizes[term.owner] for term in rule.terms)

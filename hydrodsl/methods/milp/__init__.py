@@ -1,0 +1,1 @@
+"""Solving the grid model with a MILP solver."""

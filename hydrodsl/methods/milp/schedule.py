@@ -1,0 +1,72 @@
+"""From a solution of the grid model to a schedule that holds on the exact curves."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock, Stop
+from hydrodsl.lowering.core import Core
+from hydrodsl.lowering.values import flows_of, gather, press_envelopes
+from hydrodsl.methods.conclude import conclude, unmended
+from hydrodsl.methods.slp.lexicographic import Found
+from hydrodsl.methods.slp.repair import mend
+from hydrodsl.model.breaches import breaches
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulate import simulate
+
+_ROUNDING = 2e-5  # of the largest flow: a few units in the sixth digit
+
+
+def model_values(core: Core, values: Floats) -> list[float]:
+    """What the grid model makes of each objective, whether or not it was optimised."""
+    pressed = values[: len(core.milp.lower)].copy()
+    press_envelopes(core, pressed)
+    return [float(value) for value in core.objectives @ pressed]
+
+
+def finish(
+    core: Core,
+    values: Floats,
+    clock: Clock,
+    method: str,
+    notes: Sequence[str],
+    *,
+    gap: float | None = None,
+    found: Found | None = None,
+    stopped: Stop | None = None,
+) -> Outcome:
+    """Simulate the solution, mend it if it breaks a rule, and judge it."""
+    cascade = core.cascade
+    raw = simulate(cascade, flows_of(core, values))
+    if (schedule := mend(cascade, raw)) is None:
+        return unmended(cascade, raw, method, notes=tuple(notes))
+    if breaches(cascade, raw):
+        notes = [*notes, _repair_note(raw, schedule)]
+    return conclude(
+        cascade,
+        schedule,
+        clock,
+        method,
+        gap=gap,
+        found=found,
+        model_values=model_values(core, values),
+        model_power=gather(core, values, "power"),
+        notes=tuple(notes),
+        stopped=stopped,
+    )
+
+
+def _repair_note(broken: Schedule, mended: Schedule) -> str:
+    before, after = (
+        np.vstack([schedule.outflow, schedule.turbine_flow, schedule.pump_flow])
+        for schedule in (broken, mended)
+    )
+    change = float(np.abs(after - before).max())
+    moved = f"no flow moved by more than {float(f'{change:.2g}'):g} m3/s"
+    if change <= _ROUNDING * np.abs(before).max():
+        return (
+            f"The solver's figures missed a rule by their last digits and were repaired: {moved}."
+        )
+    return f"The solver's schedule broke a rule on the exact curves and was repaired: {moved}."

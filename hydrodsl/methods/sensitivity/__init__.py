@@ -1,0 +1,1 @@
+"""What more water, or more `within`, would be worth."""

@@ -1,0 +1,69 @@
+"""How a model is to be solved."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+from hydrodsl.clock import Clock
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.outcome import Outcome
+
+if TYPE_CHECKING:
+    from hydrodsl.lowering.grid import GridOptions
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of `solve`. None is the default; a contradiction raises `ValueError`."""
+
+    method: str | None = None
+    solver: str | None = None
+    grid: tuple[int, int] | None = None
+    spacing: str | None = None
+    encoding: str | None = None
+    gap: float | None = None
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in (None, "refine", "milp", "sqp"):
+            raise ValueError(f"the method is refine, milp or sqp, not {self.method!r}")
+        if self.method in ("refine", "sqp") and self._has_grid:
+            raise ValueError(f"grid, spacing and encoding belong to milp, not to {self.method}")
+        own = (None, "highs") if self.method == "refine" else (None,)
+        if self.method in ("refine", "sqp") and self.solver not in own:
+            raise ValueError(f"{self.method} takes no outside solver: use the method milp")
+        if self.grid is not None and not _is_grid(self.grid):
+            raise ValueError(f"a grid is two counts from 2, such as (8, 8), not {self.grid!r}")
+        if self.gap is not None and not 0 <= self.gap < 1:
+            raise ValueError(f"the gap is a fraction from 0 to 1, not {self.gap!r}")
+        if self.time_limit is not None and not self.time_limit >= 0:
+            raise ValueError(f"the time limit is a number of seconds, not {self.time_limit!r}")
+
+    @property
+    def _has_grid(self) -> bool:
+        return (self.grid, self.spacing, self.encoding) != (None, None, None)
+
+    def grid_options(self) -> "GridOptions":
+        from hydrodsl.lowering.grid import GridOptions
+
+        return GridOptions(self.grid, self.spacing or "fitted", self.encoding)
+
+    def solve(self, cascade: Cascade, clock: Clock) -> Outcome:
+        """The clock is the caller's to set, from `time_limit`."""
+        method = self.method or ("milp" if self.solver or self._has_grid else "refine")
+        if method == "milp":
+            from hydrodsl.methods.milp.stages import solve_milp
+
+            return solve_milp(cascade, clock, self.grid_options(), self.solver or "highs", self.gap)
+        if method == "sqp":
+            from hydrodsl.methods.sqp import solve_sqp
+
+            return solve_sqp(cascade, clock, self.gap)
+        from hydrodsl.methods.refine import solve_refine
+
+        return solve_refine(cascade, clock, self.gap)
+
+
+def _is_grid(grid: object) -> bool:
+    counts = grid if isinstance(grid, tuple | list) else ()
+    return len(counts) == 2 and all(isinstance(n, Integral) and int(n) >= 2 for n in counts)

@@ -1,0 +1,110 @@
+"""The best schedule that successive LPs find, one priority after another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.lowering.core import lower
+from hydrodsl.lowering.tangent import Aim, Tangent
+from hydrodsl.lowering.values import point_of
+from hydrodsl.methods.slp.trust_region import Reached, Slp
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.priorities import LEAST_SLACK, priorities
+from hydrodsl.model.schedule import Decisions, Schedule
+from hydrodsl.model.simulate import simulate
+from hydrodsl.model.variants import loosened
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The end of the work on one priority."""
+
+    aim: Aim
+    reached: Reached
+    best: float  # its cost there
+    lock: float  # the most that later stages may let it cost
+    basis: object  # of its last LP
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.reached.schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    descent: Slp
+    stages: tuple[Stage, ...] = ()  # one for each priority, or none
+
+    @property
+    def schedule(self) -> Schedule | None:
+        return self.stages[-1].schedule if self.stages else None
+
+
+def search(cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Found:
+    """With a `start` that keeps the rules, the result is no worse in the order of priority."""
+    found = _search(cascade, clock, start)
+    last = found.descent.last
+    far = start is None and last is not None and found.descent.tangent.rows.violation(last) > 1e-4
+    if found.stages or far or clock.expired():
+        return found
+    return _search(loosened(cascade), clock, start)  # a target may be just within reach
+
+
+def _search(cascade: Cascade, clock: Clock, start: Schedule | None) -> Found:
+    descent = Slp(Tangent(lower(cascade)))
+    aim = Aim(descent.tangent.costs[0])
+    point = point_of(descent.core, start or natural_run(cascade))
+    if start is not None and descent.tangent.rows.violation(point) < 1e-4:
+        known = descent.adopt(start) or descent.settle(point, aim, clock, 1e-3)
+        if known is not None:
+            return resume(Found(descent), known, clock)
+    opening = descent.leap(point, aim, clock)
+    if opening is None:
+        return Found(descent)
+    known = descent.confirm(opening.point, aim, opening.believed)
+    known = known or _first_feasible(descent, opening.point, aim, clock)
+    return Found(descent) if known is None else resume(Found(descent), known, clock)
+
+
+def natural_run(cascade: Cascade) -> Schedule:
+    """Every reservoir passes on what reaches it."""
+    steps = len(cascade.horizon)
+    unset = np.full((len(cascade.reservoirs), steps), np.nan)
+    return simulate(cascade, Decisions(unset, unset, np.zeros((len(cascade.pumps), steps))))
+
+
+def _first_feasible(descent: Slp, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
+    """Rules on the curves are priced into the cost. If that fails, they are the only cost."""
+    task = "looking for a schedule"
+    reached = descent.run(point, aim, clock, task)
+    if reached is None and descent.last is not None:
+        reached = descent.run(descent.last, Aim(0 * aim.cost), clock, task)
+    return reached
+
+
+def resume(found: Found, known: Reached, clock: Clock) -> Found:
+    """Go through the priorities that `found` has not, from a schedule that keeps its locks."""
+    descent, stages = found.descent, list(found.stages)
+    order = priorities(descent.core.cascade)
+    here = known
+    for k in range(len(stages), len(order)):
+        aim = _aim_after(stages, descent.tangent.costs[k], descent.precision)
+        here = descent.cheapest([here, known], aim) or here
+        share = clock if k == len(order) - 1 else clock.share(0.75)
+        reached = descent.run(here.point, aim, share, order[k].name)
+        here = descent.cheapest([here, reached], aim) or here
+        best = float(aim.cost @ here.point)
+        stages.append(Stage(aim, here, best, order[k].lock(best), descent.simplex.basis))
+    return Found(descent, tuple(stages))
+
+
+def _aim_after(stages: Sequence[Stage], cost: Floats, precision: float) -> Aim:
+    """LPs aim a little inside each lock, so that the last of their error does not break it."""
+    margins = (
+        max(min(1e-3 * (stage.lock - stage.best), 0.1 * precision * abs(stage.best)), LEAST_SLACK)
+        for stage in stages
+    )
+    return Aim(cost, tuple(stage.lock for stage in stages), tuple(margins))

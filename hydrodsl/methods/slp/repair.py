@@ -1,0 +1,76 @@
+"""Small changes that make a schedule keep its rules and use its turbines."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydrodsl.clock import Clock
+from hydrodsl.lowering.core import lower
+from hydrodsl.lowering.tangent import Aim, Tangent
+from hydrodsl.lowering.values import point_of
+from hydrodsl.methods.slp.trust_region import LENIENCY, WIDE, Slp
+from hydrodsl.model.breaches import breaches
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.choice import may_spill_by_choice
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulate import simulate
+from hydrodsl.model.variants import loosened
+
+
+def mend(cascade: Cascade, schedule: Schedule) -> Schedule | None:
+    """The schedule, or one near it, that keeps every rule and spills no water for nothing.
+
+    It takes only a few LPs, which are worth solving even when time is up.
+    """
+    if breaches(cascade, schedule):
+        return _repair(cascade, schedule, Clock())
+    if (schedule.turbine_flow < schedule.turbine_most).any():
+        return _repair(cascade, schedule, Clock()) or schedule
+    return schedule
+
+
+def _repair(cascade: Cascade, broken: Schedule, clock: Clock) -> Schedule | None:
+    for variant in (cascade, loosened(cascade)):
+        descent = Slp(Tangent(lower(variant)))
+        tangent, point = descent.tangent, point_of(descent.core, broken)
+        sizes = np.maximum((np.abs(tangent.costs) * tangent.scale).max(axis=1), 1e-12)
+        aim = Aim(0.01 ** np.arange(len(sizes)) / sizes @ tangent.costs)
+        # The narrowest corridor that will do leaves the most of the given schedule.
+        for width in np.geomspace(1e-7, WIDE, 12):
+            move = descent.move(point, width * tangent.scale[tangent.free], aim, clock)
+            if move is None or (move.fine and width < WIDE):
+                continue
+            reached = descent.settle(move.point, aim, clock, width)
+            if reached is not None:
+                return fill_turbines(cascade, reached.schedule)
+    return None
+
+
+def fill_turbines(cascade: Cascade, schedule: Schedule) -> Schedule:
+    """Spill by choice only what a rule or an objective gains by. The lakes stay as they are."""
+    idle = schedule.turbine_most - schedule.turbine_flow
+    if not (idle[may_spill_by_choice(cascade)] > 0).any():
+        return schedule
+    strict = not breaches(cascade, schedule, LENIENCY)
+    descent, clock = Slp(Tangent(lower(cascade if strict else loosened(cascade)))), Clock()
+    core, tangent = descent.core, descent.tangent
+    known = descent.adopt(schedule)
+    if known is None:
+        return schedule
+    spill = np.zeros(len(known.point))
+    for tie in core.plants:
+        spill[core.columns["spill", tie.reservoir]] = cascade.horizon.volume
+    costs = tangent.costs @ known.point
+    margins = tuple(1e-10 * np.maximum(np.abs(costs), 1.0))
+    aim = Aim(spill, tuple(costs + margins), margins)
+    descent.hold("storage", "pump_flow")
+    best = descent.cheapest([known, descent.run(known.point, aim, clock)], aim) or known
+    return _topped_up(descent, best.schedule, aim)
+
+
+def _topped_up(descent: Slp, schedule: Schedule, aim: Aim) -> Schedule:
+    """Turbines that are full but for an LP's rounding are reported as full."""
+    full = schedule.turbine_flow >= schedule.turbine_most * (1 - 1e-9)
+    flows = replace(schedule.flows, turbine_flow=np.where(full, np.nan, schedule.turbine_flow))
+    topped = descent.cheapest([descent.adopt(simulate(descent.core.cascade, flows))], aim)
+    return schedule if topped is None else topped.schedule

@@ -1,0 +1,193 @@
+"""Successive LPs on one cost, in a corridor that closes about a local optimum."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.lowering.tangent import Aim, Tangent
+from hydrodsl.lowering.values import flows_of, follow_exactly, point_of, press_envelopes
+from hydrodsl.model.breaches import TOLERANCE, breaches
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulate import simulate
+from hydrodsl.solvers.simplex import Simplex
+
+WIDE = 0.5  # the first corridor, as a share of each quantity's scale
+PENALTY = 1e4  # for missing a row by its scale, in multiples of what the best move could gain
+LENIENCY = 0.1  # of a rule's tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class Reached:
+    """A schedule that keeps every rule on the exact curves, and its place in the core."""
+
+    schedule: Schedule
+    point: Floats
+    believed: Floats | None = None  # each objective's value in the LP that led here
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    point: Floats  # on the exact curves, but it may break rules
+    change: Floats  # of the free columns
+    held_back: float  # what doubling the corridor could gain, at the LP's prices
+    fine: float  # what the LP paid for rules and locks that it could not keep
+    believed: Floats
+
+
+class Slp:
+    def __init__(self, tangent: Tangent) -> None:
+        self.tangent, self.core = tangent, tangent.core
+        self.simplex = Simplex()
+        self.last: Floats | None = None  # where the latest run ended, feasible or not
+        # Only what bends needs a corridor, so a linear model is solved by the first LP.
+        self.scale = np.where(tangent.bends, tangent.scale[tangent.free], np.inf)
+        # Small models are cheap to solve to many digits.
+        self.precision = min(1e-10 * self.core.balances.size**1.5, 3e-5)
+        self._held = np.zeros(len(self.scale), dtype=bool)
+
+    def hold(self, *kinds: str) -> None:
+        """Keep these kinds of column where they are from now on."""
+        self._held = np.isin(self.tangent.free, self.core.all_of(*kinds))
+
+    def move(self, point: Floats, radius: Floats, aim: Aim, clock: Clock) -> Move | None:
+        """One LP. None if the linear rows cannot be met in the corridor, or time is up."""
+        if clock.expired():
+            return None
+        free, radius = self.tangent.free, np.where(self._held, 0.0, radius)
+        step = self.tangent.step(point, radius, aim, PENALTY)
+        vertex = self.simplex.solve(step.lp, clock)
+        if vertex is None:
+            return None
+        change, moved = vertex.values[: len(free)], point.copy()
+        moved[free] += change
+        held = np.abs(change) >= radius * (1 - 1e-9)
+        gain = float(np.abs(vertex.reduced_costs[: len(free)][held] * change[held]).sum())
+        misses = vertex.values[len(free) :]
+        fine = float(step.lp.cost[len(free) :] @ (misses * (misses > 1e-7)))
+        believed = self.core.objectives @ (point + step.spread(change, free))
+        return Move(self.exact(moved), change, gain * step.unit, fine * step.unit, believed)
+
+    def exact(self, values: Floats) -> Floats:
+        """The point on the exact curves that has this storage and these flows."""
+        point = values.copy()
+        follow_exactly(self.core, point)
+        press_envelopes(self.core, point)
+        return point
+
+    def leap(self, point: Floats, aim: Aim, clock: Clock) -> Move | None:
+        """A move with no corridor."""
+        return self.move(point, np.full(len(self.scale), np.inf), aim, clock)
+
+    def run(
+        self,
+        point: Floats,
+        aim: Aim,
+        clock: Clock,
+        task: str = "",
+        width: float = WIDE,
+        rough: bool = False,
+    ) -> Reached | None:
+        """The best schedule on the way to a local optimum."""
+        precision = 1e-3 if rough else self.precision
+        # Under a time limit some is kept for settling, since wide moves seldom keep a lock.
+        moves, share = self._close_in(point, aim, clock.share(0.7), task, width, precision)
+        if not moves:
+            return None
+        moves += self._settle(moves[-1].point, aim, clock, share)
+        self.last = end = moves[-1].point
+        best = self._best(moves, aim)
+        if self._keeps(end, aim, LENIENCY):
+            return best
+        # The end breaks a lock or a rule, but part of the way there may not.
+        between = (self.exact(point + part * (end - point)) for part in (0.99, 0.9, 0.7, 0.4, 0.1))
+        return self.cheapest([best, _first(self.confirm(each, aim) for each in between)], aim)
+
+    def settle(self, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
+        """A schedule near a point that nearly keeps the rules."""
+        share = np.full(len(self.scale), width)
+        return self.confirm(point, aim) or self._best(self._settle(point, aim, clock, share), aim)
+
+    def _close_in(
+        self, point: Floats, aim: Aim, clock: Clock, task: str, width: float, precision: float
+    ) -> tuple[list[Move], Floats]:
+        """Each column has its own corridor, which narrows faster once its moves turn back."""
+        share, before = np.full(len(self.scale), width), np.zeros(len(self.scale))
+        moves: list[Move] = []
+        while width > 1e-9 and (move := self._move_or_widen(point, share, aim, clock)):
+            moves.append(move)
+            if task:
+                clock.report(f"{task}: step {len(moves)}")
+            gained, point = float(aim.cost @ (point - move.point)), move.point
+            if len(moves) > 1 and move.fine:
+                gained += moves[-2].fine - move.fine
+            size = max(abs(float(aim.cost @ point)), 1.0)
+            calm = max(move.held_back, abs(gained) / 10) <= precision * size + 1e-3 * move.fine
+            if calm and width < 0.02:
+                break
+            # A move that gained just what its corridor allowed has further to go.
+            steady = abs(gained - move.held_back) < 0.5 * move.held_back and len(moves) < 60
+            width = min(width * (0.2 if calm else 1.5 if steady else 0.8), WIDE)
+            turned = move.change * before < 0
+            onward = (move.change * before > 0) & (np.abs(move.change) >= 0.99 * share * self.scale)
+            share = np.clip(
+                share * np.select([turned, onward], [0.4, 1.5], 1.0), width / 100, width
+            )
+            before = np.where(move.change != 0, move.change, before)
+        return moves, share
+
+    def _settle(self, point: Floats, aim: Aim, clock: Clock, share: Floats) -> list[Move]:
+        """Each move errs by a small part of its corridor, so the next can mend it in a narrower."""
+        moves: list[Move] = []
+        while len(moves) < 20 and not self._keeps(point, aim, 1e-3):
+            share = share * (2.0 if moves and moves[-1].fine else 0.25)
+            if (move := self._move_or_widen(point, share, aim, clock)) is None:
+                break
+            moves.append(move)
+            point = move.point
+            if len(moves) > 1 and move.fine > 0.9 * moves[-2].fine > 0:
+                break  # more room did not help
+        return moves
+
+    def _move_or_widen(self, point: Floats, share: Floats, aim: Aim, clock: Clock) -> Move | None:
+        move = self.move(point, share * self.scale, aim, clock)
+        move = move or self.move(point, 10 * share * self.scale, aim, clock)
+        return move or self.leap(point, aim, clock)
+
+    def _best(self, moves: list[Move], aim: Aim) -> Reached | None:
+        """Simulation has the last word, but is asked only about likely points, best first."""
+        ranked = sorted(moves, key=lambda move: -_rank(aim, move.point))[::-1]
+        return _first(self.confirm(move.point, aim, move.believed) for move in ranked)
+
+    def _keeps(self, point: Floats, aim: Aim, leniency: float) -> bool:
+        locked = (self.tangent.costs[: len(aim.locks)] @ point <= aim.locks).all()
+        return bool(locked) and self.tangent.rows.violation(point) <= leniency * TOLERANCE
+
+    def confirm(self, point: Floats, aim: Aim, believed: Floats | None = None) -> Reached | None:
+        """None unless the point's flows, when simulated, keep the rules and locks."""
+        if not self._keeps(point, aim, LENIENCY):
+            return None
+        schedule = simulate(self.core.cascade, flows_of(self.core, point))
+        return self.cheapest([self.adopt(schedule, believed)], aim)
+
+    def adopt(self, schedule: Schedule, believed: Floats | None = None) -> Reached | None:
+        """None if the schedule breaks a rule."""
+        if breaches(self.core.cascade, schedule, LENIENCY):
+            return None
+        return Reached(schedule, point_of(self.core, schedule), believed)
+
+    def cheapest(self, known: Iterable[Reached | None], aim: Aim) -> Reached | None:
+        """Of those that keep the aim's locks."""
+        kept = [each for each in known if each and self._keeps(each.point, aim, np.inf)]
+        return min(reversed(kept), key=lambda each: _rank(aim, each.point), default=None)
+
+
+def _first(candidates: Iterable[Reached | None]) -> Reached | None:
+    return next(filter(None, candidates), None)
+
+
+def _rank(aim: Aim, point: Floats) -> float:
+    """The cost without its rounding, so that of equal points the latest, settled one is taken."""
+    return float(f"{aim.cost @ point:.11g}")

@@ -1,0 +1,109 @@
+"""The result file."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from hydrodsl.diagnostics.render import as_json
+from hydrodsl.model.measures import measure_value, totals
+from hydrodsl.model.outcome import Outcome, Score, Slack
+from hydrodsl.model.rules import Measure, Objective, Rule
+from hydrodsl.reports.formatting.dates import stamps
+from hydrodsl.reports.formatting.units import marginal_unit
+from hydrodsl.reports.quantities import goal_misses, pump_series, reservoir_series
+
+FORMAT = 1  # fields may be added under this number, but none may change its meaning
+
+
+def document(outcome: Outcome) -> dict[str, Any]:
+    """Plain dicts, lists, strings and finite numbers. A figure that is not known is None."""
+    cascade, schedule = outcome.cascade, outcome.schedule
+    steps = zip(stamps(cascade.horizon), cascade.horizon.hours, strict=True)
+    fields = {
+        "format": FORMAT,
+        "status": outcome.status,
+        "method": outcome.method,
+        "stopped": outcome.stopped,
+        "notes": outcome.notes,
+        "diagnostics": [as_json(d) for d in (*cascade.warnings, *outcome.diagnostics)],
+        "steps": [{"start": start, "hours": int(h) if h % 1 == 0 else h} for start, h in steps],
+        "objectives": [_score(score) for score in outcome.scores or cascade.objectives],
+        "weighted": outcome.weighted and _score(outcome.weighted),
+        "totals": {} if schedule is None else totals(cascade, schedule),
+        "marginal_value_unit": marginal_unit(cascade),
+        "reservoirs": _reservoirs(outcome),
+        "pumps": pump_series(outcome),
+        "goals": _goals(outcome),
+        "binding": [
+            {**_rule(found.rule), "owner": found.rule.name or None, "steps": found.steps + 1}
+            for found in outcome.binding
+        ],
+        "slack": [_slack(outcome, slack) for slack in outcome.slack],
+    }
+    return {name: _strict(value) for name, value in fields.items()}
+
+
+def _score(of: Score | Objective) -> dict[str, Any]:
+    """An objective of a run without a schedule has no figures."""
+    fields = ("name", "sense", "unit", "value", "model_value", "bound", "gap", "best")
+    return {name: getattr(of, name, None) for name in fields}
+
+
+def _reservoirs(outcome: Outcome) -> dict[str, Any]:
+    if outcome.schedule is None:
+        return {}
+    lakes = zip(reservoir_series(outcome).items(), outcome.schedule.in_transit, strict=True)
+    unknown = {"marginal_value": None} if outcome.marginal_value is None else {}
+    return {name: {**series, **unknown, "in_transit": left} for (name, series), left in lakes}
+
+
+def _rule(rule: Rule) -> dict[str, Any]:
+    return {"rule": rule.text, "line": rule.span.line}
+
+
+def _goals(outcome: Outcome) -> dict[str, Any]:
+    cascade, schedule = outcome.cascade, outcome.schedule
+    if schedule is None:
+        return {}
+    misses = goal_misses(outcome)
+    return {
+        goal.name: {
+            **_rule(goal),
+            "unit": goal.unit,
+            "shortfall": measure_value(cascade, schedule, Measure("shortfall", goal=k)),
+            "worst": measure_value(cascade, schedule, Measure("worst", goal=k)),
+            "miss": misses[goal.name],
+        }
+        for k, goal in enumerate(cascade.goals)
+    }
+
+
+def _slack(outcome: Outcome, slack: Slack) -> dict[str, Any]:
+    locked, helped = outcome.cascade.objectives[slack.locked : slack.locked + 2]
+    figures = {"rate": slack.rate, "given": slack.given, "gained": slack.gained}
+    return {"objective": locked.name, "helps": helped.name, **figures}
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None  # the sum turns -0.0 into 0.0
+    return value
+
+
+def dumps(value: Any, indent: str = "") -> str:
+    """JSON with one series to a line. It is ASCII, so every program's default encoding reads it."""
+    inner = indent + " "
+    if isinstance(value, dict) and any(isinstance(v, dict | list) for v in value.values()):
+        lines = [f"{inner}{json.dumps(key)}: {dumps(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + dumps(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value, allow_nan=False)

@@ -1,0 +1,24 @@
+"""pandas data frames."""
+
+import pandas as pd
+
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.reports.export.sheets import schedule_sheet
+from hydrodsl.reports.quantities import UNITS, pump_series, reservoir_series
+
+
+def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
+    if quantity is None:
+        sheet = schedule_sheet(outcome)
+        table = pd.DataFrame(sheet.rows, columns=sheet.header)
+        return table.astype(dict.fromkeys(sheet.header[3:], float))
+    if quantity == "pump_flow":
+        columns = {name: pump["flow"] for name, pump in pump_series(outcome).items()}
+    elif quantity in (*UNITS, "marginal_value"):
+        columns = {name: series[quantity] for name, series in reservoir_series(outcome).items()}
+    else:
+        known = ", ".join((*UNITS, "marginal_value", "pump_flow"))
+        raise ValueError(f"there is no quantity {quantity!r}: choose from {known}")
+    edges = outcome.cascade.horizon.edges
+    times = edges if quantity in ("storage", "level") else edges[:-1]
+    return pd.DataFrame(columns, index=pd.DatetimeIndex(times, name="time"), copy=True)

@@ -1,0 +1,79 @@
+"""Tables of raw values, for spreadsheets and data frames."""
+
+import csv
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.reports.formatting.dates import starts
+from hydrodsl.reports.quantities import UNITS, pump_series, reservoir_series
+
+Cell = str | int | float | datetime | None
+FORMULA_STARTS = ("=", "+", "-", "@", "'", "\t", "\r")
+RARE = ("withdrawal", "evaporation")  # columns only for a river that has them
+
+
+@dataclass(frozen=True)
+class DataSheet:
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+def schedule_sheet(outcome: Outcome) -> DataSheet:
+    """A row for each reservoir and step, then for each pump, whose power counts as negative."""
+    horizon = outcome.cascade.horizon
+    owners = reservoir_series(outcome)
+    units = {
+        name: unit
+        for name, unit in UNITS.items()
+        if name not in RARE or any(series[name].any() for series in owners.values())
+    }
+    for name, pump in pump_series(outcome).items():
+        energy = pump["power"] * horizon.hours / 1000
+        owners[name] = {"pump_flow": pump["flow"], "power": -pump["power"], "energy": -energy}
+        units["pump_flow"] = "m3/s"
+    header = [f"{name}_{unit.replace('/', '').lower()}" for name, unit in units.items()]
+    worth = [] if outcome.marginal_value is None else ["marginal_value"]
+    steps = (range(1, len(horizon) + 1), starts(horizon), horizon.hours.tolist())
+    rows: list[Sequence[Cell]] = []
+    for owner, series in owners.items():
+        columns = [_column(series.get(name), len(horizon)) for name in (*units, *worth)]
+        rows += zip([owner] * len(horizon), *steps, *columns, strict=True)
+    return DataSheet(["name", "step", "start", "hours", *header, *worth], rows)
+
+
+def _column(values: Floats | None, steps: int) -> list[Any]:
+    if values is None:
+        return [None] * steps
+    return list(np.where(np.isfinite(values), values + 0.0, np.array(None))[-steps:])
+
+
+def write_csv(sheet: DataSheet, stream: BinaryIO) -> None:
+    """With a byte-order mark only if Excel needs it, since some other readers trip over one."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerows([_csv_cell(cell) for cell in row] for row in (sheet.header, *sheet.rows))
+    content = text.getvalue()
+    stream.write(content.encode("ascii" if content.isascii() else "utf-8-sig", "backslashreplace"))
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, datetime):
+        return cell.isoformat(timespec="seconds" if cell.second else "minutes")
+    if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) and not _is_number(cell):
+        return "'" + cell  # or a spreadsheet would run it as a formula
+    return cell
+
+
+def _is_number(text: str) -> bool:
+    try:
+        return math.isfinite(float(text))
+    except ValueError:
+        return False

@@ -1,0 +1,92 @@
+"""Excel workbooks: one plain table to a sheet."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any, BinaryIO
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from hydrodsl.diagnostics.render import width
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.reports import findings
+from hydrodsl.reports.export.document import document
+from hydrodsl.reports.export.sheets import Cell, DataSheet, schedule_sheet
+from hydrodsl.reports.formatting.dates import starts
+from hydrodsl.reports.formatting.text import plain
+
+MOST_ROWS = 1_048_575  # Excel's limit, less the header
+MOST_CHARACTERS = 32_767  # in one cell
+
+
+def outcome_sheets(outcome: Outcome) -> dict[str, DataSheet]:
+    cascade, result = outcome.cascade, document(outcome)
+    times, units = starts(cascade.horizon), findings.total_units(cascade)
+    scores = [*result["objectives"], *filter(None, [result["weighted"]])]
+    fields = ("name", "sense", "unit", "value", "bound", "gap", "model_value")
+    totals = [(name, units[name], value) for name, value in result["totals"].items()]
+    goals = [
+        (name, step + 1, times[step], goal["unit"], missed)
+        for name, goal in result["goals"].items()
+        for step, missed in enumerate(goal["miss"])
+    ]
+    binding = [
+        (found["owner"], found["rule"], found["line"], step, times[step - 1])
+        for found in result["binding"]
+        for step in found["steps"]
+    ]
+    about = [
+        ("model", cascade.file),
+        ("status", findings.verdict(outcome)),
+        ("marginal_value_unit", result["marginal_value_unit"]),
+        *(("note", text) for text in findings.remarks(outcome)),
+        *((d.code, d.message) for d in (*cascade.warnings, *outcome.diagnostics)),
+    ]
+    sheets = {
+        "Schedule": schedule_sheet(outcome),
+        "Objectives": DataSheet(fields, [[score[name] for name in fields] for score in scores]),
+        "Totals": DataSheet(("name", "unit", "value"), totals),
+        "Goals": DataSheet(("name", "step", "start", "unit", "miss"), goals),
+        "Binding rules": DataSheet(("name", "rule", "line", "step", "start"), binding),
+        "About": DataSheet(("item", "text"), about),
+    }
+    return {title: sheet for title, sheet in sheets.items() if sheet.rows}
+
+
+def write_workbook(sheets: Mapping[str, DataSheet], stream: BinaryIO) -> None:
+    book = Workbook(write_only=True)
+    for title, sheet in sheets.items():
+        for part, first in enumerate(range(0, len(sheet.rows), MOST_ROWS)):
+            page = book.create_sheet(f"{title} {part + 1}" if part else title)
+            _fill(page, DataSheet(sheet.header, sheet.rows[first : first + MOST_ROWS]))
+    book.save(stream)
+
+
+def _fill(page: Any, sheet: DataSheet) -> None:
+    for k, column in enumerate(zip(sheet.header, *sheet.rows[:1000], strict=True)):
+        widest = max(10 if isinstance(cell, float) else width(str(cell)) for cell in column)
+        page.column_dimensions[get_column_letter(k + 1)].width = min(widest + 4, 100)
+    page.freeze_panes = "B2"
+    page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.header))}{len(sheet.rows) + 1}"
+    header = [_cell(page, name) for name in sheet.header]
+    for cell in header:
+        cell.font = Font(bold=True)
+    page.append(header)
+    for row in sheet.rows:
+        page.append([_cell(page, value) for value in row])
+
+
+def _cell(page: Any, value: Cell) -> Any:
+    if isinstance(value, datetime) and value.year <= 1900:
+        value = value.isoformat()  # Excel's calendar begins in 1900, and has that year wrong
+    if isinstance(value, datetime):
+        cell = WriteOnlyCell(page, value)
+        cell.number_format = "yyyy-mm-dd hh:mm"
+        return cell
+    if isinstance(value, str):
+        cell = WriteOnlyCell(page, plain(value)[:MOST_CHARACTERS])
+        cell.data_type = "s"  # openpyxl would take "=A1" for a formula and "#N/A" for an error
+        return cell
+    return value

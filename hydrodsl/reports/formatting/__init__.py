@@ -1,0 +1,1 @@
+"""Numbers, units and dates as people read them."""

@@ -1,0 +1,1 @@
+"""Given decisions, from a table or from a result file."""

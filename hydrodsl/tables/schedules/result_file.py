@@ -1,0 +1,113 @@
+"""The flows in a result file."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.diagnostics import Label, Span
+from hydrodsl.files.decoding import decode, unicode_encoding
+from hydrodsl.model.cascade import Cascade, Horizon
+from hydrodsl.model.schedule import Decisions
+from hydrodsl.tables.fault import Fault, listed, shortened
+from hydrodsl.tables.source import TableFile
+from hydrodsl.tables.spacing import show
+
+FORMAT = 1
+_AGAIN = "write it again with `hydrodsl solve MODEL --json FILE`"
+
+
+def is_result(source: TableFile) -> bool:
+    return source.data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+
+
+def flows_of_result(source: TableFile, cascade: Cascade) -> Decisions:
+    """Only decisions are kept, so that the result can be run again on other inflows."""
+    file, result, steps = source.file, _parse(source), len(cascade.horizon)
+    reservoirs, pumps = result.get("reservoirs"), result.get("pumps") or {}
+    if not reservoirs or not isinstance(reservoirs, dict) or not isinstance(pumps, dict):
+        advice = "only a run that found a schedule can be simulated"
+        raise Fault("E320", f"`{file}` holds no schedule", help=advice)
+    _check_names(file, "reservoir", list(reservoirs), [r.name for r in cascade.reservoirs])
+    _check_names(file, "pump", list(pumps), [pump.name for pump in cascade.pumps])
+    _check_steps(file, result.get("steps"), cascade.horizon)
+    outflow, turbine = np.full((2, len(reservoirs), steps), np.nan)
+    for i, reservoir in enumerate(cascade.reservoirs):
+        name, entry = reservoir.name, reservoirs[reservoir.name]
+        released = _series(file, name, entry, "outflow", steps)
+        if reservoir.stores:
+            outflow[i] = released
+        if reservoir.plant is not None and entry.get("turbine_flow") is not None:
+            taken = _series(file, name, entry, "turbine_flow", steps)
+            turbine[i] = np.where(taken < released, taken, np.nan)
+    lifted = [_series(file, pump.name, pumps[pump.name], "flow", steps) for pump in cascade.pumps]
+    return Decisions(outflow, turbine, np.array(lifted).reshape(len(lifted), steps))
+
+
+def _parse(source: TableFile) -> dict[str, Any]:
+    file = source.file
+    text = decode(source.data, unicode_encoding(source.data) or "cp1252", "replace")
+    try:
+        result: dict[str, Any] = json.loads(text)
+    except json.JSONDecodeError as error:
+        place = Span(file, error.lineno, error.colno, 1, text.split("\n")[error.lineno - 1])
+        message = f"`{file}` is damaged or cut short at line {error.lineno}"
+        raise Fault("E320", message, [Label(place)], _AGAIN) from None
+    except (RecursionError, ValueError):
+        result = {}
+    version = result.get("format")
+    if type(version) is not int:
+        raise Fault("E320", f"`{file}` is not a result file of hydrodsl", help=_AGAIN)
+    if version != FORMAT:
+        message = f"`{file}` has the result format {version}, and this release knows only {FORMAT}"
+        raise Fault("E320", message, help="use the release of hydrodsl that wrote it")
+    return result
+
+
+def _check_names(file: str, kind: str, given: list[str], wanted: list[str]) -> None:
+    extra = [name for name in given if name not in wanted]
+    lacking = [name for name in wanted if name not in given]
+    if extra or lacking:
+        what = f"lacks the {kind}" if lacking else f"also has the {kind}"
+        names = lacking or extra
+        raise Fault(
+            "E320",
+            f"`{file}` is the result of another model: "
+            f"it {what}{'s' * (len(names) > 1)} {listed(names)}",
+            help="simulate it with the model that it came from",
+        )
+
+
+def _check_steps(file: str, steps: Any, horizon: Horizon) -> None:
+    advice = "use the horizon, and any `--set`, of the run that wrote it"
+    if not isinstance(steps, list) or len(steps) != len(horizon):
+        count = len(steps) if isinstance(steps, list) else 0
+        message = f"`{file}` has {count} steps, but the model has {len(horizon)}"
+        raise Fault("E320", message, help=advice)
+    starts = horizon.edges.astype("datetime64[s]").astype(np.int64).tolist()
+    for at, (step, hours) in enumerate(zip(steps, horizon.hours.tolist(), strict=True)):
+        start, length = (
+            step.get(k) if isinstance(step, dict) else None for k in ("start", "hours")
+        )
+        ours, theirs = show(starts[at], "time"), shortened(str(start)).replace("T", " ")
+        same_length = _is_number(length) and abs(length - hours) < 1e-6
+        if not same_length or theirs not in (ours, ours + ":00", ours[:16], show(starts[at])):
+            raise Fault(
+                "E320",
+                f"step {at + 1} of `{file}` is {shortened(str(length))} hours from {theirs}, "
+                f"but the model's is {hours:g} hours from {ours}",
+                help=advice,
+            )
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e19
+
+
+def _series(file: str, name: str, entry: Any, key: str, steps: int) -> Floats:
+    values = entry.get(key) if isinstance(entry, dict) else None
+    if not isinstance(values, list) or len(values) != steps or not all(map(_is_number, values)):
+        message = f"`{key}` of `{name}` in `{file}` is not a list of {steps} numbers"
+        raise Fault("E320", message, help=_AGAIN)
+    return np.array(values, dtype=float)

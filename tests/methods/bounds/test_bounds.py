@@ -1,0 +1,103 @@
+"""No schedule, however it was found, beats a bound that applies to it."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from hydrodsl.clock import Clock
+from hydrodsl.language import parse
+from hydrodsl.lowering.outline import plant_outline
+from hydrodsl.methods.bounds.proof import prove
+from hydrodsl.methods.bounds.prover import Prover
+from hydrodsl.methods.refine import solve_refine
+from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.model.cascade import Plant
+from hydrodsl.model.curve import Curve
+from hydrodsl.model.physics import Site
+from hydrodsl.model.priorities import priorities
+from hydrodsl.model.reach import allowed
+from tests.methods.rivers import River, chance_schedules
+
+seeds = st.integers(0, 10**6)
+
+
+def wild_site(rng):
+    """Curves that no engineer would draw: the tailwater may fall, or rise above the forebay."""
+    xs, ys, heads = (np.sort(rng.uniform(0, top, rng.integers(1, 5))) for top in (10, 100, 40))
+    limit = Curve(heads, rng.uniform(0, 90, len(heads))) if rng.random() < 0.7 else None
+    capacity = rng.uniform(2, 15) if limit is None or rng.random() < 0.7 else np.inf
+    forebay = Curve(xs, 15 + np.cumsum(rng.uniform(1, 10, len(xs))))
+    tailwater = Curve(ys, rng.uniform(0, 25, len(ys)), continues=True)
+    return Site(Plant(0.009, capacity, limit, rng.uniform(0, 2)), forebay, tailwater)
+
+
+@settings(max_examples=150)
+@given(seeds, st.booleans(), st.sampled_from([1e-5, 1.0]))
+def test_an_outline_holds_the_whole_surface(seed, free, excess):
+    rng = np.random.default_rng(seed)
+    site = wild_site(rng)
+    xs, ys = np.sort(rng.uniform(*site.forebay.x[[0, -1]], 2)), np.sort(rng.uniform(0, 120, 2))
+    _, points = plant_outline(site, np.r_[xs, ys][:, None], free, excess)
+    x, y = (a.ravel() for a in np.meshgrid(np.linspace(*xs, 40), np.linspace(*ys, 100)))
+    head, turbine, power = site.run(x, y)
+    share = rng.random(len(x)) ** 0.2 if free else 1.0
+    surface = np.array([x, y, head, share * turbine, share * power])
+    # These directions weigh the coordinates alike, so that they also meet the middles of arcs.
+    directions = rng.normal(size=(300, 5)) / np.maximum(surface.std(axis=1), 1e-3)
+    assert ((directions @ points).min(axis=1) <= (directions @ surface).min(axis=1) + 1e-7).all()
+
+
+@settings(max_examples=30)
+@given(seeds, st.booleans(), st.booleans())
+def test_neither_chance_nor_other_starts_beat_a_bound(seed, practice, branch):
+    cascade, clock = River(seed, practice).cascade(), Clock()
+    found = search(cascade, clock)
+    assume(found.stages)
+    trees = prove(found, Prover(found.descent.tangent), clock).trees
+    for tree, stage in zip(trees if branch else (), found.stages, strict=False):
+        tree.grow(stage.best, clock, lambda _, tree=tree: tree.visited >= 8)
+    rivals = list(chance_schedules(cascade, found.schedule, 10, seed))
+    rivals += [
+        stage.schedule for start in rivals[:1] for stage in search(cascade, clock, start).stages
+    ]
+    for rival in (*rivals, *(stage.schedule for stage in found.stages)):
+        for priority, stage, tree in zip(priorities(cascade), found.stages, trees, strict=True):
+            cost = priority.cost(cascade, rival)
+            assert cost >= tree.bound - 1e-6 * max(abs(cost), 1)
+            if cost > stage.lock:
+                break
+
+
+def most_energy(cascade, levels=150):
+    """Dynamic programming over a lattice of storage, for one lake. It shares only the curves."""
+    (lake,), ranges = cascade.reservoirs, allowed(cascade)
+    states = [np.linspace(low, high, levels) for low, high in ranges.storage[:, 0].T]
+    best = np.zeros(levels)
+    for t, (before, after) in enumerate(pairwise(states)):
+        hours = cascade.horizon.hours[t]
+        outflow = lake.inflow[t] + (before[:, None] - after) / (0.0036 * hours)
+        head = lake.forebay((before[:, None] + after) / 2) - lake.tailwater(outflow)
+        limit = lake.plant.turbine_limit(head) if lake.plant.turbine_limit else np.inf
+        power = lake.plant.efficiency * np.minimum(outflow, limit) * head
+        gain = np.clip(power, 0, lake.plant.capacity) * hours / 1000
+        best = np.where(outflow >= ranges.outflow[0, 0, t], best[:, None] + gain, -np.inf).max(
+            axis=0
+        )
+    return best.max()
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_dynamic_programming_lies_within_the_proven_gap(seed):
+    text = River(seed, most_reservoirs=1).text
+    cascade = parse(text[: text.index("objective")] + "objective { maximize energy }")
+    best = most_energy(cascade)
+    assume(np.isfinite(best))
+    outcome = solve_refine(cascade, Clock(), gap=2e-3)
+    (score,) = outcome.scores
+    assert outcome.status == "optimal"
+    assert best <= score.bound * (1 + 1e-9)
+    assert score.value == pytest.approx(score.bound, rel=2.01e-3)
