@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import tzinfo
 
 from hydrodsl.diagnostics.suggest import suggest
-from hydrodsl.tables.dates import utc_offset
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.query import OPTIONS
+from hydrodsl.tables.spelling.dates import utc_offset
 
 _DELIMITERS = {",": ",", ";": ";", "|": "|", "tab": "\t", "\t": "\t", "\\t": "\t", "space": " "}
 

@@ -8,16 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.tables.dating import read_timeline
 from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.layout.table import Table, Where
 from hydrodsl.tables.memo import Memo
 from hydrodsl.tables.options import Options
-from hydrodsl.tables.periods import Periods, cover
-from hydrodsl.tables.sheet import fold
-from hydrodsl.tables.table import Table, Where
-from hydrodsl.tables.time_columns import TimeColumns, find_time_columns
-from hydrodsl.tables.timeline import Timeline
-from hydrodsl.tables.zones import on_model_clock
+from hydrodsl.tables.readers.sheet import fold
+from hydrodsl.tables.time.columns import TimeColumns, find_time_columns
+from hydrodsl.tables.time.dating import read_timeline
+from hydrodsl.tables.time.periods import Periods, cover
+from hydrodsl.tables.time.timeline import Timeline
+from hydrodsl.tables.time.zones import on_model_clock
 
 _YEAR = 31_556_952  # seconds
 

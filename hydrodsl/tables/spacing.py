@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.tables.dates import DAY, Precision
+from hydrodsl.tables.spelling.dates import DAY, Precision
 
 Unit = Literal["second", "dekad", "month"]
 

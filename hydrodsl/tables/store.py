@@ -15,15 +15,15 @@ from hydrodsl.arrays import Floats, Ints
 from hydrodsl.diagnostics import Diagnostic, InputError, Label
 from hydrodsl.files import read_bytes
 from hydrodsl.tables.fault import Fault
+from hydrodsl.tables.layout.source import TableFile
 from hydrodsl.tables.memo import Memo
-from hydrodsl.tables.numbers import Numbers
+from hydrodsl.tables.numbers.column import Numbers
 from hydrodsl.tables.options import Options
-from hydrodsl.tables.periods import Periods, step_means
 from hydrodsl.tables.query import Query
 from hydrodsl.tables.selection import Selection
-from hydrodsl.tables.source import TableFile
-from hydrodsl.tables.time_columns import role_of
-from hydrodsl.tables.undated import rows_for_steps
+from hydrodsl.tables.time.columns import role_of
+from hydrodsl.tables.time.periods import Periods, step_means
+from hydrodsl.tables.time.undated import rows_for_steps
 
 _LONGEST_PAST = 1e7  # hours; more would overflow the calendar
 

@@ -11,6 +11,8 @@ import zipfile
 
 import numpy as np
 import pytest
+from tests.tables.test_layout import CELLS, ORDINARY, QUARTER
+from tests.tables.test_time import AUTUMN, dated
 
 from hydrodsl.diagnostics import InputError
 from hydrodsl.diagnostics.render import render
@@ -18,8 +20,6 @@ from hydrodsl.files import read_text
 from hydrodsl.tables.schedules.table import read_flows
 from tests.tables.asking import steps, workbook
 from tests.tables.schedules.test_schedule import RIVER, SCHEDULES
-from tests.tables.test_layout import CELLS, ORDINARY, QUARTER
-from tests.tables.test_time import AUTUMN, dated
 
 ROUNDS = int(os.environ.get("HYDRODSL_FUZZ", "300"))
 PIECES = [

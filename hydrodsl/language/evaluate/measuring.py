@@ -11,8 +11,8 @@ from hydrodsl.language.evaluate.values import Amount, Figure, Value, as_amount
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.units import PLAIN, WrittenUnit, noun, read_unit
-from hydrodsl.tables.periods import step_means
 from hydrodsl.tables.spacing import Spacing
+from hydrodsl.tables.time.periods import step_means
 
 _CALENDAR = {
     "month": Spacing("month", 1, 0),

@@ -3,11 +3,11 @@
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.tables.dates import DAY, read_clock, read_month
-from hydrodsl.tables.dating import read_part
 from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.spacing import show
-from hydrodsl.tables.table import Table
+from hydrodsl.tables.spelling.dates import DAY, read_clock, read_month
+from hydrodsl.tables.time.dating import read_part
 
 
 def rows_for_steps(

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from hydrodsl.arrays import Ints
 from hydrodsl.diagnostics import Label
-from hydrodsl.tables.dates import Precision
-from hydrodsl.tables.table import Table
+from hydrodsl.tables.layout.table import Table
+from hydrodsl.tables.spelling.dates import Precision
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from hydrodsl.tables.dates import Stamp, plain, read_clock, read_month, read_stamp
-from hydrodsl.tables.dates import read_numeric_stamp as read_numeric
 from hydrodsl.tables.fault import Fault, shortened
-from hydrodsl.tables.sheet import fold
-from hydrodsl.tables.table import Table
+from hydrodsl.tables.layout.table import Table
+from hydrodsl.tables.readers.sheet import fold
+from hydrodsl.tables.spelling.dates import Stamp, plain, read_clock, read_month, read_stamp
+from hydrodsl.tables.spelling.dates import read_numeric_stamp as read_numeric
 
 _ROLES = {
     "date": "date dates datetime date_time timestamp datum dato fecha tarih дата 日期 日付 날짜 "

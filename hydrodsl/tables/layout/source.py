@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 from hydrodsl.diagnostics import InputError
 from hydrodsl.files.decoding import decode, foreign_lines, likely_encodings, unicode_encoding
 from hydrodsl.files.reading import decode_file
-from hydrodsl.tables.delimited import likely_delimiters, split
 from hydrodsl.tables.fault import Fault, listed
-from hydrodsl.tables.heading import Heading, names_in
+from hydrodsl.tables.layout.headers import Headers, names_in
+from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.memo import Memo
 from hydrodsl.tables.options import Options
-from hydrodsl.tables.sheet import Sheet, fold
-from hydrodsl.tables.table import Table
+from hydrodsl.tables.readers.delimited import likely_delimiters, split
+from hydrodsl.tables.readers.sheet import Sheet, fold
 
 if TYPE_CHECKING:
-    from hydrodsl.tables.workbook import Workbook
+    from hydrodsl.tables.readers.workbook import Workbook
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old Excel file (xls), or a workbook with a password",
@@ -39,7 +39,7 @@ class TableFile:
         """The table with these columns. `hints` are further words that the file should hold."""
         found = []
         for sheet in self._sheets([*names, *hints], options):
-            header = self._once(Heading, sheet).find(names)
+            header = self._once(Headers, sheet).find(names)
             if header is not None and _is_split(sheet, header):
                 found.append(self._once(Table, sheet, header))
                 if sheet.delimiter is not None:
@@ -59,7 +59,7 @@ class TableFile:
     def tables(self, hints: Sequence[str], options: Options) -> Iterator[Table]:
         """Each way of reading the file, the likeliest first."""
         for sheet in self._sheets(hints, options):
-            for header in self._once(Heading, sheet).candidates:
+            for header in self._once(Headers, sheet).candidates:
                 if _is_split(sheet, header):
                     yield self._once(Table, sheet, header)
 
@@ -90,7 +90,7 @@ class TableFile:
                 yield self._once(split, self.file, text, delimiter)
 
     def _workbook(self) -> "Workbook":
-        from hydrodsl.tables.workbook import Workbook
+        from hydrodsl.tables.readers.workbook import Workbook
 
         return Workbook(self.file, self.data)
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Mask
 from hydrodsl.tables.fault import Fault, shortened
-from hydrodsl.tables.numerals import readings
+from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.options import Options
-from hydrodsl.tables.sheet import Typed, fold
-from hydrodsl.tables.table import Table
-from hydrodsl.tables.time_columns import role_of
+from hydrodsl.tables.readers.sheet import Typed, fold
+from hydrodsl.tables.spelling.numerals import readings
+from hydrodsl.tables.time.columns import role_of
 
 _NO_VALUE = re.compile(r"n[/.]?[adv]\.?|nan|null|none|missing|s/d|[-–—.?*/x]+|#.*|[-+]?inf(inity)?")
 _PLAIN = re.compile(r"[-+.\deE\n]*", re.ASCII)

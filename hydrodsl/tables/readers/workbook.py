@@ -10,7 +10,7 @@ from typing import Any
 
 from hydrodsl.files import MOST_BYTES
 from hydrodsl.tables.fault import Fault, nearest
-from hydrodsl.tables.sheet import Sheet, Typed, check_size, fold
+from hydrodsl.tables.readers.sheet import Sheet, Typed, check_size, fold
 
 
 class Workbook:

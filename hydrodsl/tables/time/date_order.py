@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from hydrodsl.arrays import Ints, Mask
-from hydrodsl.tables.dates import DAY, Stamp
 from hydrodsl.tables.fault import Fault, shortened
 from hydrodsl.tables.spacing import is_even, show
-from hydrodsl.tables.time_columns import not_a_date
-from hydrodsl.tables.timeline import Timeline
+from hydrodsl.tables.spelling.dates import DAY, Stamp
+from hydrodsl.tables.time.columns import not_a_date
+from hydrodsl.tables.time.timeline import Timeline
 
 _ORDERS = {"dmy": [2, 1, 0], "mdy": [2, 0, 1], "ymd": [0, 1, 2]}
 

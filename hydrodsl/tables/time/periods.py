@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
-from hydrodsl.tables.dates import DAY
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.spacing import Spacing, distinct, find_spacing, is_even, show
-from hydrodsl.tables.timeline import Timeline
-from hydrodsl.tables.zones import looks_like_clock_change
+from hydrodsl.tables.spelling.dates import DAY
+from hydrodsl.tables.time.timeline import Timeline
+from hydrodsl.tables.time.zones import looks_like_clock_change
 
 _NEIGHBOURS = 40  # rows on each side of the horizon that help to tell the spacing
 

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta, tzinfo
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.tables.dates import DAY
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.options import Options
-from hydrodsl.tables.timeline import Timeline
+from hydrodsl.tables.spelling.dates import DAY
+from hydrodsl.tables.time.timeline import Timeline
 
 _EPOCH = datetime(1970, 1, 1)
 _FIRST, _LAST = -62_000_000_000, 253_000_000_000  # what `datetime` can hold

@@ -8,7 +8,7 @@ from datetime import datetime, time
 
 import pytest
 
-from hydrodsl.tables import source
+from hydrodsl.tables.layout import source
 from tests.tables.asking import MODEL_LINE, refusal, steps, workbook
 
 QUARTER = steps("2024-01", 3, "M")

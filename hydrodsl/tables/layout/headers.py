@@ -5,9 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from hydrodsl.tables.dates import read_clock, read_stamp
-from hydrodsl.tables.numerals import readings
-from hydrodsl.tables.sheet import Row, Sheet, fold, is_comment
+from hydrodsl.tables.readers.sheet import Row, Sheet, fold, is_comment
+from hydrodsl.tables.spelling.kinds import is_data
 
 _SEARCHED = 2000  # rows in which a header may stand
 _SUMMARY = re.compile(
@@ -17,16 +16,6 @@ _SUMMARY = re.compile(
 )
 
 
-def is_data(cell: str) -> bool:
-    if len(cell) > 60 or not any(map(str.isdigit, cell)):
-        return False
-    return cell.isdigit() or any(v is not None for v in readings(cell)) or is_time(cell)
-
-
-def is_time(cell: str) -> bool:
-    return read_stamp(cell) is not None or read_clock(cell) is not None
-
-
 def names_in(row: Row) -> Row:
     """A header may be written as a comment."""
     if is_comment(row) and row[0].startswith("#"):
@@ -34,7 +23,7 @@ def names_in(row: Row) -> Row:
     return row
 
 
-class Heading:
+class Headers:
     """The rows of a sheet that could be its header. Titles, notes and units stand among them."""
 
     def __init__(self, sheet: Sheet) -> None:

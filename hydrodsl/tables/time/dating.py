@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.tables.date_order import midnights, settle_order
-from hydrodsl.tables.dates import CHINESE_DEKADS, DAY, Precision, read_clock, read_month
 from hydrodsl.tables.fault import Fault, listed
+from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.spacing import distinct, show
-from hydrodsl.tables.table import Table
-from hydrodsl.tables.time_columns import TimeColumns, names_an_end, not_a_date, read_any_stamp
-from hydrodsl.tables.timeline import Timeline
+from hydrodsl.tables.spelling.dates import CHINESE_DEKADS, DAY, Precision, read_clock, read_month
+from hydrodsl.tables.time.columns import TimeColumns, names_an_end, not_a_date, read_any_stamp
+from hydrodsl.tables.time.date_order import midnights, settle_order
+from hydrodsl.tables.time.timeline import Timeline
 
 _ISO = re.compile(r"\d{4}-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?)?", re.ASCII)
 

@@ -4,9 +4,10 @@ from collections import Counter
 from functools import cached_property
 
 from hydrodsl.tables.fault import Fault, listed, nearest, shortened
-from hydrodsl.tables.heading import body, is_data, names_in
-from hydrodsl.tables.numerals import readings
-from hydrodsl.tables.sheet import Sheet, fold, is_comment
+from hydrodsl.tables.layout.headers import body, names_in
+from hydrodsl.tables.readers.sheet import Sheet, fold, is_comment
+from hydrodsl.tables.spelling.kinds import is_data
+from hydrodsl.tables.spelling.numerals import readings
 
 Where = tuple[tuple[str, str], ...]
 

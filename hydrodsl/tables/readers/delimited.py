@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from hydrodsl.diagnostics import Label, Span
 from hydrodsl.tables.fault import Fault
-from hydrodsl.tables.heading import is_data
-from hydrodsl.tables.sheet import Row, Sheet, check_size
+from hydrodsl.tables.readers.sheet import Row, Sheet, check_size
+from hydrodsl.tables.spelling.kinds import is_data
 
 _SAMPLE = 30_000  # characters
 
