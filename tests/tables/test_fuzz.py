@@ -11,15 +11,15 @@ import zipfile
 
 import numpy as np
 import pytest
-from tests.tables.test_layout import CELLS, ORDINARY, QUARTER
-from tests.tables.test_time import AUTUMN, dated
 
 from hydrodsl.diagnostics import InputError
 from hydrodsl.diagnostics.render import render
 from hydrodsl.files import read_text
 from hydrodsl.tables.schedules.table import read_flows
 from tests.tables.asking import steps, workbook
+from tests.tables.layout.test_layout import CELLS, ORDINARY, QUARTER
 from tests.tables.schedules.test_schedule import RIVER, SCHEDULES
+from tests.tables.time.test_time import AUTUMN, dated
 
 ROUNDS = int(os.environ.get("HYDRODSL_FUZZ", "300"))
 PIECES = [
