@@ -29,8 +29,8 @@ class Fault(Exception):
         return Diagnostic(self.code, self.message, span, label, advice, self.notes, places)
 
     def _span(self, query: Query) -> Span | None:
-        spans = dict(zip(query.columns, query.column_spans, strict=False))
-        return spans.get(self.column or "", query.span)
+        spans = dict(zip(map(str.casefold, query.columns), query.column_spans, strict=False))
+        return spans.get((self.column or "").casefold(), query.span)
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

@@ -17,6 +17,8 @@ OPTIONS = {
     "delimiter": 'what separates the cells: ",", ";", "|", "tab" or "space"',
     "encoding": 'the text encoding, such as "cp1251" or "gb18030"',
     "missing": 'the number that marks a missing value, or "none"',
+    "year": "the year of the record in which the horizon's start is to fall",
+    "member": "which of the columns that repeat this name, counted from 1",
 }
 
 
@@ -29,3 +31,6 @@ class Query:
     where: tuple[tuple[str, str], ...] = ()
     options: dict[str, str] = field(default_factory=dict)
     per: Spacing | None = None  # the values are per calendar period, and are wanted per hour
+    year: int | None = None  # of the record, for the horizon's start
+    usual_year: int | None = None  # the same, but only for a table that has it
+    member: int | None = None

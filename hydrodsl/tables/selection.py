@@ -3,7 +3,7 @@
 import difflib
 import re
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from hydrodsl.tables.layout.table import Table, Where
 from hydrodsl.tables.memo import Memo
 from hydrodsl.tables.options import Options
 from hydrodsl.tables.readers.sheet import fold
+from hydrodsl.tables.spelling.kinds import is_number
 from hydrodsl.tables.time.columns import TimeColumns, find_time_columns
 from hydrodsl.tables.time.dating import read_timeline
 from hydrodsl.tables.time.periods import Periods, cover
 from hydrodsl.tables.time.timeline import Timeline
+from hydrodsl.tables.time.years import later, moved
 from hydrodsl.tables.time.zones import on_model_clock
 
 _YEAR = 31_556_952  # seconds
@@ -29,19 +31,37 @@ class Selection:
         self.table, self.where, self.options = table, where, options
         self.rows = table.select(where)
         self._not_time = not_time  # a column of values that has the name of a time
-        self._once = Memo(most=20)  # a sweep may try thousands of horizons
+        self._once = Memo()
+        self._recent = Memo(most=200)  # a sweep may try thousands of horizons
 
     @cached_property
     def time_columns(self) -> TimeColumns:
         if self.options.time == "none":
             return TimeColumns()
         names = filter(None, [self._not_time, *(name for name, _ in self.where)])
-        excluded = set(map(self.table.column, names))
+        excluded = {self.table.column(name, 1) for name in names}
         return find_time_columns(self.table, self.rows, self.options.time, excluded)
 
-    def periods(self, steps: Ints) -> tuple[Periods | None, Fault | None]:
-        """None if the rows have no dates; and a warning, if one is due."""
-        return self._once(self._periods, steps.tobytes())
+    def periods(
+        self, steps: Ints, years: int = 0, gaps: bool = False
+    ) -> tuple[Periods | None, Fault | None]:
+        """None if the rows have no dates; and a warning, if one is due.
+
+        The record is read `years` later than the steps. With `gaps` it may lack rows.
+        """
+        return self._recent(self._periods, steps.tobytes(), years, gaps)
+
+    def timeline(self, near: int) -> tuple[Timeline | None, Fault | None]:
+        """The rows in order of time, on the model's clock as it is at the time `near`."""
+        return self._recent(self._on_clock, near)
+
+    def has_year(self, year: int) -> bool:
+        bounds = np.array([year - 1970, year - 1969], "datetime64[Y]").astype("datetime64[s]")
+        timeline = self.timeline(int(bounds[0].astype(np.int64)))[0]
+        if timeline is None:
+            return False
+        begin, end = np.searchsorted(timeline.times, bounds.astype(np.int64))
+        return bool(end > begin)
 
     def months_naming(self, steps: Ints) -> Periods | None:
         """The rows, if they are months and each holds the middle of one step, as of 30 days."""
@@ -55,13 +75,24 @@ class Selection:
                     return periods
         return None
 
-    def filled(self, names: tuple[str, ...]) -> list[int]:
+    def filled(self, columns: list[int]) -> list[int]:
         """Columns that stand side by side need not be equally long."""
-        columns, rows = [self.table.column(name) for name in names], self.rows
+        rows = self.rows
         last = len(rows)
         while last > 1 and not any(self.table.sheet.cell(rows[last - 1], at) for at in columns):
             last -= 1
         return rows[:last]
+
+    def series_names(self) -> list[str]:
+        table, when = self.table, self.time_columns
+        taken = {*when.dates, *when.parts.values(), *(table.column(n) for n, _ in self.where)}
+        sample = self.rows[:: len(self.rows) // 200 + 1]
+        names = (
+            name
+            for at, name in enumerate(table.names)
+            if name and at not in taken and any(map(is_number, table.cells(at, sample)))
+        )
+        return list(dict.fromkeys(map(str, names)))
 
     def stray_row(self) -> Fault | None:
         """A row that `where` leaves out by a slip would change a curve without a trace."""
@@ -78,13 +109,19 @@ class Selection:
                     return Fault("W303", message, [sheet.place(row, column)], advice)
         return None
 
-    def _periods(self, horizon: bytes) -> tuple[Periods | None, Fault | None]:
+    def _periods(
+        self, horizon: bytes, years: int, gaps: bool
+    ) -> tuple[Periods | None, Fault | None]:
         steps = np.frombuffer(horizon, dtype=np.int64)
-        timeline = self._once(self._timeline, 1970 + round(int(steps[0]) / _YEAR / 20) * 20)
+        timeline, warning = self.timeline(int(later(steps[:1], years)[0]))
         if timeline is None:
             return None, None
-        timeline, warning = on_model_clock(timeline, self.options, int(steps[0]))
-        return cover(timeline, steps), warning
+        covering = partial(cover, timeline, gaps=gaps)
+        return moved(covering, steps, years) if years else covering(steps), warning
+
+    def _on_clock(self, near: int) -> tuple[Timeline | None, Fault | None]:
+        timeline = self._once(self._timeline, 1970 + round(near / _YEAR / 20) * 20)
+        return (None, None) if timeline is None else on_model_clock(timeline, self.options, near)
 
     def _timeline(self, near_year: int) -> Timeline | None:
         order = self.options.dates

@@ -1,10 +1,11 @@
 """A unit and what stands before it."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from hydrodsl.language.evaluate import queries
+from hydrodsl.language.evaluate import captions, queries
 from hydrodsl.language.evaluate.arithmetic import check_result
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.values import Amount, Figure, Value, as_amount
@@ -39,6 +40,19 @@ def measured(evaluator: Evaluator, node: tree.Measured, scope: Scope) -> Value:
         raise node.unit.at.error("E112", message, f"leave `{unit.text}` out", label=label)
     unit, per = per_hour(evaluator, unit)
     return check_result(in_unit(spread(evaluator, value.known, per), unit), node)
+
+
+def recorded(evaluator: Evaluator, node: tree.Measured, scope: Scope, at_end: bool) -> Amount:
+    """`table(...) unit` with NaN in a step that has a gap. A state is read `at_end` of a step."""
+    assert tree.is_table(node.value)
+    context, asked = evaluator.context, queries.query(evaluator, node.value, scope, columns=1)
+    unit = context.unit(node.unit)
+    hourly, per = per_hour(evaluator, unit)
+    if context.horizon is None:
+        return in_unit(np.ones(1), hourly)
+    figures = context.tables.record(replace(asked, per=per), context.horizon.edges, at_end)
+    context.findings.add(*captions.other_units(context.tables, asked, [unit]))
+    return in_unit(figures, hourly)
 
 
 def in_unit(figure: Figure, unit: WrittenUnit) -> Amount:

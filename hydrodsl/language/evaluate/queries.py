@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hydrodsl.arrays import Floats
 from hydrodsl.language.evaluate import captions
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.values import Amount, described, wrong_kind
@@ -16,9 +17,15 @@ from hydrodsl.tables import OPTIONS, Query
 from hydrodsl.tables.spacing import Spacing
 
 _FORMS = {
+    0: ("this takes a file and no column", 'write `columns("forecast.csv")`'),
     1: ("a series takes a file and one column", 'write `table("inflow.csv", "Upper")`'),
     2: ("a curve takes a file and two columns", 'write `table("lake.csv", "storage", "level")`'),
+    3: (
+        "a chart takes a file and three columns",
+        'write `table("hill.csv", "net_head", "flow", "efficiency")`',
+    ),
 }
+_COUNTS = {"year": (1000, 9000, 1983), "member": (1, 100_000, 3)}  # least, most, and an example
 
 
 def series(
@@ -45,6 +52,27 @@ def series(
     return Amount(figures)
 
 
+def profile(
+    evaluator: Evaluator, call: Call, scope: Scope, unit: WrittenUnit | None = None
+) -> Floats:
+    """The figures of a whole column, however many they are."""
+    context, asked = evaluator.context, query(evaluator, call, scope, columns=1)
+    figures = context.tables.profile(asked)
+    if unit is not None:
+        context.findings.add(*captions.other_units(context.tables, asked, [unit]))
+    return figures
+
+
+def column_names(evaluator: Evaluator, call: Call, scope: Scope) -> list[str]:
+    """`columns("file")`: the names of a table's series."""
+    return evaluator.context.tables.series_names(query(evaluator, call, scope, columns=0))
+
+
+def distinct_values(evaluator: Evaluator, call: Call, scope: Scope) -> list[str]:
+    """`values("file", "column")`: the distinct cells of a column, in order."""
+    return evaluator.context.tables.values(query(evaluator, call, scope, columns=1))
+
+
 def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query:
     def text(node: Node) -> str:
         return _text(evaluator, node, scope)
@@ -53,14 +81,18 @@ def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query
     if len(plain) != 1 + columns or call.season is not None:
         raise call.at.error("E116", *_FORMS[columns])
     options: dict[str, str] = {}
+    counts: dict[str, int] = {}
     for option in (node for node in call.arguments if isinstance(node, Option)):
         key = option.key.text
         if key not in OPTIONS:
             advice = did_you_mean(key, OPTIONS, f"it takes {listing(OPTIONS)}")
             raise option.key.at.error("E116", f"`table` takes no `{key}`", advice)
-        if key in options:
+        if key in options or key in counts:
             raise option.key.at.error("E103", f"`{key}` is given twice", "keep one of them")
-        options[key] = text(option.value)
+        if key in _COUNTS:
+            counts[key] = _count(option, text(option.value))
+        else:
+            options[key] = text(option.value)
     where = [(text(n.column), text(n.value)) for n in call.arguments if isinstance(n, Filter)]
     file, *names = map(text, plain)
     if not file.strip() or not file.isprintable():
@@ -68,7 +100,17 @@ def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query
     path = evaluator.context.folder / Path(file.replace("\\", "/"))  # as typed on Windows
     evaluator.context.paths[os.path.abspath(path)] = None
     spans = tuple(node.at.span for node in plain)
-    return Query(path, tuple(names), spans[0], spans[1:], tuple(where), options)
+    asked = Query(path, tuple(names), spans[0], spans[1:], tuple(where), options)
+    usual = evaluator.context.year
+    return replace(asked, year=counts.get("year"), usual_year=usual, member=counts.get("member"))
+
+
+def _count(option: Option, text: str) -> int:
+    least, most, example = _COUNTS[key := option.key.text]
+    if not (text.isdecimal() and len(text) < 9 and least <= int(text) <= most):
+        message = f"`{key}` is a whole number from {least} to {most}, not `{text}`"
+        raise option.value.at.error("E116", message, f"write `{key} = {example}`, for example")
+    return int(text)
 
 
 def _text(evaluator: Evaluator, node: Node, scope: Scope) -> str:

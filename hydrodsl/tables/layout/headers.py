@@ -88,6 +88,27 @@ def body(sheet: Sheet, header: int) -> list[int]:
     return kept[first:last]
 
 
+def with_bare_names(sheet: Sheet, header: int, rows: list[int]) -> list[int]:
+    """Adds the rows around a body that hold a name where it does, and nothing where it has data."""
+    if not rows:
+        return rows
+    first = sheet.rows[rows[0]]
+    data = [at for at, cell in enumerate(first) if is_data(cell)]
+
+    def is_entry(at: int) -> bool:
+        row = sheet.rows[at]
+        name = re.fullmatch(r"\w[\w'’-]*( [\w'’-]+){0,3}", row[0]) and not is_comment(row)
+        bare = not any(sheet.cell(at, column) for column in data)
+        return bool(name) and bare and not _SUMMARY.fullmatch(fold(row[0]))
+
+    last = rows[-1]
+    while last + 1 < len(sheet.rows) and sheet.lines[last + 1] == sheet.lines[last] + 1:
+        if not is_entry(last + 1):
+            break
+        last += 1
+    return [*filter(is_entry, range(header + 1, rows[0])), *rows, *range(rows[-1] + 1, last + 1)]
+
+
 def _is_footer(row: Row, first: Row) -> bool:
     filled = [cell for cell in row if cell]
     if _SUMMARY.fullmatch(fold(filled[0])):

@@ -14,6 +14,7 @@ from hydrodsl.tables.memo import Memo
 from hydrodsl.tables.options import Options
 from hydrodsl.tables.readers.delimited import likely_delimiters, split
 from hydrodsl.tables.readers.sheet import Sheet, fold
+from hydrodsl.tables.spelling.kinds import is_data
 
 if TYPE_CHECKING:
     from hydrodsl.tables.readers.workbook import Workbook
@@ -55,6 +56,15 @@ class TableFile:
                 argument=f'name the one to read: `sheet = "{sheets[0]}"`',
             )
         return found[0]
+
+    def first_table(self, names: Sequence[str], options: Options) -> Table:
+        """The table with these columns, or without any names the likeliest."""
+        if names:
+            return self.table(names, (), options)
+        for table in self.tables((), options):
+            if table.rows and any(map(is_data, table.sheet.rows[table.rows[0]])):
+                return table
+        raise Fault("E312", f"`{self.file}` holds no table", help="export or save it again")
 
     def tables(self, hints: Sequence[str], options: Options) -> Iterator[Table]:
         """Each way of reading the file, the likeliest first."""

@@ -4,7 +4,7 @@ from collections import Counter
 from functools import cached_property
 
 from hydrodsl.tables.fault import Fault, listed, nearest, shortened
-from hydrodsl.tables.layout.headers import body, names_in
+from hydrodsl.tables.layout.headers import body, names_in, with_bare_names
 from hydrodsl.tables.readers.sheet import Sheet, fold, is_comment
 from hydrodsl.tables.spelling.kinds import is_data
 from hydrodsl.tables.spelling.numerals import readings
@@ -32,17 +32,24 @@ class Table:
         except IndexError:
             return [self.sheet.cell(row, column) for row in rows]
 
-    def column(self, name: str) -> int:
+    def column(self, name: str, member: int | None = None) -> int:
         """Letter case and spaces count only where they tell two columns apart."""
         key = fold(name)
         places = [at for at, folded in enumerate(self.folded) if folded == key]
         places = [at for at in places if self.names[at] == name] or places
         if not places:
             raise self.lacks(name)
+        count = f"{len(places)} column{'s' * (len(places) > 1)}"
+        message = f"{self.sheet.title} has {count} named `{name}`"
+        if member is not None and member > len(places):
+            shown = [self.sheet.place(self.header, places[-1])]
+            raise Fault("E311", f"{message}, so no member {member}", shown, column=name)
+        if member is not None:
+            return places[member - 1]
         if len(places) > 1:
-            message = f"{self.sheet.title} has {len(places)} columns named `{name}`"
             shown = [self.sheet.place(self.header, at) for at in places[:2]]
-            raise Fault("E312", message, shown, "give each a name of its own", column=name)
+            advice, argument = "give each a name of its own", "pick one: `member = 1`"
+            raise Fault("E312", message, shown, advice, argument, column=name)
         self._check_single(places[0], name)
         return places[0]
 
@@ -86,6 +93,23 @@ class Table:
             terms = " and ".join(f"`{value}` in `{name}`" for name, value in where)
             raise Fault("E311", f"no row of {self.sheet.title} has {terms}")
         return rows
+
+    def entries(self, where: Where) -> list[int]:
+        """As `select`, in a list of things, where a row may hold names and no number."""
+        rows = self._entries
+        for name, value in where:
+            column = self.column(name)
+            cells = self.cells(column, rows)
+            same = {cell for cell in set(cells) if _same(cell, value)}
+            if not same:
+                message = f"no row of {self.sheet.title} has `{value}` in the column `{name}`"
+                raise Fault("E311", message, help=nearest(value, cells, "values"))
+            rows = [row for row, cell in zip(rows, cells, strict=True) if cell in same]
+        return rows or self.select(())
+
+    @cached_property
+    def _entries(self) -> list[int]:
+        return with_bare_names(self.sheet, self.header, self.rows)
 
     def check_shape(self, rows: list[int]) -> None:
         """A row with a cell too many or too few has its values under the wrong names."""

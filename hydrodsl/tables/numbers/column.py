@@ -30,15 +30,15 @@ class Numbers:
 
     def read(
         self,
-        name: str,
+        column: int,
         rows: list[int],
         options: Options,
         time_column: int | None = None,
         may_be_empty: bool = False,
         curve: bool = False,
+        gaps: bool = False,
     ) -> Floats:
-        """An empty cell is NaN where it may be empty."""
-        column = self.table.column(name)
+        """An empty cell is NaN where it may be empty. With `gaps`, so is any missing value."""
         self.table.check_shape(rows)
         cells = self.table.cells(column, rows)
         values = self._plain(cells, column, options.decimal)
@@ -46,9 +46,12 @@ class Numbers:
             values = np.array([self._value(cell, column, options.decimal) for cell in cells])
         bad = np.isnan(values) | self._marked(values, column, options.missing, curve)
         places = [at for at in np.flatnonzero(bad) if cells[at] or not may_be_empty]
+        if gaps:
+            places = [at for at in places if np.isnan(values[at]) and not _is_gap(cells[at])]
+            values[bad] = np.nan
         if places:
             fault = self._fault(rows[places[0]], column, values[places[0]], options, time_column)
-            fault.column = name
+            fault.column = self.table.names[column]
             if len(places) > 1:
                 last = self.table.sheet.lines[rows[places[-1]]]
                 count = f"{len(places)} of the {len(rows)} rows that are needed"
@@ -166,6 +169,11 @@ class Numbers:
             )
         message = f"`{name}` has `{shown}` in {at}, which is not a number"
         return Fault("E314", message, places, _advice(cell, options.decimal))
+
+
+def _is_gap(cell: str) -> bool:
+    """Agencies put a word such as `Ice` for a value that they lack."""
+    return not any(map(str.isdigit, cell)) or _NO_VALUE.fullmatch(fold(cell)) is not None
 
 
 def _is_doubtful(cell: str) -> bool:

@@ -10,5 +10,9 @@ def is_data(cell: str) -> bool:
     return cell.isdigit() or any(v is not None for v in readings(cell)) or is_time(cell)
 
 
+def is_number(cell: str) -> bool:
+    return len(cell) <= 60 and readings(cell) != (None, None)
+
+
 def is_time(cell: str) -> bool:
     return read_stamp(cell) is not None or read_clock(cell) is not None

@@ -12,6 +12,7 @@ from hydrodsl.tables.time.timeline import Timeline
 from hydrodsl.tables.time.zones import looks_like_clock_change
 
 _NEIGHBOURS = 40  # rows on each side of the horizon that help to tell the spacing
+GAP = -1  # in place of a row that a record lacks
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,13 @@ def _per_hour(edges: Ints, amounts: Floats, steps: Ints, per: Spacing) -> tuple[
     return cuts, amounts[np.searchsorted(edges, cuts[:-1], "right") - 1] / hours
 
 
-def cover(timeline: Timeline, steps: Ints) -> Periods:
+def at_step_ends(edges: Ints, values: Floats, steps: Ints) -> Floats:
+    """The value of the row that ends with each step, or NaN if none does."""
+    at = np.clip(np.searchsorted(edges, steps[1:]), 1, len(values))
+    return np.where(edges[at] == steps[1:], values[at - 1], np.nan)
+
+
+def cover(timeline: Timeline, steps: Ints, gaps: bool = False) -> Periods:
     """Faults in rows that the steps do not touch are no faults."""
     first = int(np.searchsorted(timeline.times, steps[0]))
     if _starts_with_steps(timeline, first, steps):
@@ -60,10 +67,21 @@ def cover(timeline: Timeline, steps: Ints) -> Periods:
     low, high = spacing.period(np.array([steps[0], steps[-1] - 1])).tolist()
     begin, end = np.searchsorted(periods, [low, high + 1]).tolist()
     _check_rows(timeline, spacing, periods, range(begin, end))
+    if gaps:
+        return _with_gaps(timeline, spacing, periods[begin:end], begin, (low, high + 1))
     _check_gaps(timeline, spacing, periods, low, high)
     _check_ends(timeline, spacing, periods, steps)
     edges = spacing.start(np.arange(low, high + 2))
     return Periods(timeline.rows[begin:end].tolist(), edges, timeline.column)
+
+
+def _with_gaps(
+    timeline: Timeline, spacing: Spacing, held: Ints, begin: int, bounds: tuple[int, int]
+) -> Periods:
+    cuts = distinct(np.concatenate([bounds, held, held + 1]))
+    rows = np.full(len(cuts) - 1, GAP)
+    rows[np.searchsorted(cuts, held)] = timeline.rows[begin : begin + len(held)]
+    return Periods(rows.tolist(), spacing.start(cuts), timeline.column)
 
 
 def _starts_with_steps(timeline: Timeline, first: int, steps: Ints) -> bool:
