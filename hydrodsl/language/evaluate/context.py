@@ -29,6 +29,7 @@ class Context:
     folder: Path
     lets: dict[str, Node]  # with the overrides in place
     horizon: Horizon | None = None  # without one, a series is checked as if it had one step
+    year: int | None = None  # of the records, for each table that has it and names no other
     currency: str = ""
     used: set[str] = field(default_factory=set)  # lets
     goals: dict[str, tuple[int, units.Dimension]] = field(default_factory=dict)  # the sound ones

@@ -22,8 +22,8 @@ from hydrodsl.language.syntax.reader import read_value
 from hydrodsl.language.syntax.source import Place, Source
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.units import PLAIN, WrittenUnit
-from hydrodsl.tables.periods import step_means
 from hydrodsl.tables.spacing import Spacing, find_spacing, is_even, show
+from hydrodsl.tables.time.periods import step_means
 
 
 @dataclass(frozen=True)

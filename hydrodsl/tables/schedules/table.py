@@ -14,13 +14,13 @@ from hydrodsl.files import AnyPath
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.schedule import Decisions
 from hydrodsl.tables.fault import Fault, listed, shortened
+from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.options import Options
 from hydrodsl.tables.query import Query
+from hydrodsl.tables.readers.sheet import fold
 from hydrodsl.tables.schedules.result_file import flows_of_result, is_result
-from hydrodsl.tables.sheet import fold
 from hydrodsl.tables.store import Tables, reporting
-from hydrodsl.tables.table import Table
-from hydrodsl.tables.time_columns import role_of
+from hydrodsl.tables.time.columns import role_of
 
 _UNIT = re.compile(r" ?[(\[]?m3[/ ]?s[)\]]?$")
 _OTHER_UNIT = re.compile(r"\b(?:k?cfs|[kmt]?af|[mg]l|l/s|mcm|[hkm万亿]m3|m3/[hd]|[kmg]wh?)\b")
