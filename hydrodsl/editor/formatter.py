@@ -115,7 +115,7 @@ class _Page:
 def _leads_on(piece: Piece) -> bool:
     """Whether the statement must go on after this piece."""
     operator = piece.kind == "word" and piece.text[0] in "+-*/<>=!≤≥"
-    return operator or piece.is_mark(",", ":")
+    return operator or piece.kind == "joint" or piece.is_mark(",", ":")
 
 
 def _is_spaced(before: Piece, piece: Piece) -> bool:

@@ -12,13 +12,14 @@ from hydrodsl.language.syntax.characters import plain_text
 from hydrodsl.language.syntax.grammar import parser
 from hydrodsl.language.syntax.reader import read_syntax
 
+_KINDS = {"NAME": "name", "UNIT": "unit", "_IF": "joint", "_AND": "joint"}
 _FIGURE_PARTS = re.compile(r"[\d.][\w.]*(?:(?<=[eE])[-+]\d+)?|\S")
 
 
 @dataclass(slots=True)
 class Piece:
     text: str
-    # "comment", "sign", "name", "unit", "begin" and "end" (of a block), "mark" or "word"
+    # "comment", "sign", "name", "unit", "begin" and "end" (of a block), "mark", "joint" or "word"
     kind: str
     start: int
     end: int
@@ -64,4 +65,4 @@ def _kind(rule: str, token: Token) -> str:
         return "begin" if token == "{" else "end"
     if token in ("(", ")", "[", "]", "{", "}", ",", ":", ";", ".", ".."):
         return "mark"
-    return {"NAME": "name", "UNIT": "unit"}.get(token.type, "word")
+    return _KINDS.get(token.type, "word")

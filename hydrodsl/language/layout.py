@@ -1,27 +1,34 @@
 """Sorts a tree's statements into sections, and finds those that are unknown, doubled or astray."""
 
 import unicodedata
-from dataclasses import dataclass, field
 
 from hydrodsl.diagnostics.suggest import suggest
-from hydrodsl.language.faults import COMMA_IN_NUMBER, NUMBER_HELP, Findings, listing
+from hydrodsl.language.faults import COMMA_IN_NUMBER, NUMBER_HELP, Findings, did_you_mean, listing
+from hydrodsl.language.syntax.kinds import block_entries
 from hydrodsl.language.syntax.reader import Syntax
+from hydrodsl.language.syntax.sections import Section as Section
 from hydrodsl.language.syntax.source import Place
 from hydrodsl.language.syntax.tree import (
     Block,
+    Branch,
     Broken,
     Comparison,
+    Include,
     Let,
     Node,
     ObjectiveLine,
+    Range,
     Setting,
     Word,
     walk,
 )
-from hydrodsl.language.vocabulary import BLOCKS, KEYS, PUMP_QUANTITIES, QUANTITIES
+from hydrodsl.language.vocabulary import BLOCKS, KEYS, QUANTITIES_OF, Entry
 
-_RESERVED = ("curve", "initial", *QUANTITIES)
-_NAMED = ("reservoir", "pump")
+# This list never grows: any other word of the language gives way to a `let` of its name.
+_RESERVED = (
+    "curve", "initial", "storage", "level", "outflow", "turbine_flow", "spill", "head", "power",
+)  # fmt: skip
+_OPEN_KEY = Entry("a `let`", "", ranges=True)
 _OTHER_WORDS = {
     "end": "final", "volume": "initial", "travel_time": "delay", "lag": "delay",
     "max_power": "capacity", "max_flow": "turbine_limit", "headwater": "forebay",
@@ -30,46 +37,27 @@ _OTHER_WORDS = {
 }  # fmt: skip
 
 
-@dataclass(eq=False)
-class Section:
-    """A block, or the top level."""
-
-    kind: str
-    at: Place  # of its name, or else its kind
-    name: str = ""
-    index: int = 0  # among the reservoirs, or the pumps
-    settings: dict[str, Setting] = field(default_factory=dict)
-    rules: list[Comparison] = field(default_factory=list)
-    aims: list[ObjectiveLine] = field(default_factory=list)
-    blocks: dict[str, "Section"] = field(default_factory=dict)  # those without a name
-    doubtful: set[str] = field(default_factory=set)  # what faulty statements may say; "" is any
-    damaged: bool = False
-
-    def lacks(self, word: str) -> bool:
-        """Whether a key or block is surely absent, and not merely hidden by another fault."""
-        found = word in self.settings or word in self.blocks or word in self.doubtful
-        return not found and not self.damaged and "" not in self.doubtful
-
-    @property
-    def title(self) -> str:
-        if self.kind == "plant":
-            return f"the plant of `{self.name}`"
-        return f"`{self.name}`" if self.name else f"the `{self.kind}` block"
-
-
 class Layout:
     def __init__(self, syntax: Syntax, findings: Findings) -> None:
         self.findings = findings
         self.top = Section("", Place(syntax.source, 0, 0), damaged=syntax.damaged)
-        self.reservoirs: list[Section] = []
-        self.pumps: list[Section] = []
+        self._entries = block_entries()
+        # The named blocks, by kind.
+        self.components: dict[str, list[Section]] = {
+            kind: [] for kind, entry in self._entries.items() if entry.named
+        }
+        self.reservoirs = self.components["reservoir"]
+        self.pumps = self.components["pump"]
         self.lets: dict[str, Let] = {}
         self.goals: dict[str, tuple[Comparison, Section]] = {}
         self._owners: dict[str, Section] = {}
         self._fill(self.top, syntax.items)
+        for section in self.top.children:
+            if section.entry.open_keys:
+                self._check_open_keys(section)
 
     def owner(self, name: str) -> Section | None:
-        """The reservoir or pump of that name."""
+        """The block of that name at the top level."""
         return self._owners.get(unicodedata.normalize("NFC", name))
 
     def _fill(self, section: Section, items: tuple[Node, ...]) -> None:
@@ -87,6 +75,10 @@ class Layout:
                     self._rule(section, item)
                 elif isinstance(item, ObjectiveLine):
                     self._aim(section, item)
+                elif isinstance(item, Branch):
+                    self._branch(section, item)
+                elif isinstance(item, Include):
+                    raise _astray(item.at, "`include`", section.kind, "")
 
     def _doubt(self, section: Section, words: tuple[str, ...]) -> None:
         keys, first = KEYS[section.kind], words[0]
@@ -104,8 +96,9 @@ class Layout:
             parent.damaged = True
             return
         kind = self._kind(parent, block)
-        section = Section(kind, (block.name or block.kind).at, parent.name, parent.index)
-        if kind in _NAMED:
+        at, entry = (block.name or block.kind).at, BLOCKS[parent.kind][kind]
+        section = Section(kind, at, parent.name, parent.index, entry, parent)
+        if entry.named:
             self._name(section, block)
         else:
             if block.name is not None:
@@ -115,14 +108,15 @@ class Layout:
                 advice = "put the statements of both in one block"
                 raise _twice(block.kind.at, f"the `{kind}` block", parent.blocks[kind].at, advice)
             parent.blocks[kind] = section
-            section.doubtful = parent.doubtful if kind == "plant" else set()
+            section.doubtful = parent.doubtful if parent.kind else set()
+        parent.children.append(section)
         self._fill(section, block.items)
 
     def _kind(self, parent: Section, block: Block) -> str:
         word, known = block.kind, BLOCKS.get(parent.kind, {})
         if word.text in known:
             return word.text
-        parent.doubtful.add("plant")
+        parent.doubtful.update(known if parent.kind else ())
         near = _meant(word.text, [*known])
         if near is not None:
             message = f"there is no `{word.text}` block"
@@ -143,10 +137,14 @@ class Layout:
             raise block.kind.at.error("E104", f"this {section.kind} has no name", advice)
         name = section.name = block.name.text
         self._check_characters(block.name)
-        if (first := self.owner(name)) is not None:
+        normal = unicodedata.normalize("NFC", name)
+        if section.owner is section:
+            first = self._owners.setdefault(normal, section)
+        else:
+            first = section.owner.parts.setdefault((section.kind, normal), section)
+        if first is not section:
             raise _twice(section.at, f"the name `{name}`", first.at, "give each its own name")
-        self._owners[unicodedata.normalize("NFC", name)] = section
-        family = self.reservoirs if section.kind == "reservoir" else self.pumps
+        family = self.components[section.kind]
         section.index = len(family)
         family.append(section)
 
@@ -170,11 +168,12 @@ class Layout:
 
     def _setting(self, section: Section, setting: Setting) -> None:
         key, at = setting.key.text, setting.key.at
-        if key not in KEYS[section.kind]:
+        entry = KEYS[section.kind].get(key, _OPEN_KEY if section.entry.open_keys else None)
+        if entry is None:
             self._unknown_key(section, setting.key)
         elif key in section.settings:
             raise _twice(at, f"`{key}`", section.settings[key].key.at, "keep one of them")
-        elif len(setting.values) > 1 and key != "steps":
+        elif len(setting.values) > 1 and not entry.several:
             section.doubtful.add(key)
             first, second = (value.at for value in setting.values[:2])
             if second.start == first.end + 1 and (first.text[-1] + second.text[0]).isdigit():
@@ -183,8 +182,20 @@ class Layout:
             if key == "downstream":
                 advice = "a river does not fork, but `spill_to` sends the spill another way"
             raise second.error("E001", f"`{key}` takes one value", advice)
+        elif not entry.ranges and (span := _first_range(setting)):
+            section.doubtful.add(key)
+            raise span.at.error("E001", f"`{key}` takes no range", f"write `{entry.example}`")
         else:
             section.settings[key] = setting
+
+    def _check_open_keys(self, section: Section) -> None:
+        known = [*KEYS[section.kind], *self.lets]
+        for key in [key for key in section.settings if key not in known]:
+            at = section.settings.pop(key).key.at
+            section.doubtful.add("")
+            if key not in self.top.doubtful:
+                advice = did_you_mean(key, known, f"declare it first: `let {key} = ...`")
+                self.findings.add(at.diagnostic("E102", f"the model has no `let {key}`", advice))
 
     def _unknown_key(self, section: Section, word: Word) -> None:
         key, known = word.text, KEYS[section.kind]
@@ -192,11 +203,11 @@ class Layout:
             return
         near = _meant(key, [*known])
         home = next((home for home, keys in KEYS.items() if key in keys), None)
-        if home is not None and key not in _OTHER_WORDS:
+        quantities = QUANTITIES_OF.get(section.kind, {})
+        if home is not None and key not in _OTHER_WORDS and key not in quantities:
             section.doubtful.update((key, home))
             self.top.doubtful.add(key)
             raise _astray(word.at, f"`{key}`", section.kind, home)
-        quantities = {"reservoir": QUANTITIES, "pump": PUMP_QUANTITIES}.get(section.kind, {})
         section.doubtful.add(key if key in quantities else near or key)
         if key in quantities:
             advice = f"write `{key} == ...` to fix it, or limit it with `<=` or `>=`"
@@ -220,7 +231,7 @@ class Layout:
                 first = self.goals[name][0].at
                 raise _twice(rule.goal.at, f"the goal `{name}`", first, "give each its own name")
             self.goals[name] = rule, section
-        if section.kind not in ("", *_NAMED):
+        if not section.entry.rules:
             advice = "move it into a `reservoir` block, or to the top level after `require`"
             if (key := rule.left.at.text) in KEYS[section.kind]:
                 section.doubtful.add(key)
@@ -240,6 +251,17 @@ class Layout:
         elif not section.damaged:
             self.top.doubtful.add("objective")
             raise _astray(aim.sense.at, f"`{aim.sense.text}`", section.kind, "objective")
+
+    def _branch(self, section: Section, branch: Branch) -> None:
+        if section.entry.open_keys:
+            section.branches.append(branch)
+        elif not section.damaged:
+            home = next((kind for kind, entry in self._entries.items() if entry.open_keys), "")
+            raise _astray(branch.at, "`branch`", section.kind, home)
+
+
+def _first_range(setting: Setting) -> Range | None:
+    return next((value for value in setting.values if isinstance(value, Range)), None)
 
 
 def _meant(word: str, known: list[str]) -> str | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.language.faults import COMMA_IN_NUMBER, NUMBER_HELP, SEASON_HELP
+from hydrodsl.language.syntax.kinds import block_words
 from hydrodsl.language.syntax.source import Place
 from hydrodsl.language.vocabulary import KEYS, KEYWORDS, QUANTITIES
 
@@ -54,6 +55,12 @@ MISTAKES = (
             "forebay = { 1: 2 }"),
     Mistake(r"(?P<at>\bcurve)\s*§(?:\.|=|$)", "`curve` cannot be a plain name",
             'put a reservoir of that name in quotes: `"curve"`', "downstream = curve"),
+    Mistake(r"\bcurve\s+\S+\s*,[^{]*(?:->|→)[^(]*(?P<at>§)", "a chart holds a curve for each head",
+            "write `curve m, m3/s -> % { 170: { 28: 86, 58: 93 }, 200: { 30: 87, 62: 94 } }`",
+            "efficiency = curve m, m3/s -> % { 28: 86, 58: 93 }"),
+    Mistake(r"\bseasonal\s*(?:\([^)]*)?(?P<at>§)", "`seasonal` takes days and values, in braces",
+            "write `seasonal({ Jan 1: 450, Apr 1: 440 }) m`",
+            "level <= seasonal({ 1 Jan: 450 }) m"),
     Mistake(r"(?P<at>\bcurve)\b(?!.*(?:->|→))[^}]*§", "a curve needs its two units, with `->`",
             _CURVE_HELP, "forebay = curve { 1: 2 }"),
     Mistake(r"\bcurve\b[^}(]*(?:\{[^}]*)?(?P<at>§)", "the points of a curve are `x: y`, in braces",
@@ -67,8 +74,13 @@ MISTAKES = (
             "to go on in the next line, end this one with the operator", "+ 3 m3/s"),
     Mistake(r"^(?P<at>§)[<>=≤≥]", "the start of this statement is missing",
             "name a key before `=`, or a quantity before a comparison", "= 5 m3/s"),
-    Mistake(r"^(?:reservoir|pump)\s+(?P<at>§)", "a block stands in braces after its name",
+    Mistake(rf"^(?:{'|'.join(block_words(named=True))})\s+(?P<at>§)",
+            "a block stands in braces after its name",
             "write `reservoir Upper { ... }`", "reservoir Upper: inflow = 1 m3/s"),
+    Mistake(r"^include\b(?!\s*[.=<>]).*(?P<at>§)", "`include` takes one file name, in quotes",
+            'write `include "river.cascade"`', "include river.cascade"),
+    Mistake(r"^branch\b(?!\s*[.=<>]).*(?P<at>§)", "`branch` takes a time, and perhaps a number",
+            "write `branch after 7 days` or `branch after 2 days into 3`", "branch at 7 days"),
     Mistake(r"^m..imi[sz]e\b.*(?P<at>§,)", "each objective has its own line",
             "start a new line, or put `;` between them", "maximize energy, minimize spill"),
     Mistake(r"^goal\b[^:]*(?P<at>§)[^:]*$|^goal\s*§:", "a goal needs a name and a colon",
@@ -77,8 +89,23 @@ MISTAKES = (
             "write `let wet = 1.25`", "let wet year = 1"),
     Mistake(r"[\d\])]\s*(?P<at>§in|in§)(?:/|\s*$)", "`in` starts a season, and is no unit",
             "for inches write `inch`", "evaporation = 0.2 in/d"),
-    Mistake(r"\bin\b.*(?P<at>§and\b)", "seasons are joined by commas", "write `in Jan, Jun..Aug`",
-            "outflow >= 5 m3/s in Jan and Jun"),
+    Mistake(r"\b(?:in|throughout|each)\b.*(?P<at>§if\b)", "`if` comes before the season",
+            "write `outflow <= inflow if inflow < 12 m3/s in Jun..Sep`",
+            "outflow >= 5 m3/s in Jun if level >= 4 m"),
+    Mistake(r"^(?P<at>if)\s+§", "`if` follows the rule that it applies to",
+            "write `outflow >= 30 m3/s if level >= 440 m`", "if level >= 4 m: outflow >= 5 m3/s"),
+    Mistake(r"[<>=≤≥].*\sif\b(?:(?!\s(?:in|throughout|each)\b).)*"
+            r"(?P<at>§(?:and\b|or\b|else\b|[<>=]=?|$))", "`if` takes one comparison",
+            "write `outflow >= 30 m3/s if level >= 440 m`; `min` and `max` can join two tests",
+            "outflow >= 5 m3/s if level >= 4 m and inflow >= 3 m3/s"),
+    Mistake(r"^m..imi[sz]e\b.*(?P<at>§(?:each|if)\b)", "only a rule or a goal takes `each` or `if`",
+            "state a `goal` with it, and minimize its `shortfall`", "maximize energy each day"),
+    Mistake(r"[\w)]\s+each(?:\s(?:(?!\s(?:in|throughout)\b).)*)?§"
+            r"|(?P<at>§(?:per|every))\s+(?:day|week|month|year)",
+            "a period is `each day`, `each week`, `each month` or `each year`",
+            "write `each year`, or `each year from Oct`", "total(outflow) <= 5 hm3 each 2 days"),
+    Mistake(r"\([^)]*(?P<at>§throughout\b)", "only a rule or a goal takes `throughout`",
+            "inside brackets write `in`", "max(level throughout Jun) <= 4 m"),
     Mistake(r"\bin\b.*(?P<at>\d{4}§-\d\d?)", "a date needs its day",
             "write `in 2024-06-01..2024-08-31`, or `in Jun..Aug` for every year",
             "outflow >= 5 m3/s in 2024-06..2024-08"),
@@ -94,15 +121,21 @@ MISTAKES = (
             "maximize energy in Jun"),
     Mistake(r"^m..imi[sz]e\b.*(?P<at>§[<>=]=?)", "an objective holds no rule",
             "state the rule with `require`, or as a `goal`", "maximize energy >= 5 GWh"),
-    Mistake(r"[<>=]=.*(?P<at>§(?:[<>=]=?|and\b))", "a rule makes one comparison",
-            "write two rules, one for each limit", "1 hm3 <= storage <= 2 hm3"),
+    Mistake(r"[<>=]=.*(?P<at>§(?:[<>=]=?|and\b))", "a rule makes one comparison, or is a band",
+            "write two rules, or a band such as `440 m <= level <= 450 m`",
+            "storage >= 1 hm3 and storage <= 2 hm3"),
+    Mistake(r"^(?:let\b|[^=]*[<>=]=)(?:(?!\b(?:in|throughout)\b).)*(?P<at>§\.\.)",
+            "only a setting takes a range",
+            "for a quantity between two limits write `440 m <= level <= 450 m`",
+            "level == 440 m..450 m"),
     Mistake(rf"^(?:require|goal|rise|fall|\S+\.)[^=]*(?P<at>§=)|^(?:{'|'.join(QUANTITIES)})\s*=.*§in\b",
             "a rule compares with `<=`, `>=` or `==`", "write `==` to fix a quantity",
             "require A.outflow = 5 m3/s"),
     Mistake(r"^\w+\s*=.*(?P<at>§in\b)", "only a rule or a goal can have a season",
             "for a value that changes in time, give a list or a table", "inflow = 5 m3/s in Jun"),
-    Mistake(r"\bin\b[^)]*(?P<at>§[^\s]*)", "a season is a run of months, dates or steps",
-            SEASON_HELP, "outflow >= 5 m3/s in Jun-Aug"),
+    Mistake(r"\b(?:in|throughout)\b[^)]*(?P<at>§[^\s]*)",
+            "a season is a run of months, dates, weekdays, hours or steps", SEASON_HELP,
+            "outflow >= 5 m3/s in Jun-Aug"),
     Mistake(rf"(?P<at>§(?:{'|'.join(sorted({k for keys in KEYS.values() for k in keys}))}"
             rf"|{'|'.join(QUANTITIES)}|m..imi[sz]e)\b)(?=\s*[<>=]|(?<=e)\s+\w)|,\s*\w+\s*§=",
             "two statements run together", "start a new line, or put `;` between them",
@@ -137,6 +170,9 @@ MISTAKES = (
 
 def describe(goal: str, statement: Place, plain: str, stuck: int) -> Diagnostic:
     """The error of a statement, a block's header or a lone value that the grammar refuses."""
+    if goal == "header" and re.match(r"\w+\s+from\s+\S", plain[statement.start : statement.end]):
+        advice = 'write `reservoirs from table("plants.csv", "plant") {`'
+        return statement.diagnostic("E001", "`from` takes a table and its column of names", advice)
     if goal == "header":
         advice = 'write `reservoir Upper {`; quote a name with spaces or signs: `"Grand Coulee"`'
         return statement.diagnostic("E001", "a block starts with its kind and one name", advice)
@@ -171,8 +207,8 @@ def _misspelt_keyword(statement: Place, text: str, here: Place) -> Diagnostic | 
         first = here.start - (text.index(_HERE) - found.start(1))
         at, choices = Place(here.source, first, first + len(found[1])), ("where",)
     else:
-        at, choices = here, ("within", "weight", "in")
+        at, choices = here, ("within", "weight", "in", "throughout", "each")
     near = suggest(at.text, choices)
-    if near is None or near == at.text:
+    if near is None or at.text in (near, "if"):
         return None
     return at.diagnostic("E001", f"{at.quoted} is not a keyword", f"did you mean `{near}`?")

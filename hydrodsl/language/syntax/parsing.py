@@ -17,6 +17,7 @@ from hydrodsl.language.syntax.tree import Node, Word
 
 _WORDS = {"NAME", "UNIT", "RELATION", "SENSE", "STEPS", "PLUS", "MINUS", "TIMES", "OVER"}
 _NESTING = {"LPAR": 1, "LSQB": 1, "LBRACE": 1, "RPAR": -1, "RSQB": -1, "RBRACE": -1}
+_ENDINGS = {tree.Season: "season", tree.Each: "each", tree.Comparison: "condition"}
 _SEPARATORS = str.maketrans("[]{},:", "      ")
 
 
@@ -91,6 +92,8 @@ def _leaf(token: Token, at: Place) -> Node | None:
         return Word(at, token.value[1:-1])
     if kind == "DATE":
         return tree.Date(at, token.value)
+    if kind == "CLOCK":
+        return tree.Clock(at, token.value)
     if kind in ("PLAIN_LIST", "PLAIN_POINTS"):
         return tree.Figures(at, np.array(token.translate(_SEPARATORS).split(), dtype=float))
     return None
@@ -121,15 +124,42 @@ def _edge(at: Place, value: Word | tree.Number, day: tree.Number | None = None) 
     return tree.Edge(at, tree.Name(value.at, value.text) if type(value) is Word else value, day)
 
 
-def _rule(at: Place, parts: Any, **kind: Any) -> Node:
-    return tree.Comparison(at, *parts, **kind)
+def _narrowing(at: Place, period: tree.Period) -> Node:
+    period.narrows = True
+    return period
+
+
+def _member(at: Place, owner: Word, *words: Word) -> Node:
+    return tree.Member(at, owner, *reversed(words))
+
+
+def _rule(at: Place, parts: Any, **fields: Any) -> Node:
+    for ending in parts[3:]:
+        fields |= ending if isinstance(ending, dict) else {_ENDINGS[type(ending)]: ending}
+    return tree.Comparison(at, *parts[:3], **fields)
+
+
+def _condition(at: Place, left: Node, relation: Word, right: Node) -> Node:
+    return tree.Comparison(Place(at.source, left.at.start, at.end), left, relation, right)
+
+
+def _block(at: Place, header: Any, *items: Node) -> Node:
+    kind, name, rows = header
+    return tree.Block(at, kind, name, items, rows=rows)
 
 
 _RULES: dict[str, Callable[..., Any]] = {
     "start": lambda at, *items: items,
     "value": lambda at, value: value,
-    "header": lambda at, kind, name=None: (kind, name),
-    "block": lambda at, header, *items: tree.Block(at, header[0], header[1], items),
+    "header": lambda at, kind, name=None: (kind, name, None),
+    "rows_header": lambda at, kind, rows: (kind, None, rows),
+    "block": _block,
+    "include": tree.Include,
+    "branch": tree.Branch,
+    "range": tree.Range,
+    "band": lambda at, second, third: {"second": second, "third": third},
+    "condition": _condition,
+    "each": tree.Each,
     "let": tree.Let,
     "setting": lambda at, key, *values: tree.Setting(at, key, values),
     "comparison": lambda at, *parts: parts,
@@ -140,7 +170,11 @@ _RULES: dict[str, Callable[..., Any]] = {
     "within": lambda at, value: ("within", value),
     "weight": lambda at, value: ("weight", value),
     "season": lambda at, *periods: tree.Season(at, periods),
+    "throughout": lambda at, *periods: tree.Season(at, periods, throughout=True),
+    "narrowing": _narrowing,
     "period": _period,
+    "day": _edge,
+    "days": lambda at, *parts: tree.Days(at, parts[::2], parts[1::2]),
     "edge": _edge,
     "sum": _chain,
     "product": _chain,
@@ -150,7 +184,9 @@ _RULES: dict[str, Callable[..., Any]] = {
     "number": lambda at, number: number,
     "name": lambda at, word: tree.Name(at, word.text),
     "text": lambda at, word: tree.Text(at, word.text),
-    "member": tree.Member,
+    "member": _member,
+    "chart": tree.ChartOf,
+    "contours": lambda at, *parts: tree.Items(at, parts),
     "curve": tree.CurveOf,
     "group": tree.Group,
     "list": _items,

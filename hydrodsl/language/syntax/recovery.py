@@ -5,23 +5,25 @@ from dataclasses import dataclass, field
 
 from hydrodsl.language.syntax.characters import STRANGE
 from hydrodsl.language.syntax.error_messages import describe
+from hydrodsl.language.syntax.kinds import block_words
 from hydrodsl.language.syntax.parsing import Parser, Stuck
 from hydrodsl.language.syntax.source import Place
-from hydrodsl.language.syntax.tree import Block, Broken, Node, Word
+from hydrodsl.language.syntax.tree import Block, Broken, Call, Node, Word
+from hydrodsl.language.vocabulary import BLOCKS
 
+_NAMED, _UNNAMED = ("|".join(block_words(named)) for named in (True, False))
 _MARK = re.compile(r'"[^"\n]*"?|\n\s*|[;{}()\[\]]')
 _STATEMENT = re.compile(
-    r"""[ \t]*(?: (?:reservoir|pump|let|require|goal|m(?:in|ax)imi[sz]e)[ \t]+[\w"]
-               | (?!curve\b)[^\W\d][\w.()]{0,200}[ \t]*(?:[<>=]=|[≤≥{]|=(?![ \t]*")) )""",
+    rf"""[ \t]*(?: (?:{_NAMED}|let|require|goal|include|m(?:in|ax)imi[sz]e)[ \t]+[\w"]
+               | (?!curve\b)[^\W\d][\w.()]{{0,200}}[ \t]*(?:[<>=]=|[≤≥{{]|=(?![ \t]*")) )""",
     re.VERBOSE,
 )
-_HEADER = re.compile(
-    r'(?:horizon|objective|plant|(?:reservoir|pump)[ \t]+(?:\w+|"[^"\n]*"))(?!\w)\s*'
-)
+_HEADER = re.compile(rf'(?:{_UNNAMED}|(?:{_NAMED})[ \t]+(?:\w+|"[^"\n]*"))(?!\w)\s*')
+_ROWS_HEADER = re.compile(r"\s*\w+\s+from\s+\w+\s*\([^{}]*\)\s*")
 _POINTS = re.compile(r"(?:->|→)[^{:]{1,200}:")
 _FIGURES = re.compile(r"-?[\d.]+\s*[:,\]]|\]")  # no statement starts like this
 _BEFORE_BRACE = re.compile(r"^[^=]*$|(?:->|→)\s*\S+$")
-_OUTERMOST = ("horizon", "objective", "reservoir", "pump")
+_OUTERMOST = BLOCKS[""]
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -32,6 +34,7 @@ class _Open:
     brace: Place
     kind: Word
     name: Word | None = None
+    rows: Call | None = None
     items: list[Node] = field(default_factory=list)
     damaged: bool = False
     suspect: "_Open | None" = None  # an inner block whose `}` is indented like this block's
@@ -90,11 +93,15 @@ class Recovery:
             return True
         before = self.text[max(self._start, at - 200) : at].rstrip()
         if self.text.startswith("{", after):
-            return not _BEFORE_BRACE.search(before)
+            return not (_BEFORE_BRACE.search(before) or _ROWS_HEADER.fullmatch(before))
+        if re.search(r"\bin\b.*\sand$|[<>=≤≥].*[^-+*/=<>≤≥\s]\s+if$", before):
+            return False
         return not before.endswith(tuple("+-*/,:=≤≥")) and not _FIGURES.match(self.text, after)
 
     def _is_header(self, at: int) -> bool:
         before = re.sub(r'"[^"\n]*"', "", self.text[max(self._start, at - 400) : at])
+        if _ROWS_HEADER.fullmatch(before):
+            return True
         return bool(re.fullmatch(r"\s*\w+\s*=\s*", before) and _HEADER.search(before)) or (
             not re.search(r"[=→:]|->|\bcurve\b.*\S", before, re.DOTALL)
         )
@@ -174,7 +181,7 @@ class Recovery:
             kind = "".join(_words(self.text[at.start : at.end])[:1])
             block = _Open(brace, Word(at, kind), damaged=True)
             self.damaged = True
-        if block.kind.text in _OUTERMOST:
+        if block.kind.text in _OUTERMOST or block.rows:
             self._close_all(at.start)
         self.parser.check_nesting(len(self._blocks), brace)
         self._blocks.append(block)
@@ -195,10 +202,9 @@ class Recovery:
         ends = []
         for item in reversed(self.items[-100:]):
             if isinstance(item, Block):
-                item.damaged = (
-                    item.damaged or item is not self.items[-1] or item.kind.text == "plant"
-                )
-                if item.kind.text in _OUTERMOST:
+                inner = item.kind.text not in _OUTERMOST and item.rows is None
+                item.damaged = item.damaged or item is not self.items[-1] or inner
+                if not inner:
                     end = self._place(item.at.end - 1, item.at.end)
                     ends.append(end.label(f"the `{item.kind.text}` block before it ends here"))
                     break
@@ -208,7 +214,7 @@ class Recovery:
     def _finish(self, end: int) -> _Open:
         block = self._blocks.pop()
         at = Place(self.parser.source, block.kind.at.start, end)
-        self._add(Block(at, block.kind, block.name, tuple(block.items), block.damaged))
+        self._add(Block(at, block.kind, block.name, tuple(block.items), block.damaged, block.rows))
         return block
 
     def _close_all(self, end: int) -> None:

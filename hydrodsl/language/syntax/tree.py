@@ -38,14 +38,22 @@ class Date(Word):
 
 
 @dataclass(slots=True, eq=False)
+class Clock(Word):
+    """A time of day, such as `06:00`."""
+
+
+@dataclass(slots=True, eq=False)
 class Number(Node):
     value: float
 
 
 @dataclass(slots=True, eq=False)
 class Member(Node):
+    """`owner.name`, or `owner.part.name`."""
+
     owner: Word
     name: Word
+    part: Word | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -101,7 +109,7 @@ class Figures(Node):
 
 @dataclass(slots=True, eq=False)
 class Edge(Node):
-    """One end of a period: a month and perhaps its day, a date, a step or a `let`."""
+    """One end of a period: a month and perhaps its day, a weekday, time, date, step or `let`."""
 
     value: Word | Number
     day: Number | None = None
@@ -112,11 +120,37 @@ class Period(Node):
     counts_steps: bool
     first: Edge
     last: Edge | None = None
+    narrows: bool = False  # it follows `and`, not a comma
 
 
 @dataclass(slots=True, eq=False)
 class Season(Node):
     periods: tuple[Period, ...]
+    throughout: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Each(Node):
+    """`each year from Oct`."""
+
+    length: Word
+    beginning: Edge | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Days(Node):
+    """`{ Jan 1: 450, ... }`: a value for each of some days of the year."""
+
+    days: tuple[Edge, ...]
+    values: tuple[Node, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Range(Node):
+    """`low..high`, as the value of a setting."""
+
+    low: Node
+    high: Node
 
 
 @dataclass(slots=True, eq=False)
@@ -148,6 +182,16 @@ class CurveOf(Node):
 
 
 @dataclass(slots=True, eq=False)
+class ChartOf(Node):
+    """`curve x, y -> z`. Its `Items` are an x, the points y: z there, the next x, and so on."""
+
+    x_unit: Word
+    y_unit: Word
+    z_unit: Word
+    points: Items | Call
+
+
+@dataclass(slots=True, eq=False)
 class Let(Node):
     name: Word
     value: Node
@@ -155,7 +199,7 @@ class Let(Node):
 
 @dataclass(slots=True, eq=False)
 class Setting(Node):
-    """`key = value`. Only `steps` may have several values."""
+    """`key = value`. The vocabulary tells which keys may have several values."""
 
     key: Word
     values: tuple[Node, ...]
@@ -163,7 +207,7 @@ class Setting(Node):
 
 @dataclass(slots=True, eq=False)
 class Comparison(Node):
-    """A rule, or a goal if it has a name."""
+    """A rule, or a goal if it has a name. A band reads `left relation right second third`."""
 
     left: Node
     relation: Word
@@ -171,6 +215,23 @@ class Comparison(Node):
     season: Season | None = None
     required: bool = False  # written with `require`
     goal: Word | None = None
+    second: Word | None = None
+    third: Node | None = None
+    condition: "Comparison | None" = None  # after `if`
+    each: Each | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Branch(Node):
+    """`branch after 2 days into 3`."""
+
+    after: Node
+    into: Node | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Include(Node):
+    file: Word
 
 
 @dataclass(slots=True, eq=False)
@@ -196,6 +257,7 @@ class Block(Node):
     name: Word | None
     items: tuple[Node, ...]
     damaged: bool = False  # a brace is amiss, so its items may belong elsewhere
+    rows: Call | None = None  # after `from`: the block stands once for each row of this table
 
 
 def children(node: Node) -> list[Node]:
