@@ -6,12 +6,12 @@ let client;
 
 exports.activate = async (context) => {
   const command = vscode.workspace.getConfiguration("hydrodsl").get("path");
-  const tables = vscode.workspace.createFileSystemWatcher("**/*.{csv,tsv,txt,xlsx,gz}");
-  context.subscriptions.push(tables);
+  const files = vscode.workspace.createFileSystemWatcher("**/*.{cascade,csv,tsv,txt,xlsx,xls,ods,json,gz}");
+  context.subscriptions.push(files);
   client = new LanguageClient(
     "hydrodsl",
     { command, args: ["lsp"] },
-    { documentSelector: [{ language: "cascade" }], synchronize: { fileEvents: tables } },
+    { documentSelector: [{ language: "cascade" }], synchronize: { fileEvents: files } },
   );
   await client.start();
 };

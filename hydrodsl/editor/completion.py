@@ -1,28 +1,37 @@
-"""What can be written at the cursor. It goes by the text, since the statement is unfinished."""
+"""What can be written at the cursor."""
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
 from hydrodsl.diagnostics import InputError
-from hydrodsl.editor.document import LINKS, OF_GOALS, Document
+from hydrodsl.editor.cursor import NAME, OpenBlock, open_block, open_statement
+from hydrodsl.editor.document import LINKS, Declaration, Document
 from hydrodsl.editor.hover import described
 from hydrodsl.language import units, vocabulary
-from hydrodsl.language.evaluate.seasons import MONTH_NAMES
-from hydrodsl.language.vocabulary import FUNCTIONS, KEYS, PUMP_QUANTITIES, QUANTITIES
+from hydrodsl.language.compose.rows import plurals
+from hydrodsl.language.evaluate.cells import OF_TABLES
+from hydrodsl.language.evaluate.edges import MONTH_NAMES, WEEKDAY_NAMES
+from hydrodsl.language.evaluate.periods import LENGTHS
+from hydrodsl.language.syntax.kinds import block_entries, block_words
+from hydrodsl.language.syntax.reader import read_value
+from hydrodsl.language.vocabulary import BLOCKS, FUNCTIONS, KEYS, OF_GOALS, QUANTITIES_OF
 from hydrodsl.tables import OPTIONS
 
 Kind = Literal["Keyword", "Property", "Variable", "Function", "Unit", "Class", "File", "Value"]
 
-_NAME = r'(?:"[^"\n]*"|[^\W\d]\w*)'
-_BRACES = re.compile(rf'"[^"\n]*"|(?:^|(?<=[;{{]))[ \t]*(\w+)(?:[ \t]+{_NAME})?\s*\{{|[{{}}]', re.M)
 _COMPOUND_UNITS = (
     "m3/s", "m3/s/h", "m/d", "mm/d", "MW/h", "kW/(m3/s)/m", "MW/(m3/s)", "EUR/MWh", "EUR/m3", "EUR",
+    "km2", "s2/m5",
 )  # fmt: skip
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".gz")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".json", ".gz")
+_TABLE = rf"\b(?:{'|'.join(OF_TABLES)}) *\(\s*"
+_OF_DATA = (*OF_TABLES, "min", "max", "monthly", "weekly", "hourly", "seasonal")
+_MONTHS = [(name[:3], name) for name in MONTH_NAMES]
+_WEEKDAYS = [(name[:3], name) for name in WEEKDAY_NAMES]
 
 
 @dataclass(frozen=True)
@@ -37,78 +46,99 @@ def complete(document: Document, offset: int) -> tuple[int, list[Offer]]:
     if any(comment.start < offset <= comment.end for comment in document.syntax.comments):
         return offset, []
     before = document.plain[:offset]
-    block, statement = _open_block(before), _open_statement(before)
+    block, statement = open_block(before), open_statement(before)
     if statement.count('"') % 2:
         lead, _, typed = statement.rpartition('"')
-        return offset - len(typed), _in_quotes(document, lead, typed)
-    if unit := re.search(r"(?:(?<![\w.])[\d.]+|[\])]|\bcurve|->) +([^\s\d]\S*)?$", statement):
-        return offset - len(unit[1] or ""), _after_value(block, statement)
+        return offset - len(typed), _in_quotes(document, block, lead, typed)
     lead = re.sub(r"\w*$", "", statement)
+    if (offers := _of_calendar(lead)) is not None:
+        return offset - len(statement) + len(lead), offers
+    if unit := re.search(r"(?:(?<![\w.])[\d.]+|[\])]|\bcurve|->) +([^\s\d]\S*)?$", statement):
+        return offset - len(unit[1] or ""), _after_value(block.kind, statement)
     return offset - len(statement) + len(lead), _words(document, block, lead)
 
 
-def _open_block(before: str) -> str:
-    kinds = [""]
-    for found in _BRACES.finditer(before):
-        if found[0].endswith("{"):
-            kinds.append(found[1] or kinds[-1])  # a curve's braces are no block
-        elif found[0] == "}" and len(kinds) > 1:
-            kinds.pop()
-    return kinds[-1]
+def _of_calendar(lead: str) -> list[Offer] | None:
+    """After `in`, `throughout` or `each`, or within `seasonal`."""
+    if re.search(r"\bseasonal *\( *\{([^{}]*,)?\s*$", lead):
+        return _days(_MONTHS)
+    if re.search(r"[\w)%] +each +$", lead):
+        return _keywords(" ".join(LENGTHS))
+    if found := re.search(r"\beach +(\w+) +(from +)?$", lead):
+        beginnings = {"week": _WEEKDAYS, "year": _MONTHS}.get(found[1], [])
+        return _days(beginnings) if found[2] else _keywords("from in")
+    if season := re.search(r"\b(in|throughout) +([^()]*)$", lead):
+        if re.search(r"(^|\.\.|,|\band) *$", season[2]):
+            return _days(_MONTHS + _WEEKDAYS) + _keywords("steps") * (not lead.endswith(".."))
+        return _keywords("and each")
+    return None
 
 
-def _open_statement(before: str) -> str:
-    """The statement so far. It reaches back over a line end only inside round brackets."""
-    tail = before[-2000:]
-    start, depth = 0, 0
-    for found in re.finditer(r'"[^"\n]*"?|[()\n;{}]', tail):
-        depth = max(0, depth + (found[0] == "(") - (found[0] == ")"))
-        goes_on = depth and found[0] == "\n" and tail[: found.start()].rstrip()[-1] in "(,"
-        if found[0] in "\n;{}" and not goes_on:
-            start, depth = found.end(), 0
-    return tail[start:].lstrip()
-
-
-def _words(document: Document, block: str, lead: str) -> list[Offer]:
+def _words(document: Document, block: OpenBlock, lead: str) -> list[Offer]:
     if not lead:
-        return _statements(block)
-    if member := re.search(rf"({_NAME})\.$", lead):
-        is_pump = any(offer.text == member[1] for offer in _names(document, "pump"))
-        return _entries(PUMP_QUANTITIES if is_pump else QUANTITIES, "Variable")
+        return _statements(document, block)
+    if member := re.search(rf"(?:({NAME})\.)?({NAME})\.$", lead):
+        outer, name = (word.strip('"') for word in member.groups(""))
+        owner = document.owner(name, outer or block.owner, inside_only=bool(outer))
+        parts = _names(document.parts(name), QUANTITIES_OF) * (not outer)
+        return (
+            _entries(QUANTITIES_OF.get(owner[0] if owner else "reservoir", {}), "Variable") + parts
+        )
     if re.fullmatch(rf"({'|'.join(LINKS)}) *= *", lead):
-        return _names(document, "reservoir")
+        return _names(document.known, ["reservoir"]) + _functions(["cell"]) * bool(block.table)
     if re.search(rf"\b({'|'.join(OF_GOALS)}) *\( *$", lead):
-        return _names(document, "goal")
-    if re.search(r"\bin +(.*(\.\.|,) *)?$", lead):
-        months = [Offer(name[:3], "Value", name) for name in MONTH_NAMES]
-        return months + _keywords("steps") * (not lead.endswith(".."))
-    if re.search(r"\btable *\([^()]*,\s*$", lead):
-        return [Offer(name, "Property", use) for name, use in OPTIONS.items()] + _keywords("where")
-    if re.fullmatch(r"(let|goal|reservoir|pump) +", lead):
-        return []  # a new name
+        return _names(document.known, ["goal"])
+    if re.search(rf"{_TABLE}[^()]*,\s*$", lead):
+        options = [Offer(name, "Property", use) for name, use in OPTIONS.items()]
+        return options + _keywords("where") + _keywords("name") * bool(block.table)
+    if found := re.fullmatch(r"(\w+) +", lead):
+        if found[1] in plurals() or found[1] == "branch":
+            return _keywords("after" if found[1] == "branch" else "from")
+        if found[1] in ("let", "goal", *block_words(named=True)):  # a new name, or one to amend
+            others = [known for known in document.known if known not in document.declarations]
+            return _names(others, {found[1]} - {"goal"})
+    if _is_rule(lead) and re.search(r"[<>=≤≥].*[\w%)](?<!\bif) +$", lead):
+        return _endings(lead)
     return _values(document, block, lead)
 
 
-def _statements(block: str) -> list[Offer]:
-    offers = _entries(KEYS.get(block, {}), "Property")
-    offers += _entries(vocabulary.BLOCKS.get(block, {}), "Keyword")
-    offers += _entries(_quantities(block), "Variable")
-    if _quantities(block):
-        offers += _entries({name: FUNCTIONS[name] for name in ("rise", "fall")}, "Function")
-    keywords = {"": "let require goal", "reservoir": "goal", "objective": "minimize maximize"}
-    return offers + _keywords(keywords.get(block, ""))
+def _statements(document: Document, block: OpenBlock) -> list[Offer]:
+    kind, entry = block.kind, block_entries().get(block.kind)
+    offers = _entries(KEYS.get(kind, {}), "Property") + _entries(BLOCKS.get(kind, {}), "Keyword")
+    if entry is None:
+        return offers + _keywords(f"let require goal include {' '.join(plurals())}") * (not kind)
+    if entry.rules:
+        offers += _entries(QUANTITIES_OF.get(kind, {}), "Variable") + _keywords("goal")
+        offers += _names(document.parts(block.owner), QUANTITIES_OF)
+        offers += _functions(name for name in FUNCTIONS if name not in OF_TABLES)
+    if entry.open_keys:
+        offers += _names(document.known, ["let"]) + _keywords("branch")
+    return offers + _keywords("minimize maximize") * (kind == "objective")
 
 
-def _values(document: Document, block: str, lead: str) -> list[Offer]:
-    offers = _names(document, "let")
-    if re.match(r"(let .*|\w+ *)=(?!=)", lead):
-        offers += _entries({name: FUNCTIONS[name] for name in ("table", "min", "max")}, "Function")
-        offers += _keywords("initial" if lead.startswith("final") else "curve")
-        return offers + _names(document, "reservoir") * lead.startswith("tailwater")
-    named = vocabulary.OBJECTIVES if block == "objective" else {}
-    system = {} if _quantities(block) else {"power": QUANTITIES["power"]}
-    offers += _entries(named | system | _quantities(block), "Variable")
-    return offers + _names(document, "reservoir", "pump") + _entries(FUNCTIONS, "Function")
+def _is_rule(lead: str) -> bool:
+    return not re.match(r"(let .*|\w+ *)=(?!=)|m..imi[sz]e\b|branch\b", lead)
+
+
+def _values(document: Document, block: OpenBlock, lead: str) -> list[Offer]:
+    offers = _names(document.known, ["let"]) + _keywords("name") * bool(block.table)
+    if found := re.match(r"(let .*|\w+) *=(?!=)", lead):
+        entry = KEYS.get(block.kind, {}).get(found[1])
+        offers += _functions(_OF_DATA) + _keywords(
+            " ".join(("curve", *(entry.words if entry else ())))
+        )
+        return offers + _names(document.known, ["reservoir"]) * (
+            found[1] in ("tailwater", "forebay")
+        )
+    own = QUANTITIES_OF.get(block.kind) or {"power": vocabulary.QUANTITIES["power"]}
+    terms = vocabulary.OBJECTIVES
+    offers += _entries(own | terms if block.kind == "objective" else terms | own, "Variable")
+    offers += _names(document.parts(block.owner), QUANTITIES_OF)
+    return offers + _names(document.known, BLOCKS[""]) + _functions(FUNCTIONS)
+
+
+def _endings(statement: str) -> list[Offer]:
+    return _keywords("in throughout each") + _keywords("if") * (" if " not in statement)
 
 
 def _after_value(block: str, statement: str) -> list[Offer]:
@@ -116,16 +146,19 @@ def _after_value(block: str, statement: str) -> list[Offer]:
     wanted = _dimensions(block, statement)
     offers = []
     for text in (*_COMPOUND_UNITS, *units.UNITS):
-        dimension = units.read_unit(text).dimension
-        if not wanted or dimension in wanted:
-            offers.append(Offer(text, "Unit", units.noun(dimension)))
+        with suppress(units.UnknownUnit):
+            dimension = units.read_unit(text).dimension
+            if not wanted or dimension in wanted:
+                offers.append(Offer(text, "Unit", units.noun(dimension)))
+    if _is_rule(statement) and re.search(r"[<>=≤≥]", statement):
+        offers += _endings(statement)
     return offers + _keywords("within weight") * (block == "objective")
 
 
 def _dimensions(block: str, statement: str) -> set[units.Dimension]:
     found = re.match(r"(\w+) *[<>=]", statement)
     key = found[1] if found else ""
-    entry = (KEYS.get(block, {}) | _quantities(block)).get(key)
+    entry = (KEYS.get(block, {}) | QUANTITIES_OF.get(block, {})).get(key)
     if key == "steps":
         return {units.TIME, units.MONTHS, units.DEKADS}
     if entry is None or entry.dimension is None or "curve" in statement:
@@ -134,32 +167,54 @@ def _dimensions(block: str, statement: str) -> set[units.Dimension]:
     return {entry.dimension, also.get(key, entry.dimension)}
 
 
-def _in_quotes(document: Document, lead: str, typed: str) -> list[Offer]:
+def _in_quotes(document: Document, block: OpenBlock, lead: str, typed: str) -> list[Offer]:
     """The files beside the model, or the columns of the one that is named."""
-    if re.search(r"\btable *\(\s*$", lead):
-        folder = typed[: typed.rfind("/") + 1]
-        with suppress(OSError, ValueError):
-            entries = [e for e in os.scandir(document.folder / folder) if e.name[0] != "."]
-            names = sorted(entry.name + "/" * entry.is_dir() for entry in entries)
-            kept = [name for name in names if name.lower().endswith(("/", *_TABLE_SUFFIXES))]
-            return [Offer(folder + name, "File") for name in kept]
-    if call := re.search(r'\btable *\(\s*"([^"]+)"[^()]*(,|where)\s*$', lead):
-        with suppress(InputError):
-            names = document.tables.column_names(document.folder / call[1])
-            return [Offer(name, "Value") for name in names]
+    if re.fullmatch(r"include *", lead):
+        return _files(document, typed, (".cascade",))
+    if block.table and re.search(r"\bcell *\(\s*$", lead):
+        return _columns(document, block.table)
+    if re.search(rf"{_TABLE}$", lead):
+        return _files(document, typed, _TABLE_SUFFIXES)
+    if call := re.search(rf"{_TABLE}({NAME})[^()]*(,|where)\s*$", lead):
+        return _columns(document, call[1])
     return []
 
 
-def _quantities(block: str) -> dict[str, vocabulary.Entry]:
-    return {"reservoir": QUANTITIES, "pump": PUMP_QUANTITIES}.get(block, {})
+def _files(document: Document, typed: str, suffixes: tuple[str, ...]) -> list[Offer]:
+    folder = typed[: typed.rfind("/") + 1]
+    with suppress(OSError, ValueError):
+        entries = [e for e in os.scandir(document.folder / folder) if e.name[0] != "."]
+        names = sorted(entry.name + "/" * entry.is_dir() for entry in entries)
+        return [Offer(folder + n, "File") for n in names if n.lower().endswith(("/", *suffixes))]
+    return []
 
 
-def _names(document: Document, *kinds: str) -> list[Offer]:
+def _columns(document: Document, file: str) -> list[Offer]:
+    """`file` is as it is written: in quotes, or the name of a `let`."""
+    with suppress(InputError):
+        if path := document.table_file(read_value(file, "")):
+            return [Offer(name, "Value") for name in document.tables.column_names(path)]
+    return []
+
+
+def _names(declarations: list[Declaration], kinds: Container[str]) -> list[Offer]:
     return [
-        Offer(name.at.text, "Variable" if kind in ("let", "goal") else "Class", kind)
-        for kind, name, _ in document.declarations
+        Offer(_written(name.text), "Variable" if kind in ("let", "goal") else "Class", kind)
+        for kind, name, _ in declarations
         if kind in kinds
     ]
+
+
+def _written(name: str) -> str:
+    return name if name.isidentifier() and name != "curve" else f'"{name}"'
+
+
+def _days(names: list[tuple[str, str]]) -> list[Offer]:
+    return [Offer(short, "Value", name) for short, name in names]
+
+
+def _functions(names: Iterable[str]) -> list[Offer]:
+    return _entries({name: FUNCTIONS[name] for name in names if name in FUNCTIONS}, "Function")
 
 
 def _entries(entries: Mapping[str, vocabulary.Entry], kind: Kind) -> list[Offer]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrodsl.editor.document import Declaration, Document, block_kind
 from hydrodsl.language import units, vocabulary
+from hydrodsl.language.compose.rows import plurals
 from hydrodsl.language.evaluate.values import Amount, Points
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.source import Place
@@ -43,18 +44,22 @@ def _declared(document: Document, declaration: Declaration) -> list[str]:
     _, name, whole = declaration
     if isinstance(whole, tree.Block):
         settings = [item for item in whole.items if isinstance(item, tree.Setting)]
-        return [_code(f"{whole.kind.text} {name.at.text}", *(f"  {_brief(s)}" for s in settings))]
+        return [
+            _code(f"{whole.kind.text} {name.at.one_line}", *(f"  {_brief(s)}" for s in settings))
+        ]
     value = _value(document, whole.value) if isinstance(whole, tree.Let) else ""
     return [_code(_brief(whole)), value]
 
 
 def _word(document: Document, word: tree.Word, path: list[tree.Node]) -> list[str]:
     parent = path[-2]
-    if isinstance(parent, tree.Measured | tree.CurveOf):
+    if isinstance(parent, tree.Measured | tree.CurveOf | tree.ChartOf):
         return [_unit(word.text)]
+    if isinstance(word, tree.Name) and word.text == "name" and getattr(path[0], "rows", None):
+        return ["`name`: the name in each row of the table"]
     if isinstance(parent, tree.Option) and word is parent.key and word.text in OPTIONS:
         return [f"`{word.text}`: {OPTIONS[word.text]}"]
-    entry = None if isinstance(word, tree.Text) else _entries(word, path).get(word.text)
+    entry = None if isinstance(word, tree.Text) else _entries(document, word, path).get(word.text)
     if entry is None:
         return []
     is_key = isinstance(parent, tree.Setting) and word is parent.key
@@ -65,20 +70,26 @@ def _word(document: Document, word: tree.Word, path: list[tree.Node]) -> list[st
     ]
 
 
-def _entries(word: tree.Word, path: list[tree.Node]) -> dict[str, vocabulary.Entry]:
+def _entries(
+    document: Document, word: tree.Word, path: list[tree.Node]
+) -> dict[str, vocabulary.Entry]:
     parent, kind = path[-2], block_kind(path)
     if isinstance(parent, tree.Block):
-        return vocabulary.BLOCKS.get(block_kind(path[:-2]), {})
+        blocks = vocabulary.BLOCKS.get(block_kind(path[:-2]), {})
+        return blocks | {word: blocks[kind] for word, kind in plurals().items() if kind in blocks}
     if isinstance(parent, tree.Setting) and word is parent.key:
         return vocabulary.KEYS.get(kind, {})
     if isinstance(parent, tree.Call) and word is parent.function:
         return vocabulary.FUNCTIONS
     entries = vocabulary.KEYS[""] | vocabulary.KEYS["reservoir"]
-    entries |= vocabulary.PUMP_QUANTITIES | vocabulary.QUANTITIES
     if isinstance(parent, tree.Member):
-        return entries
-    special = {"pump": vocabulary.PUMP_QUANTITIES, "objective": vocabulary.OBJECTIVES}
-    return entries | special.get(kind, {})
+        owner = document.declaration([*path[:-1], parent.part or parent.owner])
+        return entries | vocabulary.QUANTITIES_OF.get(owner[0] if owner else "reservoir", {})
+    if not isinstance(word, tree.Name):
+        return {}
+    own = vocabulary.QUANTITIES_OF.get(block_kind(path[:1]), vocabulary.QUANTITIES)
+    terms = vocabulary.OBJECTIVES
+    return entries | (own | terms if kind == "objective" else terms | own)
 
 
 def _unit(text: str) -> str:

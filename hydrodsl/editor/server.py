@@ -10,7 +10,7 @@ from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from hydrodsl.diagnostics import Diagnostic, InputError, Label
+from hydrodsl.diagnostics import Diagnostic, InputError, Label, Span
 from hydrodsl.editor.completion import complete
 from hydrodsl.editor.document import Document
 from hydrodsl.editor.formatter import format_text
@@ -37,9 +37,13 @@ class Server(LanguageServer):
 
     def publish(self, uri: str, afresh: bool = False) -> None:
         document, positions = self.document(uri, afresh)
-        found = [_diagnostic(each, uri, positions) for each in document.checked[1]]
+        found = [_diagnostic(each, uri, positions) for each in document.faults]
         number = self.workspace.get_text_document(uri).version
         self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, found, number))
+
+    def publish_all(self) -> None:
+        for uri in list(self.documents):
+            self.publish(uri, afresh=True)
 
 
 server = Server()
@@ -60,13 +64,12 @@ async def changed(params: types.DidChangeTextDocumentParams) -> None:
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def saved(params: types.DidSaveTextDocumentParams) -> None:
-    server.publish(params.text_document.uri, afresh=True)
+    server.publish_all()  # another open model may include this one
 
 
 @server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
-def table_changed(params: types.DidChangeWatchedFilesParams) -> None:
-    for uri in list(server.documents):
-        server.publish(uri, afresh=True)
+def file_changed(params: types.DidChangeWatchedFilesParams) -> None:
+    server.publish_all()
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
@@ -107,10 +110,9 @@ def hovering(params: types.HoverParams) -> types.Hover | None:
 def definition(params: types.DefinitionParams) -> types.Location | None:
     document, positions = server.document(params.text_document.uri)
     path = document.path_to(positions.offset(params.position))
-    if declaration := document.declaration(path):
-        at = declaration[1].at
-        return types.Location(params.text_document.uri, positions.between(at.start, at.end))
-    file = document.table_file(path)
+    if span := document.definition(path):
+        return _location(span, params.text_document.uri, positions)
+    file = document.named_file(path)
     if file is None or not os.path.isfile(file):
         return None
     return types.Location(file.resolve().as_uri(), positions.of_span(None))
@@ -145,11 +147,15 @@ def formatting(params: types.DocumentFormattingParams) -> list[types.TextEdit]:
     return [types.TextEdit(positions.between(0, len(document.text)), text)]
 
 
+def _location(span: Span, uri: str, positions: Positions) -> types.Location:
+    file = re.sub(r"(?i)(\.(?:xls[xm]?|ods))\[.*\]$", r"\1", span.file)  # less its sheet
+    where = uri if file == positions.source.name else Path(file).absolute().as_uri()
+    return types.Location(where, positions.of_span(span))
+
+
 def _diagnostic(found: Diagnostic, uri: str, positions: Positions) -> types.Diagnostic:
     def related(label: Label) -> types.DiagnosticRelatedInformation:
-        file = re.sub(r"(?i)(?<=\.xlsx)\[.*\]$", "", label.span.file)  # less its sheet
-        where = uri if file == positions.source.name else Path(file).absolute().as_uri()
-        location = types.Location(where, positions.of_span(label.span))
+        location = _location(label.span, uri, positions)
         return types.DiagnosticRelatedInformation(location, label.text or label.span.source[:200])
 
     notes = [f"note: {note}" for note in found.notes]

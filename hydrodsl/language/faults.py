@@ -9,8 +9,12 @@ from hydrodsl.diagnostics import Diagnostic, InputError, Label
 from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.language.limits import MOST_ERRORS
 
+_ROWS_TOLD = 3
 COMMA_IN_NUMBER = "a number cannot hold a comma"
-SEASON_HELP = "write `in Jun..Aug`, `in 2020-06-01..2020-07-15` or `in steps 6..8`"
+SEASON_HELP = (
+    "write `in Jun..Aug`, `in 2020-06-01..2020-07-15`, `in steps 6..8` "
+    "or `in Sat..Sun and 10:00..16:00`"
+)
 NUMBER_HELP = "write decimals with a point, and thousands without a mark: `1234.5`"
 
 
@@ -28,11 +32,15 @@ class Findings:
     def __init__(self, diagnostics: Iterable[Diagnostic] = ()) -> None:
         self._found = dict.fromkeys(diagnostics)
         self._table_faults: set[tuple[str, str]] = set()
+        self._by_line: dict[tuple[str, str, int, int], dict[str, Diagnostic]] = {}
+        self._other_rows: dict[Diagnostic, set[Label]] = {}
         self.errors = sum(found.severity == "error" for found in self._found)
 
     def add(self, *diagnostics: Diagnostic) -> None:
         for diagnostic in diagnostics:
             if diagnostic in self._found or self._repeats_table_fault(diagnostic):
+                continue
+            if self._repeats_for_row(diagnostic):
                 continue
             if self.errors >= MOST_ERRORS:
                 message = f"checking stopped after {MOST_ERRORS} errors"
@@ -47,6 +55,29 @@ class Findings:
         repeats = diagnostic.code[1] == "3" and fault in self._table_faults
         self._table_faults.add(fault)
         return repeats
+
+    def _repeats_for_row(self, diagnostic: Diagnostic) -> bool:
+        """A fault of a line that is read for each row of a table is told for a few rows only."""
+        span = diagnostic.span
+        if span is None or span.row is None:
+            return False
+        told = self._by_line.setdefault((diagnostic.code, span.file, span.line, span.column), {})
+        if diagnostic.message not in told and len(told) < _ROWS_TOLD:
+            told[diagnostic.message] = diagnostic
+            return False
+        like = told.get(diagnostic.message) or next(reversed(told.values()))
+        if like.span != span:
+            self._other_rows.setdefault(like, set()).add(span.row)
+        return True
+
+    def _with_row(self, found: Diagnostic) -> Diagnostic:
+        if found.span is None or (row := found.span.row) is None:
+            return found
+        others = len(self._other_rows.get(found, ()))
+        notes = [f"this line has such a fault for {others} more row{'s' * (others > 1)}"]
+        shown = any(label.span == row.span for label in found.related)
+        related = found.related if shown else (*found.related, row)
+        return replace(found, related=related, notes=(*found.notes, *notes[:others]))
 
     def __enter__(self) -> None:
         pass
@@ -65,7 +96,7 @@ class Findings:
                 return True, 0, 0
             return False, span.line, span.column
 
-        return tuple(_folded(sorted(self._found, key=position)))
+        return tuple(_folded(sorted(map(self._with_row, self._found), key=position)))
 
 
 def _folded(diagnostics: list[Diagnostic]) -> list[Diagnostic]:

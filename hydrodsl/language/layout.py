@@ -7,7 +7,7 @@ from hydrodsl.language.faults import COMMA_IN_NUMBER, NUMBER_HELP, Findings, did
 from hydrodsl.language.syntax.kinds import block_entries
 from hydrodsl.language.syntax.reader import Syntax
 from hydrodsl.language.syntax.sections import Section as Section
-from hydrodsl.language.syntax.source import Place
+from hydrodsl.language.syntax.source import Place, Source
 from hydrodsl.language.syntax.tree import (
     Block,
     Branch,
@@ -51,6 +51,7 @@ class Layout:
         self.lets: dict[str, Let] = {}
         self.goals: dict[str, tuple[Comparison, Section]] = {}
         self._owners: dict[str, Section] = {}
+        self._sources: dict[Source, int] = {}  # in the order met
         self._fill(self.top, syntax.items)
         for section in self.top.children:
             if section.entry.open_keys:
@@ -60,8 +61,13 @@ class Layout:
         """The block of that name at the top level."""
         return self._owners.get(unicodedata.normalize("NFC", name))
 
+    def order(self, node: Node) -> tuple[int, int]:
+        """Sorts statements as they are written, file by file and row by row."""
+        return self._sources.get(node.at.source, 0), node.at.start
+
     def _fill(self, section: Section, items: tuple[Node, ...]) -> None:
         for item in items:
+            self._sources.setdefault(item.at.source, len(self._sources))
             with self.findings:
                 if isinstance(item, Block):
                     self._block(section, item)
@@ -95,6 +101,9 @@ class Layout:
             self.top.doubtful.add("reservoir")
             parent.damaged = True
             return
+        if block.rows is not None:
+            parent.damaged = True
+            raise _astray(block.rows.at, "a block for each row of a table", parent.kind, "")
         kind = self._kind(parent, block)
         at, entry = (block.name or block.kind).at, BLOCKS[parent.kind][kind]
         section = Section(kind, at, parent.name, parent.index, entry, parent)

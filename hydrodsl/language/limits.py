@@ -12,3 +12,5 @@ MOST_RESERVOIR_STEPS = 5_000_000
 MOST_FIGURES = 200_000_000  # steps × the statements and terms that hold a figure for each
 MOST_ERRORS = 200
 LARGEST_FIGURE = 1e15  # in fixed units; solvers refuse more, or take it for infinity
+MOST_INCLUDES = 100  # files; their characters count together
+MOST_ROWS = 5_000  # of a table whose rows are reservoirs

@@ -13,6 +13,8 @@ import numpy as np
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.files import AnyPath, read_text
 from hydrodsl.language.assemble import assemble
+from hydrodsl.language.compose.includes import Included, read_included
+from hydrodsl.language.compose.whole import compose
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.overrides import overridden, with_note
 from hydrodsl.language.faults import Abandoned, Findings
@@ -46,31 +48,57 @@ class Template:
     def syntax(self) -> Syntax:
         return read_syntax(self.text, self.name)
 
+    @cached_property
+    def included(self) -> Included:
+        return read_included(self.syntax, Path(self.folder or ""), self.path)
+
+    @property
+    def included_paths(self) -> tuple[str, ...]:
+        return tuple(file.path for file in self.included.files)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        """The tree stays behind: parsing is quicker than unpickling it."""
-        return Template, (self.text, self.name, self.folder, self.path, self.warnings)
+        """The trees stay behind: parsing is quicker than unpickling them."""
+        fields = self.text, self.name, self.folder, self.path, self.warnings
+        return Template, fields, {"included": self.included}
 
     def cascade(self, overrides: Overrides | None = None, tables: Tables | None = None) -> Cascade:
         """Raises `InputError` with every error and warning, if there is any error."""
-        findings = Findings((*self.warnings, *self.syntax.diagnostics))
+        findings = self._findings()
         cascade = None
         with suppress(Abandoned), np.errstate(all="ignore"):  # results are checked to be finite
-            if not self.syntax.abandoned:
-                cascade = self._check(findings, overrides or {}, tables or Tables())
+            cascade = self._check(findings, overrides or {}, tables or Tables())
         if cascade is None:
             found = findings.in_order(self.name)
             raise InputError(*(with_note(fault, overrides or {}) for fault in found))
         return replace(cascade, warnings=findings.in_order(self.name))
 
+    def _findings(self) -> Findings:
+        inner = (found for file in self.included.files for found in file.syntax.diagnostics)
+        own = *self.warnings, *self.syntax.diagnostics
+        return Findings((*own, *self.included.diagnostics, *inner))
+
+    def composed(
+        self, findings: Findings, overrides: Overrides, tables: Tables
+    ) -> tuple[Syntax, Context]:
+        """The whole model's tree, sorted into sections. Raises `Abandoned` if a part is lacking."""
+        files = self.included.files
+        trees = self.syntax, *(file.syntax for file in files)
+        if not self.included.complete or any(syntax.abandoned for syntax in trees):
+            raise Abandoned
+
+        def context_for(layout: Layout) -> Context:
+            lets = overridden(layout, overrides, findings)
+            return Context(layout, findings, tables, Path(self.folder or ""), lets)
+
+        return compose(self.syntax, files, findings, context_for)
+
     def _check(self, findings: Findings, overrides: Overrides, tables: Tables) -> Cascade | None:
-        layout = Layout(self.syntax, findings)
-        lets = overridden(layout, overrides, findings)
-        context = Context(layout, findings, tables, Path(self.folder or ""), lets)
-        cascade = assemble(context, self.syntax)
+        syntax, context = self.composed(findings, overrides, tables)
+        cascade = assemble(context, syntax)
         findings.add(*tables.warnings)
         if cascade is None:
             return None
-        inputs = (*([self.path] if self.path else []), *context.paths)
+        inputs = (*([self.path] if self.path else []), *self.included_paths, *context.paths)
         return replace(cascade, file=self.name, text=self.syntax.source.text, inputs=inputs)
 
 

@@ -127,6 +127,6 @@ def test_every_stage_of_typing_gets_an_answer(at):
         for rest in ("", MODEL[end + 9 :]):
             document, offset = at(f"{MODEL[:end]}‸{rest}")
             assert complete(document, offset)[0] <= offset
-            document.table_file(document.path_to(offset))
+            document.named_file(document.path_to(offset))
             answers += hover(document, offset) is not None
     assert answers

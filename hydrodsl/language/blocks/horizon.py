@@ -39,6 +39,8 @@ def read_horizon(evaluator: Evaluator, section: Section) -> Horizon:
     with findings:
         fields.require("start")
         start = _start(evaluator, section)
+    with findings:
+        evaluator.context.year = _year(fields) if "year" in fields else None
     fields.require("steps")
     nodes = section.settings["steps"].values
     for node in nodes:
@@ -63,6 +65,15 @@ def _start(evaluator: Evaluator, section: Section) -> np.datetime64:
     return np.datetime64(start, "s")
 
 
+def _year(fields: Fields) -> int:
+    node = fields.node("year")
+    year = float(as_constant(fields.value("year"), node, "`year`", PLAIN).known)
+    if year not in range(1000, 9001):
+        advice = "write the year of the records to use, such as `year = 1983`"
+        raise node.at.error("E120", f"there are no records of the year {year:g}", advice)
+    return int(year)
+
+
 def _run(evaluator: Evaluator, node: Node, scope: Scope) -> _Run:
     whole = as_constant(evaluator.value(node, scope), node, "`steps`")
     if whole.dimension not in _MOST or whole.unit is None:
@@ -85,9 +96,7 @@ def _run(evaluator: Evaluator, node: Node, scope: Scope) -> _Run:
 
 def _length(evaluator: Evaluator, node: Node, scope: Scope, whole: Amount) -> float:
     """In `N * L unit` it is the factor with the unit; otherwise it is one unit."""
-    lets = evaluator.context.lets
-    while isinstance(node, tree.Group) or (isinstance(node, tree.Name) and node.text in lets):
-        node = node.value if isinstance(node, tree.Group) else lets[node.text]
+    node = tree.trail(node, evaluator.context.lets)[-1]
     if isinstance(node, tree.Chain) and any(sign.text in "+-" for sign in node.operators):
         raise node.at.error("E120", "steps cannot be added or subtracted", "join runs with commas")
     if isinstance(node, tree.Chain) and any(sign.text == "*" for sign in node.operators):

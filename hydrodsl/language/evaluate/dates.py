@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from hydrodsl.language.syntax.tree import Date
 
 Moments = NDArray[np.datetime64]
+DAY = 86_400  # seconds
+FIRST_MONDAY = 4  # days after 1 January 1970, from which NumPy counts
 
 
 def read_date(node: Date) -> datetime:
@@ -47,3 +49,13 @@ def day_of_month(moments: Moments | np.datetime64) -> NDArray[np.int64]:
 
 def shown(moment: np.datetime64) -> str:
     return str(moment.astype("datetime64[m]")).removesuffix("T00:00")
+
+
+def midpoints(bounds: Moments) -> Moments:
+    halves = np.diff(bounds).astype("timedelta64[ms]") // 2
+    return np.asarray(bounds[:-1] + halves)
+
+
+def since_monday(moments: Moments) -> NDArray[np.int64]:
+    """Seconds from the start of a Monday."""
+    return moments.astype("datetime64[s]").astype(np.int64) - FIRST_MONDAY * DAY

@@ -132,6 +132,13 @@ def given_value(evaluator: Evaluator, node: Given, scope: Scope) -> Value:
     return Amount(known) if unit is None else in_unit(known, unit)
 
 
+def given_figures(node: Given) -> tuple[Floats, tree.Word | None]:
+    """As many as were given, for a profile; and the unit that the `let` lends them."""
+    if node.payload is None:
+        raise Reported
+    return np.atleast_1d(_figures(node.payload.value, node)), _outer_unit(node.payload.original)
+
+
 def _refusal(node: Node, fault: str, advice: str) -> InputError:
     return node.at.error("E108", f"the value given for {node.at.quoted} {fault}", advice)
 

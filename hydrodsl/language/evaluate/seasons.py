@@ -1,125 +1,186 @@
 """The steps that `in ...` picks: those whose midpoint lies inside."""
 
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
-from hydrodsl.arrays import Mask
-from hydrodsl.diagnostics.suggest import suggest
+from hydrodsl.arrays import Ints, Mask
 from hydrodsl.language.evaluate import dates
+from hydrodsl.language.evaluate.dates import DAY, Moments
+from hydrodsl.language.evaluate.edges import DayOfYear, End, TimeOfDay, Weekday, read_edge
 from hydrodsl.language.evaluate.evaluator import Evaluator
-from hydrodsl.language.evaluate.values import Amount, described, wrong_kind
 from hydrodsl.language.faults import SEASON_HELP, Reported
 from hydrodsl.language.syntax import tree
-from hydrodsl.language.units import PLAIN
 
-MONTH_NAMES = (
-    "January", "February", "March", "April", "May", "June",
-    "July", "August", "September", "October", "November", "December",
-)  # fmt: skip
-_MONTHS = {
-    **{name[:size]: n for n, name in enumerate(MONTH_NAMES) for size in (3, None)},
-    "Sept": 8,
-}
-_DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-
-_End = tuple[int, int] | datetime | int  # a month and its day (or 0), a date, or a step
+_KINDS = {
+    DayOfYear: "months", datetime: "dates", int: "steps", Weekday: "weekdays", TimeOfDay: "hours",
+}  # fmt: skip
+_CYCLES = {"weekdays": 7 * DAY, "hours": DAY}
 
 
-def chosen_steps(evaluator: Evaluator, season: tree.Season | None) -> Mask:
+@dataclass(frozen=True)
+class _Run:
+    """One `first..last`, as the readings from `low` up to, but without, `high`.
+
+    If `high` is not above `low`, it runs round the end of the year, week or day.
+    """
+
+    node: tree.Period
+    kind: str
+    low: int
+    high: int
+
+    def holds(self, moments: Moments, bounds: Moments) -> Mask:
+        reading = _reading(self.kind, moments, bounds)
+        after, before = reading >= self.low, reading < self.high
+        return np.asarray(after & before if self.low < self.high else after | before)
+
+
+def _reading(kind: str, moments: Moments, bounds: Moments) -> Ints:
+    if kind == "months":
+        month = moments.astype("datetime64[M]").astype(np.int64) % 12
+        return month * 32 + dates.day_of_month(moments)
+    if kind == "steps":
+        return np.searchsorted(bounds, moments, "right")
+    if kind == "dates":
+        return moments.astype("datetime64[ms]").astype(np.int64)
+    seconds = dates.since_monday(moments)
+    return seconds // DAY % 7 if kind == "weekdays" else seconds % DAY
+
+
+@dataclass(frozen=True)
+class Season:
+    """Any of its parts; a part is all of its lists, and a list is any of its runs."""
+
+    parts: list[list[list[_Run]]]
+
+    @property
+    def runs(self) -> list[_Run]:
+        return [run for part in self.parts for runs in part for run in runs]
+
+    def holds(self, moments: Moments, bounds: Moments) -> Mask:
+        """`bounds` are those of the steps."""
+        inside = np.zeros(len(moments), dtype=bool)
+        for part in self.parts:
+            inside |= _part_holds(part, moments, bounds)
+        return inside
+
+    def seconds(self, start: np.datetime64, end: np.datetime64, bounds: Moments) -> float:
+        """How much of the time between two moments lies in the season."""
+        days = np.arange(start.astype("datetime64[D]"), end.astype("datetime64[D]") + 1)
+        turns = [np.array([start, end]), days, bounds]
+        for run in self.runs:
+            ends = np.array([run.low, run.high])
+            if run.kind == "hours":
+                turns.append((days[:, None] + ends.astype("timedelta64[s]")).ravel())
+            elif run.kind == "dates":
+                turns.append(ends.astype("datetime64[ms]"))
+        cuts = np.unique(np.clip(np.concatenate(turns, dtype="datetime64[s]"), start, end))
+        lengths = np.diff(cuts).astype(np.int64)
+        return float(lengths[self.holds(dates.midpoints(cuts), bounds)].sum())
+
+
+def _part_holds(part: list[list[_Run]], moments: Moments, bounds: Moments) -> Mask:
+    inside = np.ones(len(moments), dtype=bool)
+    for runs in part:
+        inside &= np.logical_or.reduce([run.holds(moments, bounds) for run in runs])
+    return inside
+
+
+def chosen_steps(evaluator: Evaluator, node: tree.Season | None) -> Mask:
     context = evaluator.context
-    if season is None:
+    if node is None:
         return context.all_steps()
-    steps, counts_steps, read = ~context.all_steps(), False, 0
-    for period in season.periods:
-        counts_steps |= period.counts_steps
-        with context.findings:
-            steps |= _period(evaluator, period, counts_steps)
-            read += 1
-    if read < len(season.periods):
-        raise Reported
-    return steps
-
-
-def _period(evaluator: Evaluator, period: tree.Period, counts_steps: bool) -> Mask:
-    context, edges = evaluator.context, (period.first, period.last or period.first)
-    first, last = (_end(evaluator, edge) for edge in edges)
-    if type(first) is not type(last) or (period.counts_steps and not isinstance(first, int)):
-        raise period.at.error("E121", "this season mixes months, dates and steps", SEASON_HELP)
-    if isinstance(first, int) and not counts_steps:
-        advice = f"write `in steps {period.at.one_line}`, or name months: `in Jun..Aug`"
-        raise period.at.error("E121", "a number alone is neither a month nor a step", advice)
-    if not isinstance(first, tuple) and first > last:  # type: ignore[operator]
-        raise period.at.error("E121", "this season ends before it begins", "swap its two ends")
+    season = read_season(evaluator, node)
     if context.horizon is None:
         return context.all_steps()
     bounds = context.horizon.edges
-    mask = _inside(bounds, first, last, _is_day(edges[1], last))
-    if not mask.any():
-        start, end = dates.shown(bounds[0]), dates.shown(bounds[-1])
-        advice = f"a step counts if its midpoint lies inside; the steps run from {start} to {end}"
-        context.findings.add(
-            period.at.diagnostic("W102", f"{period.at.quoted} picks no step", advice)
-        )
-    return mask
+    _warn_if_idle(evaluator, season, bounds)
+    return season.holds(dates.midpoints(bounds), bounds)
 
 
-def _is_day(edge: tree.Edge, end: _End) -> bool:
-    """Whether a date stands for its whole day, and not for a moment."""
-    if isinstance(edge.value, tree.Date):
-        return ":" not in edge.value.text
-    return isinstance(end, datetime) and end.time() == datetime.min.time()
+def read_season(evaluator: Evaluator, node: tree.Season) -> Season:
+    runs, counts_steps = [], False
+    for period in node.periods:
+        counts_steps |= period.counts_steps
+        with evaluator.context.findings:
+            runs.append(_run(evaluator, period, counts_steps))
+    if len(runs) < len(node.periods):
+        raise Reported
+    parts = [[runs[:1]]]
+    for run in runs[1:]:
+        part = parts[-1]
+        if run.node.narrows:
+            _check_narrows(part, run)
+            part.append([run])
+        elif _goes_with(part[-1][-1], run, len(part) == 1):
+            part[-1].append(run)
+        else:
+            parts.append([[run]])
+    return Season(parts)
 
 
-def _inside(bounds: dates.Moments, first: _End, last: _End, whole_day: bool) -> Mask:
-    middles = bounds[:-1].astype("datetime64[ms]") + np.diff(bounds).astype("timedelta64[ms]") // 2
-    if isinstance(first, tuple) and isinstance(last, tuple):
-        month = middles.astype("datetime64[M]").astype(np.int64) % 12
-        day = month * 32 + dates.day_of_month(middles)
-        low, high = first[0] * 32 + first[1], last[0] * 32 + (last[1] or 31)
-        after, before = day >= low, day <= high
-        return np.asarray(after & before if low <= high else after | before)
-    if isinstance(first, datetime) and isinstance(last, datetime):
-        end = np.datetime64(last, "ms") + np.timedelta64(86_399_999 if whole_day else 0, "ms")
-        return np.asarray((middles >= np.datetime64(first, "ms")) & (middles <= end))
-    assert isinstance(first, int) and isinstance(last, int)
-    steps = np.arange(1, len(bounds))
-    return np.asarray((steps >= first) & (steps <= last))
+def _goes_with(before: _Run, run: _Run, first_list: bool) -> bool:
+    """A comma lengthens a list of one kind, as in `Jun and Sat, Sun`; else a new part begins."""
+    calendar = before.kind not in _CYCLES and run.kind not in _CYCLES
+    return before.kind == run.kind or (calendar and first_list)
 
 
-def _end(evaluator: Evaluator, edge: tree.Edge) -> _End:
-    node = edge.value
-    if isinstance(node, tree.Date):
-        return dates.read_date(node)
-    if isinstance(node, tree.Number):
-        return _step(node.value, node)
-    if node.text in evaluator.context.lets and node.text not in _MONTHS and edge.day is None:
-        value = evaluator.let(node.text)
-        if isinstance(value, datetime):
-            return value
-        if isinstance(value, Amount) and value.dimension == PLAIN and not value.is_series:
-            return _step(float(value.known), node)
-        raise wrong_kind(node, "the end of a season", "a date or a step", described(value))
-    return _month(evaluator, node, edge.day)
+def _check_narrows(part: list[list[_Run]], run: _Run) -> None:
+    if any(other.kind == run.kind for runs in part for other in runs):
+        advice = "`and` keeps the time that lies in both; list with commas: `in Jan, Jun..Aug`"
+        raise run.node.at.error("E121", f"`and` cannot join {run.kind} with {run.kind}", advice)
 
 
-def _step(figure: float, node: tree.Node) -> int:
-    if not (1 <= figure < 1e15 and figure == round(figure)):
-        raise node.at.error(
-            "E121", f"there is no step {figure:g}", "steps are counted 1, 2, 3, ..."
-        )
-    return round(figure)
+def _run(evaluator: Evaluator, period: tree.Period, counts_steps: bool) -> _Run:
+    edges = period.first, period.last or period.first
+    first, last = (read_edge(evaluator, edge) for edge in edges)
+    kind, other = _KINDS[type(first)], "steps" if period.counts_steps else _KINDS[type(last)]
+    if kind != other or type(first) is not type(last):
+        other = _KINDS[type(last)] if kind == other else other
+        raise period.at.error("E121", f"this season mixes {kind} and {other}", SEASON_HELP)
+    if kind == "steps" and not counts_steps:
+        advice = f"write `in steps {period.at.one_line}`, or name months: `in Jun..Aug`"
+        raise period.at.error("E121", "a number alone is neither a month nor a step", advice)
+    low, high = _extent(first, edges[0])[0], _extent(last, edges[1])[1]
+    if kind in ("steps", "dates") and high <= low:
+        raise period.at.error("E121", "this season ends before it begins", "swap its two ends")
+    if kind == "hours" and low == high:
+        advice = "give the first and last time: `in 10:00..16:00`"
+        raise period.at.error("E121", "this season lasts no time", advice)
+    return _Run(period, kind, low, high)
 
 
-def _month(evaluator: Evaluator, word: tree.Word, day: tree.Number | None) -> tuple[int, int]:
-    month = _MONTHS.get(word.text.capitalize())
-    if month is None:
-        if word.text in evaluator.context.layout.top.doubtful:
-            raise Reported
-        near = suggest(word.text, [*_MONTHS, *evaluator.context.lets, "steps"])
-        advice = f"did you mean `{near}`?" if near else "months are `Jan`, `Feb`, ... `Dec`"
-        raise word.at.error("E121", f"there is no month `{word.text}`", advice)
-    if day is not None and day.value not in range(1, _DAYS[month] + 1):
-        advice = "for a month of one year, give dates: `in 2024-06-01..2024-06-30`"
-        raise day.at.error("E121", f"{MONTH_NAMES[month]} has no day {day.at.text}", advice)
-    return month, 0 if day is None else int(day.value)
+def _extent(end: End, edge: tree.Edge) -> tuple[int, int]:
+    """The first reading of a month, day or step, and the first after it."""
+    if isinstance(end, DayOfYear):
+        return end.month * 32 + end.day, end.month * 32 + (end.day or 31) + 1
+    if isinstance(end, Weekday):
+        return end.day, end.day + 1
+    if isinstance(end, TimeOfDay):
+        return end.minutes * 60, end.minutes * 60
+    if isinstance(end, int):
+        return end, end + 1
+    written = isinstance(edge.value, tree.Date)
+    whole_day = ":" not in edge.value.at.text if written else end.time() == datetime.min.time()
+    moment = int(np.datetime64(end, "ms").astype(np.int64))
+    return moment, moment + (1000 * DAY if whole_day else 1)
+
+
+def _warn_if_idle(evaluator: Evaluator, season: Season, bounds: Moments) -> None:
+    findings, middles = evaluator.context.findings, dates.midpoints(bounds)
+    start, end = dates.shown(bounds[0]), dates.shown(bounds[-1])
+    advice = f"a step counts if its midpoint lies inside; the steps run from {start} to {end}"
+    for part in season.parts:
+        runs = [run for runs in part for run in runs]
+        idle = [run.node.at for run in runs if not run.holds(middles, bounds).any()]
+        if not idle and not _part_holds(part, middles, bounds).any():
+            idle = [runs[0].node.at.to(runs[-1].node.at)]
+        findings.add(*(at.diagnostic("W102", f"{at.quoted} picks no step", advice) for at in idle))
+        lengths = np.diff(bounds).astype(np.int64)[_part_holds(part, middles, bounds)]
+        for run in runs:
+            if (lengths >= _CYCLES.get(run.kind, np.inf)).any():
+                message = f"the steps are too long to tell {run.kind} apart"
+                help = "a step counts as a whole if its midpoint lies inside; use shorter steps"
+                findings.add(run.node.at.diagnostic("W120", message, help))

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.language.faults import Abandoned, Findings
@@ -28,9 +29,10 @@ class Syntax:
     abandoned: bool = False  # a limit was passed, and there are no items
 
 
-def read_syntax(text: str, name: str = "<model>") -> Syntax:
+def read_syntax(text: str, name: str = "<model>", folder: Path | None = None) -> Syntax:
     """Never raises: faults are in `diagnostics`. Places count in `source.text`."""
-    source = Source(name, text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    source = Source(name, text, folder)
     findings = Findings()
     with suppress(Abandoned):
         plain, comments = _plain(source, findings)

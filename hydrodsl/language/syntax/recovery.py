@@ -20,6 +20,7 @@ _STATEMENT = re.compile(
 )
 _HEADER = re.compile(rf'(?:{_UNNAMED}|(?:{_NAMED})[ \t]+(?:\w+|"[^"\n]*"))(?!\w)\s*')
 _ROWS_HEADER = re.compile(r"\s*\w+\s+from\s+\w+\s*\([^{}]*\)\s*")
+_GOES_ON = re.compile(r"\b(?:in|throughout)\b.*\sand$|[<>=≤≥].*[\w)%]\s+if$", re.DOTALL)
 _POINTS = re.compile(r"(?:->|→)[^{:]{1,200}:")
 _FIGURES = re.compile(r"-?[\d.]+\s*[:,\]]|\]")  # no statement starts like this
 _BEFORE_BRACE = re.compile(r"^[^=]*$|(?:->|→)\s*\S+$")
@@ -85,17 +86,17 @@ class Recovery:
         return self.text.count(STRANGE, start, end) > written.count(STRANGE, start, end)
 
     def _ends_statement(self, at: int, after: int) -> bool:
+        before = self.text[max(self._start, at - 200) : at].rstrip()
+        if self.text[at] == "\n" and before.endswith(("if", "and")) and _GOES_ON.search(before):
+            return False
         if _STATEMENT.match(self.text, after):
             return True
         if self._brackets:
             return False
         if self.text[at] == ";":
             return True
-        before = self.text[max(self._start, at - 200) : at].rstrip()
         if self.text.startswith("{", after):
             return not (_BEFORE_BRACE.search(before) or _ROWS_HEADER.fullmatch(before))
-        if re.search(r"\bin\b.*\sand$|[<>=≤≥].*[^-+*/=<>≤≥\s]\s+if$", before):
-            return False
         return not before.endswith(tuple("+-*/,:=≤≥")) and not _FIGURES.match(self.text, after)
 
     def _is_header(self, at: int) -> bool:

@@ -2,8 +2,9 @@
 
 import re
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 from hydrodsl.diagnostics import Diagnostic, InputError, Label, Span
 
@@ -14,6 +15,14 @@ _COMMENT = re.compile(r'("[^"\n]*")|#.*')
 class Source:
     name: str
     text: str  # lines end in "\n"
+    folder: Path | None = None  # of an included file, where its paths start
+    row: Label | None = None  # of a table, if the text is read for one
+    stand_ins: dict[tuple[int, int], str] = field(default_factory=dict)  # that row's cells
+
+    def for_row(self, row: Label) -> "Source":
+        copy = replace(self, row=row, stand_ins={})
+        vars(copy).update(lines=self.lines, line_starts=self.line_starts)
+        return copy
 
     @cached_property
     def lines(self) -> list[str]:
@@ -38,8 +47,14 @@ class Place:
 
     @property
     def one_line(self) -> str:
-        """The text without its comments and line ends."""
-        return " ".join(_COMMENT.sub(r"\1", self.text).split())
+        """The text without its comments and line ends, and with a row's cells filled in."""
+        text, parts, done = self.source.text, [], self.start
+        for (start, end), cell in sorted(self.source.stand_ins.items()):
+            if done <= start and end <= self.end:
+                parts += [_COMMENT.sub(r"\1", text[done:start]), cell]
+                done = end
+        parts.append(_COMMENT.sub(r"\1", text[done : self.end]))
+        return " ".join("".join(parts).split())
 
     @property
     def quoted(self) -> str:
@@ -54,7 +69,7 @@ class Place:
         row = bisect_right(source.line_starts, self.start) - 1
         line, column = source.lines[row], self.start - source.line_starts[row]
         length = max(1, min(self.end - self.start, len(line) - column))
-        return Span(source.name, row + 1, column + 1, length, line)
+        return Span(source.name, row + 1, column + 1, length, line, source.row)
 
     def to(self, last: "Place") -> "Place":
         return Place(self.source, self.start, last.end)

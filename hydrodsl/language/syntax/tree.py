@@ -1,7 +1,7 @@
 """The syntax tree. Every node knows its place in the text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from typing import TypeGuard
@@ -284,3 +284,14 @@ def walk(*nodes: Node) -> Iterator[Node]:
 
 def is_table(node: Node) -> TypeGuard[Call]:
     return isinstance(node, Call) and node.function.text == "table"
+
+
+def trail(node: Node, lets: Mapping[str, Node]) -> list[Node]:
+    """From a node, through brackets and the names of `let`s, to the value as it is written."""
+    nodes = {node: None}
+    while isinstance(node, Group) or (isinstance(node, Name) and node.text in lets):
+        node = node.value if isinstance(node, Group) else lets[node.text]
+        if node in nodes:
+            break
+        nodes[node] = None
+    return list(nodes)

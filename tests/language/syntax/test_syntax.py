@@ -119,3 +119,58 @@ def test_no_cache_is_used_where_it_cannot_be_private(tmp_path, monkeypatch):
         monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
         assert fresh_parser_works()
         assert not list((tmp_path / "hydrodsl").iterdir())
+
+
+def statement(text):
+    syntax = read_syntax(text)
+    assert not syntax.diagnostics
+    return syntax.items[0]
+
+
+def test_the_parts_of_a_rule():
+    rule = statement("1 m <= A.G.head <= 2 m if\n x > 3 throughout Jun and Sat each year from Oct")
+    assert (rule.right.owner.text, rule.right.part.text, rule.right.name.text) == ("A", "G", "head")
+    assert [node.at.text for node in (rule.third, rule.condition)] == ["2 m", "x > 3"]
+    assert (rule.season.throughout, [p.narrows for p in rule.season.periods]) == (True, [0, 1])
+    assert (rule.each.length.text, rule.each.beginning.at.text) == ("year", "Oct")
+
+
+def test_charts_ranges_and_days():
+    chart = statement("e = curve m, m3/s -> % { 1: { 2: 3 },\n 4: { 5: 2 * 3 } }").values[0]
+    assert [type(node) for node in chart.points.values[1::2]] == [tree.Figures, tree.Items]
+    spans = statement("avoid = low..2 MW, 1981..2010").values
+    assert [(s.low.at.text, s.high.at.text) for s in spans] == [("low", "2 MW"), ("1981", "2010")]
+    (days,) = statement("x = seasonal({ Jan 1:45, Apr 2: 4 })").values[0].arguments
+    assert [node.at.text for node in (*days.days, *days.values)] == ["Jan 1", "Apr 2", "45", "4"]
+
+
+LATER_WORDS = "if each and from throughout into include branch after reservoirs name cell"
+
+
+@pytest.mark.parametrize("word", LATER_WORDS.split())
+def test_a_keyword_may_be_any_name(build, word):
+    top = f"""let {word} = 2
+    reservoir {word} {{ inflow = ({word}) m3/s
+    {word} * outflow <= {word} * 4 m3/s in steps {word} }}
+    goal {word}: {word}.outflow >= {word} * {word}.inflow"""
+    cascade = build(
+        f"{word}.outflow >= 1 m3/s", top, f"minimize shortfall({word})", downstream=word
+    )
+    assert (cascade.reservoirs[0].downstream, cascade.rules[-1].limit[0]) == (2, 4)
+
+
+def test_one_slip_among_the_longer_forms_is_one_error():
+    text = """include "a.cascade"
+    reservoirs from table("p.csv", "plant", where "a" = "b")
+    {
+      level <= seasonal({
+        Jan 1: 450,
+        Apr 1: 440 }) m if
+        inflow > 3 m3/s in Jun and
+        Sat
+      plant { efficiency = curve m, m3/s -> % {
+        170: { 28: 86 },
+        200: { 30: 87 } } }
+      initial: 5 hm3
+    }"""
+    assert [fault.span.line for fault in read_syntax(text).diagnostics] == [12]

@@ -1,0 +1,1 @@
+"""One tree of a model, the files that it includes, and the rows of its tables."""
