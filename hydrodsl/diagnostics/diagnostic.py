@@ -13,6 +13,7 @@ class Span:
     column: int = 1  # from 1, in characters
     length: int = 1
     source: str = ""
+    row: "Label | None" = None  # the row of a table for which the line was read
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
         return None
     assert context.horizon is not None
     reservoirs = tuple(lake.reservoir() for lake in lakes)
-    rules = tuple(s.rule for s in sorted(stated, key=lambda s: s.node.at.start))
+    rules = tuple(s.rule for s in sorted(stated, key=lambda s: layout.order(s.node)))
     cascade = Cascade(context.horizon, reservoirs, objectives, rules, goals, pumps, price)
     findings.add(*plausibility.doubts(context, cascade))
     for section, reservoir in zip(layout.reservoirs, reservoirs, strict=True):

@@ -11,6 +11,12 @@ class Entry:
     meaning: str
     example: str  # a statement or value that uses the word
     dimension: Dimension | None = None
+    named: bool = False  # a block that has a name, and may repeat
+    rules: bool = False  # a block that holds rules and goals
+    open_keys: bool = False  # a block whose other keys name `let`s, and that holds `branch` lines
+    several: bool = False  # a key that takes several values, separated by commas
+    ranges: bool = False  # a key whose values may be `low..high`
+    words: tuple[str, ...] = ()  # that a key takes in the place of a value
 
 
 KEYWORDS: tuple[str, ...] = ("let", "require", "goal", "minimize", "maximize", "reservoir", "pump")
@@ -20,8 +26,10 @@ BLOCKS = {
     "": {
         "horizon": Entry("the start and the steps",
                          "horizon { start = 2024-01-01; steps = 12 months }"),
-        "reservoir": Entry("a lake or a river site", "reservoir Upper { inflow = 50 m3/s }"),
-        "pump": Entry("lifts water between reservoirs", "pump Lift { from = Lower; to = Upper }"),
+        "reservoir": Entry("a lake or a river site", "reservoir Upper { inflow = 50 m3/s }",
+                           named=True, rules=True),
+        "pump": Entry("lifts water between reservoirs", "pump Lift { from = Lower; to = Upper }",
+                      named=True, rules=True),
         "objective": Entry("what to aim for, by priority", "objective { maximize energy }"),
     },
     "reservoir": {
@@ -36,13 +44,15 @@ KEYS = {
     },
     "horizon": {
         "start": Entry("when the first step begins", "start = 2024-01-01"),
-        "steps": Entry("the number and length of the steps", "steps = 12 months"),
+        "steps": Entry("the number and length of the steps", "steps = 12 months", several=True),
+        "year": Entry("the year of the records that the start falls in", "year = 1983"),
     },
     "reservoir": {
         "downstream": Entry("the reservoir that receives the outflow", "downstream = Lower"),
         "inflow": Entry("local inflow, a series", "inflow = 50 m3/s", units.FLOW),
         "initial": Entry("storage or level at the start", "initial = 400 hm3", units.VOLUME),
-        "final": Entry("storage or level at the end", "final = initial", units.VOLUME),
+        "final": Entry("storage or level at the end", "final = initial", units.VOLUME,
+                       words=("initial",)),
         "forebay": Entry("the lake's level by storage",
                          "forebay = curve hm3 -> m { 100: 950, 500: 975 }", units.LENGTH),
         "tailwater": Entry("the level below the dam by outflow",
@@ -90,6 +100,10 @@ PUMP_QUANTITIES = {
     "power": Entry("the power that the pump uses", "power <= 90 MW", units.POWER),
 }
 
+QUANTITIES_OF = {"reservoir": QUANTITIES, "pump": PUMP_QUANTITIES}  # by kind of block
+
+OF_GOALS = ("shortfall", "worst", "miss", "failure", "risk")  # the functions that take a goal
+
 OBJECTIVES = {
     "spill": Entry("the volume spilled", "minimize spill", units.VOLUME),
     "spilled_energy": Entry("the energy lost by spilling", "minimize spilled_energy", units.ENERGY),
@@ -102,6 +116,11 @@ OBJECTIVES = {
 
 FUNCTIONS = {
     "table": Entry("a column of a CSV, TSV or xlsx file", 'table("inflow.csv", "Upper") m3/s'),
+    "cell": Entry("one cell of a table", 'cell("plants.csv", "mw", where "plant" = "Upper") MW'),
+    "monthly": Entry("12 values that repeat each year", 'monthly(table("means.csv", "flow")) m3/s'),
+    "weekly": Entry("52 values that repeat each year", 'weekly(table("weeks.csv", "flow")) m3/s'),
+    "hourly": Entry("24 or 168 values that repeat", 'hourly(table("day.csv", "load")) MW'),
+    "seasonal": Entry("a guide curve through the year", "seasonal({ Jan 1: 450, Apr 1: 440 }) m"),
     "rise": Entry("how fast a quantity grows", "rise(outflow) <= 50 m3/s/h"),
     "fall": Entry("how fast a quantity shrinks", "fall(level) <= 0.5 m/d"),
     "total": Entry("the sum over time", "maximize total(Upper.power in Jun..Aug)"),

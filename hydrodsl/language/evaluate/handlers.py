@@ -1,6 +1,15 @@
 """The function that evaluates each kind of node."""
 
-from hydrodsl.language.evaluate import arithmetic, curves, functions, lists, measuring, names
+from hydrodsl.language.evaluate import (
+    arithmetic,
+    cells,
+    curves,
+    functions,
+    lists,
+    measuring,
+    names,
+    profiles,
+)
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.dates import read_date
 from hydrodsl.language.evaluate.evaluator import Evaluator, Handler, Scope
@@ -41,24 +50,46 @@ def _series_made(operands: list[arithmetic.Operand]) -> int:
     return sum(len(a.terms) for a in amounts) if any(a.is_series for a in amounts) else 0
 
 
+def _measured(evaluator: Evaluator, node: tree.Measured, scope: Scope) -> Value:
+    if profiles.is_profile(node.value, evaluator):
+        return profiles.profile(evaluator, node.value, scope, node.unit)
+    if cells.is_cell(evaluator, node.value):
+        return cells.measured(evaluator, node, scope)
+    return measuring.measured(evaluator, node, scope)
+
+
+def _call(evaluator: Evaluator, node: tree.Call, scope: Scope) -> Value:
+    if profiles.is_profile(node, evaluator):
+        return profiles.profile(evaluator, node, scope)
+    return (cells.cell if cells.is_cell(evaluator, node) else functions.call)(
+        evaluator, node, scope
+    )
+
+
 def _stray(evaluator: Evaluator, node: Node, scope: Scope) -> Value:
     raise node.at.error("E116", "only `table` takes an argument of this form")
 
 
+def _days(evaluator: Evaluator, node: Node, scope: Scope) -> Value:
+    raise node.at.error("E116", "only `seasonal` takes days and values in braces")
+
+
 _HANDLERS: dict[type, Handler] = {
+    tree.Days: _days,
     tree.Number: _number,
     tree.Text: lambda evaluator, node, scope: str(node.text),
     tree.Date: lambda evaluator, node, scope: read_date(node),
     tree.Group: lambda evaluator, node, scope: evaluator.value(node.value, scope),
     tree.Signed: _signed,
-    tree.Measured: measuring.measured,
+    tree.Measured: _measured,
+    cells.RowCell: cells.cell,
     tree.Chain: _chain,
     tree.Items: lists.series,
     tree.Figures: lists.series,
     tree.CurveOf: curves.points,
     tree.Name: names.bare,
     tree.Member: names.member,
-    tree.Call: functions.call,
+    tree.Call: _call,
     tree.Option: _stray,
     tree.Filter: _stray,
     Given: given_value,

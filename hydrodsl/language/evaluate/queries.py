@@ -11,7 +11,7 @@ from hydrodsl.language.evaluate import captions
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.values import Amount, described, wrong_kind
 from hydrodsl.language.faults import did_you_mean, listing
-from hydrodsl.language.syntax.tree import Call, Filter, Member, Name, Node, Option
+from hydrodsl.language.syntax.tree import Call, Filter, Member, Name, Node, Option, trail
 from hydrodsl.language.units import PLAIN, WrittenUnit
 from hydrodsl.tables import OPTIONS, Query
 from hydrodsl.tables.spacing import Spacing
@@ -97,7 +97,10 @@ def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query
     file, *names = map(text, plain)
     if not file.strip() or not file.isprintable():
         raise plain[0].at.error("E116", "this is not the name of a file", _FORMS[columns][1])
-    path = evaluator.context.folder / Path(file.replace("\\", "/"))  # as typed on Windows
+    folder = trail(plain[0], evaluator.context.lets)[-1].at.source.folder  # of an included file
+    path = (folder or evaluator.context.folder) / Path(
+        file.replace("\\", "/")
+    )  # as typed on Windows
     evaluator.context.paths[os.path.abspath(path)] = None
     spans = tuple(node.at.span for node in plain)
     asked = Query(path, tuple(names), spans[0], spans[1:], tuple(where), options)
