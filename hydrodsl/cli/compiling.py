@@ -41,7 +41,7 @@ def compile(path: str, let: dict[str, str], output: str, start: str | None, **ho
     """Write the model as a MILP for an outside solver."""
     from hydrodsl.clock import Clock
     from hydrodsl.formats.models import format_of
-    from hydrodsl.solvers.files import join
+    from hydrodsl.solvers.shells import join
 
     format_of(Path(output))
     model = options.load(path, let)

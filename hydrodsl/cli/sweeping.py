@@ -56,16 +56,16 @@ def sweep(
     """
     from hydrodsl.reports.findings import override_notes
     from hydrodsl.studies.journal import Journal
-    from hydrodsl.studies.sweep import Job, Sweep
+    from hydrodsl.studies.sweep import Recipe, Sweep
     from hydrodsl.studies.sweep_report import sweep_comparison
 
     cases, runner = _cases(let, over, by), _runner(jobs, dask)
-    job = Job(path, let, options.settings(how))
-    cascade = job.prepare(cases)
+    recipe = Recipe(path, let, options.settings(how))
+    cascade = recipe.prepare(cases)
     show(cascade.warnings)
-    outputs.check(job.inputs)
-    journal = Journal(_journal_path(path, outputs, job.inputs), job.fingerprint())
-    work = Sweep(job, cases, journal)
+    outputs.check(recipe.inputs)
+    journal = Journal(_journal_path(path, outputs, recipe.inputs), recipe.fingerprint())
+    work = Sweep(recipe, cases, journal)
     if work.rows:
         tell(f"Resuming: {len(work.rows)} of {len(cases)} cases are in {journal.path}.")
     elif journal.stale:

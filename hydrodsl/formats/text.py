@@ -21,9 +21,8 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing
 _DIGITS = 15
 _SMALLEST = -4  # the power of ten below which a number gets an exponent
 _DECADES = np.array([float(f"1e{power}") for power in range(_SMALLEST, _DIGITS)])
-_TRIPLES = np.array([b"%03d" % number for number in range(1000)])
-# The second half serves where only zeros follow.
-_TRIPLES = np.concatenate([_TRIPLES, np.strings.rstrip(_TRIPLES, b"0")])
+# The second half serves where only zeros follow. `np.strings.rstrip` is wrong in numpy 2.0.0.
+_TRIPLES = np.array([(b"%03d" % n).rstrip(zeros) for zeros in (b"", b"0") for n in range(1000)])
 
 
 def lines(*fields: Texts | bytes) -> bytes:

@@ -1,11 +1,9 @@
 """A program's files in one solver's dialect, and the command that solves them."""
 
 import os
-import shlex
 import shutil
-import subprocess
 import sys
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hydrodsl.arrays import Floats
@@ -14,6 +12,7 @@ from hydrodsl.formats.models import format_of
 from hydrodsl.formats.solutions import glpk
 from hydrodsl.formats.text import names
 from hydrodsl.milp.program import Milp
+from hydrodsl.solvers import shells
 from hydrodsl.solvers.solver import Job, Solver
 
 
@@ -39,8 +38,8 @@ def start_text(solver: Solver, milp: Milp, values: Floats, model: Path) -> str:
 
 
 def argument(path: Path) -> str:
-    """A path that no program takes for an option."""
-    return os.path.join(".", path) if str(path).startswith("-") else str(path)
+    """A path that no program takes for an option, or for the home folder."""
+    return os.path.join(".", path) if str(path).startswith(("-", "~")) else str(path)
 
 
 def shell_line(solver: Solver, job: Job) -> str:
@@ -52,13 +51,4 @@ def shell_line(solver: Solver, job: Job) -> str:
         sys.executable
     ):
         words[0] = "python"
-    line = join(words)
-    if command.input_lines and os.name == "nt":
-        line = f"({'& '.join(f'echo {text}' for text in command.input_lines)}) | {line}"
-    elif command.input_lines:
-        line = f"{join(['printf', '%s' + chr(92) + 'n', *command.input_lines])} | {line}"
-    return f"{line} > {join([command.output])}" if command.output else line
-
-
-def join(words: Sequence[str]) -> str:
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return shells.typed(replace(command, arguments=tuple(words)))

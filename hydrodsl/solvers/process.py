@@ -31,6 +31,7 @@ from hydrodsl.milp.program import Milp
 from hydrodsl.solvers.files import column_names, start_text, takes_start
 from hydrodsl.solvers.solver import GRACE, Answer, Command, Job, Solver, SolverError
 
+_WINDOWS = os.name == "nt"
 _TOO_LARGE = re.compile(r"too large for size-limited|Error +1016|too many rows and col", re.I)
 _UNLICENSED = re.compile(r"(error|exception|fail).*licen[sc]|licen[sc].*(error|expired|fail)", re.I)
 _INFEASIBLE = re.compile(
@@ -70,7 +71,7 @@ def solve(
 def _unwinding() -> Iterator[None]:
     """Let `kill` or a closed terminal end the child too, which could otherwise run for days."""
     with ExitStack() as stack:
-        if os.name != "nt" and threading.current_thread() is threading.main_thread():
+        if not _WINDOWS and threading.current_thread() is threading.main_thread():
             for kind in (signal.SIGTERM, signal.SIGHUP):
                 if signal.getsignal(kind) == signal.SIG_DFL:
                     signal.signal(kind, lambda number, _: sys.exit(128 + number))
@@ -103,7 +104,7 @@ def _run(solver: Solver, command: Command, folder: Path, clock: Clock, task: str
                 stdin=stack.enter_context(open(folder / "input", "rb")),
                 stdout=output,
                 stderr=log,
-                start_new_session=True,  # Ctrl-C reaches it once, through `_wait`
+                start_new_session=not _WINDOWS,  # Ctrl-C reaches it once, through `_wait`
             )
         except OSError as error:
             message = f"{solver.title} cannot be started: {error.strerror}"
@@ -126,10 +127,10 @@ def _wait(child: "subprocess.Popen[bytes]", clock: Clock, task: str) -> None:
     with suppress(subprocess.TimeoutExpired):
         child.wait(0 if clock.interrupted else GRACE / 2)
         return
-    if os.name != "nt":
+    if not _WINDOWS:  # there the child shares the console, and has had any Ctrl-C from it
         child.send_signal(signal.SIGINT)
-        with suppress(subprocess.TimeoutExpired):
-            child.wait(GRACE if clock.interrupted else GRACE / 2)
+    with suppress(subprocess.TimeoutExpired):
+        child.wait(GRACE if clock.interrupted else GRACE / 2)
 
 
 def _read(path: Path) -> Record | None:

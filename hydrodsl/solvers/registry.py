@@ -51,19 +51,10 @@ def survey() -> list[Installation]:
 def _look_for(solver: Solver) -> Installation:
     via, version = "", ""
     if solver.has_package:
-        via, version = f"Python package {solver.package}", _package_version(solver.package or "")
+        via, version = f"Python package {solver.package}", solver.package_version
     elif path := solver.program_path:
         via, version = path, _program_version(path, _VERSION_FLAGS.get(solver.name))
     return Installation(solver.name, bool(via), via, version, solver.install, solver.has_sos)
-
-
-def _package_version(package: str) -> str:
-    from importlib import metadata  # slow to load, and `compile` has no need of it
-
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return ""
 
 
 def _program_version(path: str, flag: str | None) -> str:

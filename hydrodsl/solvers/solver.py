@@ -1,6 +1,6 @@
 """What each solver module provides, and what comes of a run."""
 
-import json
+import re
 import shutil
 import sys
 from collections.abc import Callable
@@ -55,6 +55,7 @@ class Command:
     arguments: tuple[str, ...]
     input_lines: tuple[str, ...] = ()
     output: str | None = None  # the file that takes what it prints
+    removes: str | None = None  # a file that must not be there when it starts
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,28 @@ class Solver:
     start: Callable[[list[str], Floats], str] | None = None
     start_suffix: str = ".sol"
     package: str | None = None
+    oldest_package: tuple[int, ...] = ()  # the first version that has what `script` calls
     script: Callable[[Job], list[str]] | None = None  # Python statements that use the package
     program: str | None = None
     arguments: Callable[[Job], Command] | None = None  # for the program
 
     @property
     def has_package(self) -> bool:
-        return self.package is not None and find_spec(self.package) is not None
+        if self.package is None or find_spec(self.package) is None:
+            return False
+        if not self.oldest_package:
+            return True
+        version = tuple(map(int, re.findall(r"\d+", self.package_version)))
+        return not version or version >= self.oldest_package
+
+    @property
+    def package_version(self) -> str:
+        from importlib import metadata  # slow to load, and `compile` seldom has need of it
+
+        try:
+            return metadata.version(self.package) if self.package else ""
+        except metadata.PackageNotFoundError:
+            return ""
 
     @property
     def program_path(self) -> str | None:
@@ -93,15 +109,15 @@ class Solver:
 
 
 def literal(text: str) -> str:
-    """A Python string in double quotes, which reads well inside a shell's single ones."""
-    return json.dumps(text, ensure_ascii=False)
+    """A Python string with nothing in it that a shell reads, in whichever quotes it is put."""
+    plain = (c if c.isalnum() or c in " ._-/:,()&;=+" else ascii(c)[1:-1] for c in text)
+    escaped = (f"\\x{ord(c):02x}" if len(c) == 1 and c in "'\"$`%!" else c for c in plain)
+    return "'" + "".join(escaped) + "'"
 
 
-def word(path: str) -> str:
-    """A file name as one word of a solver's own command language."""
-    if all(c.isalnum() or c in "._-/" for c in path):
-        return path
-    return f"'{path}'" if '"' in path else f'"{path}"'
+def is_plain(path: str) -> bool:
+    """Whether a solver's own command language takes the name as one word, as it stands."""
+    return all(c.isalnum() or c in "._-/" for c in path)
 
 
 def when(condition: object, *items: str) -> tuple[str, ...]:

@@ -1,11 +1,13 @@
 """The same work on a Dask cluster."""
 
+import io
 import logging
 import pickle
 import zlib
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from functools import lru_cache
+from pathlib import Path, PurePath
 from typing import Any
 
 import hydrodsl
@@ -32,7 +34,7 @@ def run_on_cluster(
         if not client.nthreads():
             tell("The cluster has no workers yet: waiting for some.")
         # A task, since scattered data would be lost with the worker that holds it.
-        packed = client.submit(bytes, zlib.compress(pickle.dumps(work)), pure=False)
+        packed = client.submit(bytes, _packed(work), pure=False)
         futures = client.map(_run, tasks, packed=packed, version=hydrodsl.__version__, pure=False)
         indices = {future: k for k, future in enumerate(futures)}
         for future in as_completed(futures, loop=client.loop):  # type: ignore[no-untyped-call]
@@ -45,6 +47,19 @@ def run_on_cluster(
             except Exception as error:
                 answer = Lost(f"{type(error).__name__}: {error}".splitlines()[0])
             yield indices[future], answer
+
+
+class _Portable(pickle.Pickler):
+    """A path of Windows cannot be unpickled on Linux, nor one of Linux on Windows."""
+
+    def reducer_override(self, value: Any) -> Any:
+        return (Path, (value.as_posix(),)) if isinstance(value, PurePath) else NotImplemented
+
+
+def _packed(work: Any) -> bytes:
+    stream = io.BytesIO()
+    _Portable(stream).dump(work)
+    return zlib.compress(stream.getvalue())
 
 
 def _run(task: Any, packed: bytes, version: str) -> Any:

@@ -23,7 +23,7 @@ SIZES = ("rows", "columns", "integers", "sets", "nonzeros")
 
 
 @dataclass(frozen=True)
-class _Run:
+class _Entry:
     trial: Trial
     method: str
     grid: str = ""
@@ -57,12 +57,12 @@ def compare_grids(
     for method in ("refine", "sqp"):
         rival = replace(settings, method=method, solver=None, gap=None)
         if not bench.hopeless and (trial := bench.run(method, cascade, rival)):
-            runs.append(_Run(trial, method))
+            runs.append(_Entry(trial, method))
     for points, spacing, encoding in product(grids, spacings, forms):
         own = replace(settings, solver=solver.name, grid=points, spacing=spacing, encoding=encoding)
         words = ("{}x{}".format(*points), spacing, encoding)
         if not bench.hopeless and (trial := bench.run(" ".join(words), cascade, own)):
-            runs.append(_Run(_on_grid(trial), "milp", *words, _size(cascade, own)))
+            runs.append(_Entry(_on_grid(trial), "milp", *words, _size(cascade, own)))
     remarks = [
         "Values are on the exact curves; `model` is what the grid model believed.",
         f"Each MILP was given to {solver.title}. Its time includes the start from `refine`.",
@@ -92,11 +92,11 @@ def _size(cascade: Cascade, settings: Settings) -> Sequence[int | None]:
     try:
         compiled = compile_model(cascade, Clock(), settings.grid_options(), solver=settings.solver)
     except InputError:
-        return _Run.size  # the run was refused too, and its row says why
+        return _Entry.size  # the run was refused too, and its row says why
     return astuple(compiled.size)
 
 
-def _sheet(cascade: Cascade, runs: list[_Run]) -> DataSheet:
+def _sheet(cascade: Cascade, runs: list[_Entry]) -> DataSheet:
     aims = cascade.objectives
     rows: list[list[Cell]] = [
         [
@@ -112,7 +112,7 @@ def _sheet(cascade: Cascade, runs: list[_Run]) -> DataSheet:
     return DataSheet([*header, *values, "notes"], rows)
 
 
-def _listings(cascade: Cascade, runs: list[_Run]) -> dict[str, Listing]:
+def _listings(cascade: Cascade, runs: list[_Entry]) -> dict[str, Listing]:
     aims, values, sizes = cascade.objectives, [], []
     for run in runs:
         cells = [
@@ -131,10 +131,10 @@ def _listings(cascade: Cascade, runs: list[_Run]) -> dict[str, Listing]:
     return {title: listing.without_empty_columns() for title, listing in listings.items()}
 
 
-def _charts(cascade: Cascade, runs: list[_Run]) -> list[Chart]:
+def _charts(cascade: Cascade, runs: list[_Entry]) -> list[Chart]:
     grids = list(dict.fromkeys(run.grid for run in runs if run.grid))
 
-    def chart(title: str, of: Callable[[_Run], float]) -> Chart:
+    def chart(title: str, of: Callable[[_Entry], float]) -> Chart:
         lines: dict[str, list[float]] = {}
         for run in runs:
             if run.grid:
@@ -143,7 +143,7 @@ def _charts(cascade: Cascade, runs: list[_Run]) -> list[Chart]:
         rivals = [(run.method, of(run)) for run in runs if not run.grid and run.trial.usable]
         return Chart("Grid", title, traces, grids, rivals)
 
-    def true(aim: Objective, run: _Run) -> float:
+    def true(aim: Objective, run: _Entry) -> float:
         return converted(cascade, run.trial.value(aim), aim.unit)
 
     aims = cascade.objectives

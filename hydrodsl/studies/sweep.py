@@ -37,7 +37,7 @@ class Row:
     message: str = ""
 
 
-class Job:
+class Recipe:
     """All that a worker needs, the tables' bytes included. Calling it solves one case."""
 
     def __init__(self, path: str, let: Case, settings: Settings) -> None:
@@ -69,13 +69,13 @@ class Job:
 
     def fingerprint(self) -> str:
         """Changes with anything but the case that could change a row."""
-        recipe = (
+        figures = (
             hydrodsl.__version__,
             self._template.text,
             sorted(self._let.items()),
             self._settings,
         )
-        digest = hashlib.sha256(ascii(recipe).encode())
+        digest = hashlib.sha256(ascii(figures).encode())
         for path in self.inputs[1:]:
             with suppress(InputError):
                 digest.update(hashlib.sha256(read_bytes(path)).digest())
@@ -107,8 +107,8 @@ def _row(outcome: Outcome, seconds: float) -> Row:
 class Sweep:
     """The rows so far. Each is in the journal before it counts as done."""
 
-    def __init__(self, job: Job, cases: list[Case], journal: Journal) -> None:
-        self._job, self._cases, self._journal = job, cases, journal
+    def __init__(self, recipe: Recipe, cases: list[Case], journal: Journal) -> None:
+        self._recipe, self._cases, self._journal = recipe, cases, journal
         kept = ((k, journal.find(case)) for k, case in enumerate(cases))
         self.rows = {k: Row(**row) for k, row in kept if row is not None}
 
@@ -118,7 +118,7 @@ class Sweep:
             return
         began = time.monotonic()
         report(f"{len(self.rows)} of {len(self._cases)} cases")
-        with closing(runner(self._job, [self._cases[k] for k in open_])) as answers:
+        with closing(runner(self._recipe, [self._cases[k] for k in open_])) as answers:
             for done, (place, answer) in enumerate(answers, 1):
                 row = Row("failed", message=answer.cause) if isinstance(answer, Lost) else answer
                 if row.status != "failed":  # another try may go better

@@ -17,6 +17,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 ATTEMPTS = 2  # a worker may be killed through no fault of its task
+MOST_ON_WINDOWS = 61  # a process there can wait for no more pipes at once
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ def run_here(
     work: Callable[[Any], Any], tasks: Sequence[Any], jobs: int
 ) -> Generator[tuple[int, Any]]:
     """The index and answer of each task, as they come. Closing it ends the workers."""
+    if sys.platform == "win32":
+        jobs = min(jobs, MOST_ON_WINDOWS)
     waiting, attempts = deque(range(len(tasks))), [0] * len(tasks)
     workers: dict[Connection, _Worker] = {}
     try:

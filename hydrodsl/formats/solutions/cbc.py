@@ -29,7 +29,14 @@ def read(source: SolutionText) -> Record:
     verdict: Verdict = "solved" if status.startswith("Optimal") else "stopped"
     # Two stars mark a value outside its bounds; the last field is the reduced cost.
     entries = source.entries(r"(?:\*\*\s*)?\d+\s+(\S+)\s+(\S+)(?:\s+\S+)?", source.lines[1:])
-    return source.record("CBC", verdict, status, entries)
+    return source.record("CBC", verdict, status, entries[_first_column(source) :])
+
+
+def _first_column(source: SolutionText) -> int:
+    """With `-printingOptions all` the rows come first, and the count then begins again at 0."""
+    counts = [line.lstrip("* ").split()[0] for _, line in source.lines[1:]]
+    again = [at for at in range(1, len(counts)) if counts[at] == "0" and counts[0] == "0"]
+    return again[0] if again and counts[again[0] - 1] == str(again[0] - 1) else 0
 
 
 def read_binary(data: bytes) -> Record | None:

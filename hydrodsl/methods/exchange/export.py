@@ -10,6 +10,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
+from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.files import AnyPath, check_output, replacing
 from hydrodsl.formats.heading import Heading
 from hydrodsl.formats.models import format_of, is_packed, write_model
@@ -32,6 +33,7 @@ from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.priorities import priorities
 from hydrodsl.solvers import files, registry
+from hydrodsl.solvers.backends import scip
 from hydrodsl.solvers.run import encoding_for
 from hydrodsl.solvers.solver import Job, Solver, misuse
 
@@ -110,6 +112,7 @@ class Compiled:
 
     def _check_outputs(self, solver: Solver, model: Path, start: Path | None) -> None:
         format_of(model)
+        _check_letter_case(model, self._solver)
         check_output(model, self._inputs)
         if is_packed(model) and solver.name == "lp_solve":
             raise misuse("lp_solve reads no compressed file", "leave out the .gz")
@@ -125,6 +128,8 @@ class Compiled:
             raise misuse(f"`{start}` cannot hold both the model and its start", "name two files")
         if solver.name == "gurobi" and start.suffix.lower() not in (".mst", ".sol"):
             raise misuse("Gurobi tells a start by its name", f"call it `{start.stem}.mst`")
+        if solver.name == "scip" and scip.OTHER_SUFFIXES.search(start.name):
+            raise misuse("SCIP tells a start by its name", f"call it `{start.stem}.sol`")
 
     def _start(self, clock: Clock) -> Floats:
         from hydrodsl.methods.milp.start import refined_start
@@ -191,6 +196,22 @@ def compile_model(
     milp = with_marker(encoded.milp, marker(model.core))
     inputs = (*cascade.inputs, *(() if after is None else (after,)))
     return Compiled(milp, points, grid.spacing, encoding, model, aim, encoded, target, inputs)
+
+
+def _check_letter_case(model: Path, solver: Solver | None) -> None:
+    """Without `solver` the file is for any, so one that cannot read it is enough."""
+    plain = model.with_suffix("") if is_packed(model) else model
+    unable = []
+    if format_of(model) == "lp" and not plain.name.endswith(".lp"):
+        unable += ["cbc"]
+    if is_packed(model) and not model.name.endswith(".gz"):
+        unable += ["scip", "highs", "glpk", "gurobi"]
+    for name in unable:
+        if solver is None or solver.name == name:
+            mended = f"{plain.stem}.{format_of(model)}{'.gz' * is_packed(model)}"
+            title = registry.SOLVERS[name].title
+            message = f"{title} cannot tell the format of `{model}` by a suffix in capitals"
+            raise InputError(Diagnostic("E501", message, help=f"call it `{mended}`"))
 
 
 def _check_priorities(

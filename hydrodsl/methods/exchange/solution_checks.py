@@ -22,6 +22,9 @@ _LOST = 0.025  # of a set's weight: more than four weights lose when rounded to 
 _MISS = 1e-4  # of the size of a row's terms, besides rounding
 _WEIGHT = re.compile(r"(?:weight|idle)_(\w+)_([0-9]{1,9})_([0-9]{1,5})_([0-9]{1,5})")
 _MEMBER = re.compile(r"(xsum|ysum|point)_(\w+)_([0-9]{1,9})_([0-9]{1,5})")
+_ADDED = re.compile(r"(?:weight|idle|(?:(?:on|zigzag)_set_)?(?:xsum|ysum|point))_(\w+)")
+_COUNT = re.compile(r"[0-9]{1,9}")
+_GUROBI_RANGE = "MPS_Rg"  # Gurobi adds a column for each row with two limits
 _OURS = re.compile(r"(storage|outflow|weight|idle|xsum|ysum|point|on|zigzag|hydrodsl)_")
 
 # For each kind of set, owner and step: the weight on each member.
@@ -37,6 +40,8 @@ def checked_values(core: Core, record: Record, file: str) -> Floats:
     foreign = bool(record.by_name) and not any(map(_OURS.match, record.by_name))
     if foreign or markers not in ([], [marker(core)]):
         raise _other_model(core, record, misfit, file)
+    if strangers := _strangers(core, names, record):
+        raise _unknown_columns(strangers, file)
     lacking = _lacking(core, sets) if markers else "its last column, `hydrodsl_…`, is missing"
     if lacking or misfit:
         message = f"this solution file is cut short or damaged: {lacking or misfit}"
@@ -44,6 +49,40 @@ def checked_values(core: Core, record: Record, file: str) -> Floats:
         raise InputError(Diagnostic("E512", message, Span(file), help=help))
     _check_sets(core, sets, file)
     return values
+
+
+def _strangers(core: Core, names: list[str], record: Record) -> list[str]:
+    """The columns that no file compiled from this model has, whatever its grid."""
+    own = {*names, marker(core)}
+    steps = {tie.name: set(tie.axis.labels.tolist()) for tie in core.plants}
+    steps |= {tie.name: set(tie.axis.labels.tolist()) for tie in core.curves}
+
+    def is_added(name: str) -> bool:
+        found = _ADDED.fullmatch(name)
+        words = found[1].split("_") if found else []
+        # An owner's name may itself end in numbers, so each split is tried.
+        return any(
+            all(map(_COUNT.fullmatch, words[-k:]))
+            and int(words[-k]) in steps.get("_".join(words[:-k]), ())
+            for k in (2, 3)
+            if len(words) > k
+        )
+
+    others = (name for name in record.by_name if name not in own)
+    return [name for name in others if not is_added(name) and not name.startswith(_GUROBI_RANGE)]
+
+
+def _unknown_columns(strangers: list[str], file: str) -> InputError:
+    more = f", nor {len(strangers) - 1} more of this file's" if len(strangers) > 1 else ""
+    return InputError(
+        Diagnostic(
+            "E513",
+            f"the model has no column `{quoted(strangers[0])}`{more}",
+            Span(file),
+            help="import the solver's file unchanged, with the model that was compiled; "
+            "to add a quantity, put it into the model and compile again",
+        )
+    )
 
 
 def _rounding(written: Floats, values: Floats) -> Floats:

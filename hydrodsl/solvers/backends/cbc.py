@@ -1,5 +1,7 @@
 """CBC. It exits with 0 even when it cannot read a file, so only a solution file counts."""
 
+import ntpath
+
 from hydrodsl.formats.solutions import cbc
 from hydrodsl.solvers.solver import Command, Job, Solver, when
 
@@ -8,9 +10,18 @@ def _arguments(job: Job) -> Command:
     settings = (
         *("-ratio", f"{job.gap:g}"),
         *when(job.seconds, "-timeMode", "elapsed", "-seconds", f"{job.seconds}"),
-        *when(job.start, "-mipstart", job.start or ""),
+        *when(job.start, *_start(job.start or "")),
     )
-    return Command(("cbc", job.model, *settings, "-solve", "-solution", job.solution))
+    model = ("-import", job.model) if "=" in job.model else (job.model,)  # or it is a setting
+    return Command(("cbc", *model, *settings, "-solve", "-solution", job.solution))
+
+
+def _start(path: str) -> tuple[str, ...]:
+    """CBC takes a start with a drive letter for a relative path, and goes on without it."""
+    if path[1:2] != ":":
+        return "-mipstart", path
+    folder, name = ntpath.split(path)
+    return "-directory", folder, "-mipstart", name, "-directory", "."
 
 
 SOLVER = Solver(

@@ -1,7 +1,7 @@
 """CPLEX. Its own rewriting of SOS2 sets can give a wrong optimum, so that is turned off."""
 
 from hydrodsl.formats.solutions import cplex
-from hydrodsl.solvers.solver import Command, Job, Solver, literal, when, word
+from hydrodsl.solvers.solver import Command, Job, Solver, is_plain, literal, when
 
 
 def _script(job: Job) -> list[str]:
@@ -20,15 +20,22 @@ def _script(job: Job) -> list[str]:
 
 def _arguments(job: Job) -> Command:
     steps = (
-        f"read {word(job.model)}",
-        *when(job.start, f"read {word(job.start or '')} mst"),
+        f"read {_word(job.model)}",
+        *when(job.start, f"read {_word(job.start or '')} mst"),
         "set preprocessing sos2reform -1",
         f"set mip tolerances mipgap {job.gap:g}",
         *when(job.seconds, f"set timelimit {job.seconds}"),
         "optimize",
-        f"write {word(job.solution)} sol",
+        f"write {_word(job.solution)} sol",
     )
-    return Command(("cplex", "-c", *steps))
+    # `write` may ask before it overwrites, and nobody would be there to answer.
+    return Command(("cplex", "-c", *steps), removes=job.solution)
+
+
+def _word(path: str) -> str:
+    if is_plain(path):
+        return path
+    return f"'{path}'" if '"' in path else f'"{path}"'
 
 
 SOLVER = Solver(

@@ -23,8 +23,8 @@ def _script(job: Job) -> list[str]:
         "m = highspy.Highs()",
         f"m.readModel({literal(job.model)})",
         *when(job.start, f"m.readSolution({literal(job.start or '')}, 0)"),
-        f'm.setOptionValue("mip_rel_gap", {job.gap:g})',
-        *when(job.seconds, f'm.setOptionValue("time_limit", {job.seconds})'),
+        f"m.setOptionValue('mip_rel_gap', {job.gap:g})",
+        *when(job.seconds, f"m.setOptionValue('time_limit', {job.seconds})"),
         "m.run()",
         f"m.writeSolution({literal(job.solution)}, 0)",
     ]
@@ -94,7 +94,7 @@ def solve(milp: Milp, clock: Clock, gap: float, start: Floats | None, task: str)
         solver.setOptionValue("mip_heuristic_effort", 0.0)
         for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
             solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
-    run = _Run(solver, clock)
+    run = _Thread(solver, clock)
     if not run.finishes(task):
         return Answer("stopped", run.best)
 
@@ -109,7 +109,7 @@ def solve(milp: Milp, clock: Clock, gap: float, start: Floats | None, task: str)
     return Answer("solved" if status == known.kOptimal else "stopped", values)
 
 
-class _Run:
+class _Thread:
     """HiGHS in a thread, because it is deaf to Ctrl-C for as long as its first LP takes."""
 
     def __init__(self, solver: Any, clock: Clock) -> None:

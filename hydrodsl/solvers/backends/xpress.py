@@ -1,7 +1,9 @@
 """FICO Xpress. It uses a start file only if that is read with the flag `a`."""
 
+import re
+
 from hydrodsl.formats.solutions import xpress
-from hydrodsl.solvers.solver import Command, Job, Solver, literal, when, word
+from hydrodsl.solvers.solver import Command, Job, Solver, is_plain, literal, when
 
 
 def _script(job: Job) -> list[str]:
@@ -9,7 +11,7 @@ def _script(job: Job) -> list[str]:
         "import xpress",
         "m = xpress.problem()",
         f"m.readProb({literal(job.model)})",
-        *when(job.start, f'm.readSlxSol({literal(job.start or "")}, "av")'),
+        *when(job.start, f"m.readSlxSol({literal(job.start or '')}, 'av')"),
         f"m.controls.miprelstop = {job.gap:g}",
         *when(job.seconds, f"m.controls.timelimit = {job.seconds}"),
         "print(*(status.name for status in m.optimize()))",
@@ -19,26 +21,32 @@ def _script(job: Job) -> list[str]:
 
 def _arguments(job: Job) -> Command:
     steps = (
-        f"readprob {word(job.model)}",
-        *when(job.start, f"readslxsol -a {word(job.start or '')}"),
+        f"readprob {_word(job.model)}",
+        *when(job.start, f"readslxsol -a {_word(job.start or '')}"),
         f"miprelstop={job.gap:g}",
         *when(job.seconds, f"timelimit={job.seconds}"),
         "mipoptimize",
-        f"writeslxsol {word(job.solution)}",
+        f"writeslxsol {_word(job.solution)}",
         "quit",
     )
     return Command(("optimizer",), ("model", *steps))  # it first asks for a problem's name
 
 
+def _word(path: str) -> str:
+    """The console is a Tcl shell, which reads backslashes, `$` and brackets even in quotes."""
+    return path if is_plain(path) else '"' + re.sub(r'[][\\$"{}]', r"\\\g<0>", path) + '"'
+
+
 SOLVER = Solver(
     "xpress",
     "Xpress",
-    "run `pip install xpress`, or put `optimizer` on the PATH",
+    "run `pip install --upgrade xpress` for 9.8 or later, or put `optimizer` on the PATH",
     suffix=".slx",
     has_priorities=True,
     start=xpress.start,
     start_suffix=".slx",
     package="xpress",
+    oldest_package=(9, 8),
     script=_script,
     program="optimizer",
     arguments=_arguments,

@@ -269,3 +269,20 @@ def test_the_measured_samples(shared):
             assert record.verdict in ("stopped", "unstated"), path.name
         elif path.name != "timelimit_nosolution.xpress.slx":  # only its weights give it away
             assert not record.has_solution, path.name
+
+
+@pytest.mark.parametrize("value", [7, 0])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "outflow_Ghost_01",
+        "outflow_Upper_04",
+        "pump_flow_Upper_01",
+        "weight_Ghost_01_1_1",
+        "ysum_Upper_09_1",
+        "zigzag_set_xsum_Ghost_01_1",
+        "my_own",
+    ],
+)
+def test_a_column_that_the_model_lacks_is_refused_by_name(name, value, tmp_path, pairs):
+    assert re.match(f"E513 .*`{name}`", refused(tmp_path, pairs | {name: value}))
