@@ -33,7 +33,8 @@ def together(*decorators: Decorator) -> Decorator:
 def grid_size(text: str) -> tuple[int, int]:
     found = re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", text)
     if not found or min(map(int, found.groups())) < 2:
-        raise ValueError(f"{text!r} is not storage x outflow points, 2 or more each, such as 8x8")
+        message = f"{text!r} is not storage x outflow points, 2 or more each, such as 8x8"
+        raise click.BadParameter(message)
     return int(found[1]), int(found[2])
 
 
@@ -41,13 +42,13 @@ def fraction(text: str) -> float:
     text = text.strip()
     value = _number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     if not 0 <= value < 1:
-        raise ValueError(f"{text!r} is not a gap such as 0.1% or, as a fraction, 0.001")
+        raise click.BadParameter(f"{text!r} is not a gap such as 0.1% or, as a fraction, 0.001")
     return value
 
 
 def seconds(text: str) -> float:
     if not (value := _number(text.strip().removesuffix("s"))) >= 0:
-        raise ValueError(f"{text!r} is not a number of seconds")
+        raise click.BadParameter(f"{text!r} is not a number of seconds")
     return value
 
 
