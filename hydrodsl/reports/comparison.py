@@ -6,25 +6,11 @@ from dataclasses import dataclass
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.reports.export.sheets import DataSheet
 from hydrodsl.reports.formatting.text import Listing, plain, wrapped
+from hydrodsl.reports.plots.chart import Chart, Trace
+
+__all__ = ["Chart", "Comparison", "Trace"]
 
 MOST_ROWS = 120  # on a terminal
-
-
-@dataclass(frozen=True)
-class Trace:
-    name: str
-    x: Sequence[float]
-    y: Sequence[float]  # NaN leaves a gap
-    joined: bool = True
-
-
-@dataclass(frozen=True)
-class Chart:
-    x_label: str
-    y_label: str
-    traces: Sequence[Trace]
-    ticks: Sequence[str] = ()  # names for x = 0, 1, ...
-    levels: Sequence[tuple[str, float]] = ()  # named horizontal lines
 
 
 @dataclass(frozen=True)

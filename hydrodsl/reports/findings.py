@@ -9,13 +9,15 @@ import numpy as np
 from hydrodsl.model.breaches import tolerance
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.measures import measure_value, totals
-from hydrodsl.model.outcome import Outcome, Score, Slack, relative_gap
+from hydrodsl.model.outcome import Binding, Outcome, Score, Slack, relative_gap
+from hydrodsl.model.priorities import priorities
 from hydrodsl.model.rules import Measure, Rule
 from hydrodsl.model.wording import amount
 from hydrodsl.reports.formatting.dates import extent, when
 from hydrodsl.reports.formatting.text import Listing, counted, figure, percent, rough, shortened
 from hydrodsl.reports.formatting.units import shown
 from hydrodsl.reports.quantities import goal_misses
+from hydrodsl.reports.shares import asks_for, power_shares
 
 STOPS = {"time limit": "Stopped at the time limit", "interrupted": "Interrupted"}
 
@@ -104,6 +106,35 @@ def remarks(outcome: Outcome) -> list[str]:
     return said + [_slack_hint(outcome, slack) for slack in outcome.slack]
 
 
+def told_totals(outcome: Outcome) -> dict[str, float]:
+    """Firm power means little where power is consumed, unless the model asks for it."""
+    if outcome.schedule is None:
+        return {}
+    found = totals(outcome.cascade, outcome.schedule)
+    consumes = any(power.min() < -1e-6 for power in power_shares(outcome).values())
+    if consumes and not asks_for(outcome.cascade, "firm_power"):
+        del found["firm_power"]
+    return found
+
+
+def negative_water(outcome: Outcome) -> list[str]:
+    """Why a marginal value of water is below zero, if one is."""
+    cascade, worth = outcome.cascade, outcome.marginal_value
+    lakes = [i for i, lake in enumerate(cascade.reservoirs) if lake.stores]
+    if worth is None or not (worth[lakes] < -1e-3 * np.abs(worth).max() - 1e-9).any():
+        return []
+    *earlier, last = priorities(cascade)
+    if last.sign > 0:
+        return [f"A negative value is good here: more water would lower {last.name}."]
+    causes = "it may have to be released when that does harm, as by raising a tailwater"
+    if cascade.price is not None and cascade.price.min() < 0:
+        causes += " or at a negative price"
+    if earlier:
+        names = " and ".join(priority.name for priority in earlier)
+        causes += f", or it changes the best {names}, which must then be kept at a cost"
+    return [f"A negative value means that more water would lower {last.name}: {causes}."]
+
+
 def _other_totals(outcome: Outcome) -> list[str]:
     cascade = outcome.cascade
     if outcome.schedule is None:
@@ -111,7 +142,7 @@ def _other_totals(outcome: Outcome) -> list[str]:
     units = {name: shown(cascade, unit) for name, unit in total_units(cascade).items()}
     others = [
         f"{name} {figure(value / units[name].size)} {units[name].name}"
-        for name, value in totals(cascade, outcome.schedule).items()
+        for name, value in told_totals(outcome).items()
         if all(name != score.name for score in outcome.scores)
     ]
     return [f"Other totals: {', '.join(others)}."] if others else []
@@ -149,16 +180,20 @@ def _slack_hint(outcome: Outcome, slack: Slack) -> str:
     )
 
 
-def binding_listing(outcome: Outcome, runs: int = 2) -> Listing:
+def ranked_binding(outcome: Outcome) -> list[Binding]:
     """Those that bind in the most steps come first."""
+    return sorted(outcome.binding, key=lambda found: -len(found.steps))
+
+
+def binding_listing(outcome: Outcome, runs: int = 2) -> Listing:
     rows = [
         [
             shortened(found.rule.name, 24),
-            _quoted(found.rule),
+            quoted(found.rule),
             str(found.rule.span.line or ""),
             when(outcome.cascade.horizon, found.steps, runs),
         ]
-        for found in sorted(outcome.binding, key=lambda found: -len(found.steps))
+        for found in ranked_binding(outcome)
     ]
     return Listing(("", "Binding rule", "Line", "When"), rows, "llrl").without_empty_columns()
 
@@ -170,14 +205,14 @@ def goal_listing(outcome: Outcome, runs: int = 2) -> Listing:
     ):
         steps = np.flatnonzero(missed > tolerance(goal))
         if outcome.schedule is None or not len(steps):
-            rows.append([goal.name, _quoted(goal), "", "", "never"])
+            rows.append([goal.name, quoted(goal), "", "", "never"])
             continue
         mean = measure_value(cascade, outcome.schedule, Measure("shortfall", goal=k))
         sizes = [amount(cascade, size, goal.unit) for size in (mean, missed.max())]
-        rows.append([goal.name, _quoted(goal), *sizes, when(cascade.horizon, steps, runs)])
+        rows.append([goal.name, quoted(goal), *sizes, when(cascade.horizon, steps, runs)])
     header = ("Goal", "", "Shortfall", "Worst", "Missed")
     return Listing(header, rows, "llrrl").without_empty_columns()
 
 
-def _quoted(rule: Rule) -> str:
+def quoted(rule: Rule) -> str:
     return shortened(re.sub(r'^goal\s+("[^"]*"|[^:]*)\s*:\s*', "", rule.text), 60)

@@ -6,7 +6,6 @@ from typing import BinaryIO
 from hydrodsl.files import AnyPath, replacing
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.comparison import Comparison
-from hydrodsl.reports.extras import require
 
 
 def save(outcome: Outcome, path: AnyPath, kind: str | None = None) -> None:
@@ -32,7 +31,6 @@ def write(outcome: Outcome, kind: str, stream: BinaryIO) -> None:
 
         write_workbook(outcome_sheets(outcome), stream)
     else:
-        require("matplotlib", "report")
         from hydrodsl.reports.html.page import report
 
         stream.write(report(outcome).encode())
@@ -48,6 +46,6 @@ def write_comparison(comparison: Comparison, kind: str, stream: BinaryIO) -> Non
 
         write_workbook({"Cases": comparison.sheet}, stream)
     else:
-        from hydrodsl.reports.html.charts import comparison_page
+        from hydrodsl.reports.html.comparison import comparison_page
 
         stream.write(comparison_page(comparison).encode())

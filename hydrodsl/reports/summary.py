@@ -121,6 +121,7 @@ def _legend(outcome: Outcome, columns: int, hidden: int) -> list[str]:
         lines = ["Columns join steps: storage and level are at their end, the others are means."]
     if outcome.marginal_value is not None and any(lake.stores for lake in cascade.reservoirs):
         lines.append(f"Marginal value of water: {marginal_meaning(cascade)}.")
+        lines += wrapped(findings.negative_water(outcome))
     if hidden:
         lines.append(f"{counted(hidden, 'smaller reservoir')} not shown: see --report or --csv.")
     return lines

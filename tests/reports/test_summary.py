@@ -8,7 +8,7 @@ import hydrodsl
 from hydrodsl.diagnostics.render import width
 from hydrodsl.model.outcome import Slack
 from hydrodsl.reports.formatting.dates import when
-from hydrodsl.reports.formatting.text import figure, rough, shortened
+from hydrodsl.reports.formatting.text import figure, grouped, rough, shortened
 from hydrodsl.reports.summary import summary
 
 
@@ -118,3 +118,36 @@ def test_steps_are_told_by_date(basin, steps, chosen, told):
 def test_numbers_have_no_exponent_and_no_negative_zero():
     assert list(map(figure, (1504225.254, 0.001234, -1e-9))) == ["1504225.25", "0.00123", "0.00"]
     assert list(map(rough, (1200.4, 0.5, 12.345, 0.0))) == ["1200", "0.5", "12.3", "0"]
+
+
+def test_only_long_numbers_that_stand_alone_are_grouped():
+    text = grouped("-1504225.25412 EUR, 2021 and 9999 MW at Unit_12345, 0.123456 m, (123456")
+    assert text.replace("\u202f", "'") == (
+        "-1'504'225.25412 EUR, 2021 and 9999 MW at Unit_12345, 0.123456 m, (123'456"
+    )
+
+
+@pytest.mark.parametrize("asked", ["", "require power >= -500 MW", "maximize firm_power"])
+def test_firm_power_is_not_told_where_pumps_run_unless_it_is_asked_for(pond, asked):
+    pump = "pump Lift { from = Lower; to = Upper; consumption = 9 MW/(m3/s); flow <= 20 m3/s }"
+    rule, objective = (asked, "") if asked.startswith("require") else ("", asked)
+    pond(("maximize firm_power", objective), ("objective {", f"{pump}\n{rule}\nobjective {{"))
+    result = hydrodsl.simulate("pond.cascade", {"Upper": 50, "Lift": [20, 0, 0, 0]})
+    assert result.totals["firm_power"] == pytest.approx(50 + 15 - 180)
+    assert (
+        ("firm_power" in str(result)) == ("firm power" in result._repr_html_()) == bool(objective)
+    )
+
+
+@pytest.mark.parametrize(
+    ("last", "told"),
+    [
+        ("maximize revenue", "more water would lower revenue: it may have to be released"),
+        ("minimize spill", "A negative value is good here"),
+    ],
+)
+def test_a_negative_water_value_is_explained(pond, last, told):
+    outcome = hydrodsl.simulate(pond(("maximize revenue", last)), {"Upper": 50})._outcome
+    for sign in (1, -1):
+        text = summary(replace(outcome, marginal_value=np.full((2, 4), 5.0 * sign)))
+        assert (told in " ".join(text.split())) == (sign < 0)

@@ -44,12 +44,12 @@ def schedule_sheet(outcome: Outcome) -> DataSheet:
     steps = (range(1, len(horizon) + 1), starts(horizon), horizon.hours.tolist())
     rows: list[Sequence[Cell]] = []
     for owner, series in owners.items():
-        columns = [_column(series.get(name), len(horizon)) for name in (*units, *worth)]
+        columns = [cells(series.get(name), len(horizon)) for name in (*units, *worth)]
         rows += zip([owner] * len(horizon), *steps, *columns, strict=True)
     return DataSheet(["name", "step", "start", "hours", *header, *worth], rows)
 
 
-def _column(values: Floats | None, steps: int) -> list[Any]:
+def cells(values: Floats | None, steps: int) -> list[Any]:
     if values is None:
         return [None] * steps
     return list(np.where(np.isfinite(values), values + 0.0, np.array(None))[-steps:])

@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from hydrodsl.diagnostics.render import width
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import findings
+from hydrodsl.reports.export.across import operator_sheets
 from hydrodsl.reports.export.document import document
 from hydrodsl.reports.export.sheets import Cell, DataSheet, schedule_sheet
 from hydrodsl.reports.formatting.dates import starts
@@ -26,7 +27,7 @@ def outcome_sheets(outcome: Outcome) -> dict[str, DataSheet]:
     times, units = starts(cascade.horizon), findings.total_units(cascade)
     scores = [*result["objectives"], *filter(None, [result["weighted"]])]
     fields = ("name", "sense", "unit", "value", "bound", "gap", "model_value")
-    totals = [(name, units[name], value) for name, value in result["totals"].items()]
+    totals = [(name, units[name], value) for name, value in findings.told_totals(outcome).items()]
     goals = [
         (name, step + 1, times[step], goal["unit"], missed)
         for name, goal in result["goals"].items()
@@ -41,11 +42,12 @@ def outcome_sheets(outcome: Outcome) -> dict[str, DataSheet]:
         ("model", cascade.file),
         ("status", findings.verdict(outcome)),
         ("marginal_value_unit", result["marginal_value_unit"]),
-        *(("note", text) for text in findings.remarks(outcome)),
+        *(("note", text) for text in findings.remarks(outcome) + findings.negative_water(outcome)),
         *((d.code, d.message) for d in (*cascade.warnings, *outcome.diagnostics)),
     ]
     sheets = {
         "Schedule": schedule_sheet(outcome),
+        **operator_sheets(outcome),
         "Objectives": DataSheet(fields, [[score[name] for name in fields] for score in scores]),
         "Totals": DataSheet(("name", "unit", "value"), totals),
         "Goals": DataSheet(("name", "step", "start", "unit", "miss"), goals),
@@ -65,20 +67,31 @@ def write_workbook(sheets: Mapping[str, DataSheet], stream: BinaryIO) -> None:
 
 
 def _fill(page: Any, sheet: DataSheet) -> None:
+    forms = []
     for k, column in enumerate(zip(sheet.header, *sheet.rows[:1000], strict=True)):
-        widest = max(10 if isinstance(cell, float) else width(str(cell)) for cell in column)
+        forms.append(_number_form([cell for cell in column if isinstance(cell, float)]))
+        widest = max(width(f"{c:,.3f}" if isinstance(c, float) else str(c)) for c in column)
         page.column_dimensions[get_column_letter(k + 1)].width = min(widest + 4, 100)
     page.freeze_panes = "B2"
+    page.print_title_rows = "1:1"
     page.auto_filter.ref = f"A1:{get_column_letter(len(sheet.header))}{len(sheet.rows) + 1}"
     header = [_cell(page, name) for name in sheet.header]
     for cell in header:
         cell.font = Font(bold=True)
     page.append(header)
     for row in sheet.rows:
-        page.append([_cell(page, value) for value in row])
+        page.append([_cell(page, *pair) for pair in zip(row, forms, strict=True)])
 
 
-def _cell(page: Any, value: Cell) -> Any:
+def _number_form(values: list[float]) -> str:
+    """Grouped in the reader's own way. The cell keeps all its digits."""
+    size = max(map(abs, values), default=0.0)
+    if size < 1000 and (size < 10 or all(value.is_integer() for value in values)):
+        return ""
+    return "#,##0.00"
+
+
+def _cell(page: Any, value: Cell, form: str = "") -> Any:
     if isinstance(value, datetime) and value.year <= 1900:
         value = value.isoformat()  # Excel's calendar begins in 1900, and has that year wrong
     if isinstance(value, datetime):
@@ -88,5 +101,9 @@ def _cell(page: Any, value: Cell) -> Any:
     if isinstance(value, str):
         cell = WriteOnlyCell(page, plain(value)[:MOST_CHARACTERS])
         cell.data_type = "s"  # openpyxl would take "=A1" for a formula and "#N/A" for an error
+        return cell
+    if form and isinstance(value, float) and not 1e-6 < abs(value) < 0.05:
+        cell = WriteOnlyCell(page, value)
+        cell.number_format = form
         return cell
     return value

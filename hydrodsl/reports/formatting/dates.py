@@ -13,6 +13,7 @@ PERIODS = (
     ("h", 1), ("h", 2), ("h", 3), ("h", 6), ("h", 12), ("D", 1), ("D", 2), ("D", 7),
     ("M", 1), ("M", 3), ("M", 6), ("Y", 1), ("Y", 2), ("Y", 5), ("Y", 10),
 )  # fmt: skip
+TICKS = (("m", 1), ("m", 5), ("m", 15), ("m", 30), *PERIODS, ("Y", 20), ("Y", 100), ("Y", 1000))
 
 Grain = Literal["M", "D", "m", "s"]
 
@@ -71,6 +72,29 @@ def periods(horizon: Horizon, most: int) -> Ints:
         if len(firsts) <= most:
             return firsts.astype(np.int64)
     return np.arange(0, count, -(-count // most))
+
+
+def time_ticks(start: float, end: float, most: int) -> list[tuple[float, str]]:
+    """At most so many round times between two, all in seconds since 1970, with their names."""
+    ends = np.array([start, end]).astype("datetime64[s]")
+    for unit, length in TICKS:
+        first, last = ends.astype(f"datetime64[{unit}]").astype(np.int64).tolist()
+        origin = {"D": first, "Y": -1970}.get(unit, 0)
+        numbers = range(first + (origin - first) % length, last + 1, length)
+        if len(numbers) <= most:
+            break
+    times = np.array(numbers, dtype=f"datetime64[{unit}]").astype("datetime64[s]")
+    times = times[times >= ends[0]]
+    return [(float(time.astype(np.int64)), _tick_name(time.item(), unit)) for time in times]
+
+
+def _tick_name(time: datetime, unit: str) -> str:
+    """The first tick of a day or a year names it."""
+    if time.hour or time.minute:
+        return time.time().isoformat("minutes")
+    if unit not in ("M", "Y"):
+        return f"{time.day} {MONTHS[time.month - 1]}"
+    return str(time.year) if time.month == 1 else MONTHS[time.month - 1]
 
 
 def by_period(horizon: Horizon, firsts: Ints, values: Floats) -> Floats:

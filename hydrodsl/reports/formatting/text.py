@@ -1,11 +1,15 @@
 """Numbers and tables for people to read."""
 
 import math
+import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from hydrodsl.diagnostics.render import printable, width
+
+# The whole part of a number of five digits or more that stands alone, or before its unit.
+LONG_NUMBER = re.compile(r"(?<![^\s(+-])\d{5,}(?=(\.\d+)?($| [^\s\d]))")
 
 
 @dataclass(frozen=True)
@@ -52,9 +56,14 @@ def shortened(text: str, most: int) -> str:
     return f"{text[:keep]}...{text[-keep:]}"
 
 
+def label(name: str) -> str:
+    """A name as it fits into a chart."""
+    return shortened(plain(name), 24)
+
+
 def aligned(rows: Sequence[Sequence[str]], align: str, gap: int = 2) -> list[str]:
     cells = [[plain(cell) for cell in row] for row in rows]
-    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(width, down)) for down in zip(*cells, strict=True)]
 
     def padded(cell: str, size: int, side: str) -> str:
         room = " " * (size - width(cell))
@@ -71,8 +80,20 @@ def decimals(size: float, digits: int) -> int:
 
 
 def fixed(value: float | None, places: int) -> str:
-    """No thousands marks: half the world would read them as decimals."""
     return "" if value is None or math.isnan(value) else f"{value:z.{places}f}"
+
+
+def grouped(text: str) -> str:
+    """Thousands parted by thin spaces: half the world would read commas as decimal marks."""
+    return LONG_NUMBER.sub(lambda found: re.sub(r"\B(?=(\d{3})+$)", "\u202f", found[0]), text)
+
+
+def column(values: Iterable[float], digits: int = 4) -> list[str]:
+    """Figures with the same decimals: enough for that many digits of the largest."""
+    values = list(values)
+    size = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
+    places = 0 if size < 2e-6 else min(decimals(size, digits), 6)
+    return [fixed(value, places) for value in values]
 
 
 def figure(value: float | None) -> str:

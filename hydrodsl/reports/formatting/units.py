@@ -9,6 +9,11 @@ def shown(cascade: Cascade, unit: str) -> DisplayUnit:
     return cascade.units.get(unit, DisplayUnit(unit))
 
 
+def heading(cascade: Cascade, name: str, unit: str) -> str:
+    own = shown(cascade, unit).name
+    return f"{name} ({own})" if own else name
+
+
 def per(above: str, below: str) -> str:
     return f"({above})/{below}" if "/" in above else f"{above or 1}/{below}"
 

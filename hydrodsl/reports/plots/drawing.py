@@ -1,135 +1,111 @@
-"""The look that all figures share, and their way into a page. No pyplot, so no global state."""
+"""Charts and strips as SVG. matplotlib would take seconds over a page of fifteen plants."""
 
-import io
-import re
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
-from typing import Any
+from dataclasses import dataclass
+from itertools import groupby, pairwise
 
-import matplotlib
-from matplotlib import dates, font_manager, ticker
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+import numpy as np
 
-from hydrodsl.reports.formatting.text import plain, shortened
+from hydrodsl.arrays import Floats
+from hydrodsl.diagnostics.render import width as columns
+from hydrodsl.reports.formatting.text import shortened
+from hydrodsl.reports.plots import svg
+from hydrodsl.reports.plots.chart import BLUE, GREY, INK, PALE, RED, Chart, Strips, Trace, Values
+from hydrodsl.reports.plots.scales import Scale, outline, time_scale, x_scale, y_scale
+from hydrodsl.reports.plots.svg import LETTER
 
-# Okabe and Ito's palette, which people with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, SKY = "#0072B2", "#E69F00", "#009E73", "#56B4E9"
-RED, PINK, YELLOW = "#D55E00", "#CC79A7", "#F0E442"
-COLOURS = (BLUE, ORANGE, GREEN, SKY, RED, PINK, YELLOW)
-INK, GREY, PALE = "#222222", "#757575", "#E4E4E4"
-WIDTH = 10.0  # inches
-LEFT, RIGHT, TOP, BOTTOM, BETWEEN = 0.9, 0.25, 0.3, 0.42, 0.9  # margins, in inches
-CJK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "SimHei")
+LEFT, RIGHT, TOP = 76, 28, 8  # margins; charts above each other share them, so times line up
+ROW, SHADES = 15, 12  # of strips
+LEVEL_STYLES = ((INK, "6 3"), (GREY, "2 3"))
 
 
-@cache
-def _fonts() -> list[str]:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *[name for name in CJK_FONTS if name in installed][:1]]
+@dataclass(frozen=True)
+class Frame:
+    """Where values lie in a picture."""
+
+    across: Scale
+    up: Scale
+    left: float
+    right: float
+    bottom: float
+
+    def x(self, values: Values | float) -> Floats:
+        return self.left + self.across.share(values) * (self.right - self.left)
+
+    def y(self, values: Values | float) -> Floats:
+        return self.bottom - self.up.share(values) * (self.bottom - TOP)
 
 
-@contextmanager
-def styled() -> Iterator[None]:
-    style: dict[Any, Any] = {
-        "font.family": _fonts(),
-        "font.size": 9,
-        "text.parse_math": False,  # a name may hold a dollar sign
-        "text.usetex": False,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.edgecolor": GREY,
-        "axes.formatter.useoffset": False,
-        "axes.formatter.limits": (-4, 7),
-        "axes.axisbelow": True,
-        "grid.color": PALE,
-        "legend.frameon": False,
-        "figure.autolayout": False,
-        "figure.constrained_layout.use": False,
-        "svg.fonttype": "none",  # text stays text, and the browser finds a font for it
-        "svg.image_inline": True,
-    }
-    with matplotlib.rc_context(style), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        yield
+def draw_chart(chart: Chart, description: str, width: int, height: int) -> tuple[str, Frame]:
+    bottom = height - (40 if chart.x_label else 22)
+    up = y_scale(chart, max(5, bottom // 36))
+    left = max(LEFT, 24 + LETTER * max(len(name) for _, name in up.ticks))
+    frame = Frame(x_scale(chart, int(width - left) // 62), up, left, width - RIGHT, bottom)
+    level = f"M{left:g} {{:.1f}}H{frame.right:g}".format
+    parts = [svg.stroke("".join(level(frame.y(y)) for y, _ in up.ticks), PALE)]
+    parts += [svg.text(left - 6, float(frame.y(y)) + 4, name, "end") for y, name in up.ticks]
+    parts += [_mark(t, c, frame) for t, c in zip(chart.traces, chart.colours(), strict=True)]
+    for k, (_, y) in enumerate(chart.levels):
+        colour, dashes = LEVEL_STYLES[k % len(LEVEL_STYLES)]
+        parts.append(svg.stroke(level(frame.y(y)), colour, 1.3, dashes))
+    y_label = shortened(chart.y_label, int(height / LETTER))
+    parts.append(svg.text(12, height // 2, y_label, "middle", upright=False))
+    if chart.x_label:
+        x_label = shortened(chart.x_label, int((frame.right - left) / LETTER))
+        parts.append(svg.text((left + frame.right) / 2, height - 5, x_label, "middle"))
+    return svg.image(width, height, description, parts + _x_axis(frame)), frame
 
 
-class Drawing(Figure):
-    def _repr_png_(self) -> bytes:
-        """A notebook shows a plain figure only once pyplot has been used."""
-        image = io.BytesIO()
-        self.savefig(image, format="png")
-        return image.getvalue()
+def _x_axis(frame: Frame) -> list[str]:
+    ticks = [(float(frame.x(x)), name) for x, name in frame.across.ticks]
+    marks = "".join(f"M{x:.1f} {frame.bottom:g}v4" for x, _ in ticks)
+    line = svg.stroke(f"M{frame.left:g} {frame.bottom:g}H{frame.right:g}{marks}", GREY)
+    return [line, *(svg.text(x, frame.bottom + 17, name, "middle") for x, name in ticks)]
 
 
-def panels(height: float, columns: int = 1, right: float = RIGHT) -> tuple[Figure, list[Axes]]:
-    """Panels side by side. Margins are fixed: fitting them would double the time of a report."""
-    figure = Drawing(figsize=(WIDTH, height))
-    each = (WIDTH - LEFT - right - BETWEEN * (columns - 1)) / columns
-    lefts = (LEFT + k * (each + BETWEEN) for k in range(columns))
-    made = [place(figure, left, each) for left in lefts]
-    for axes in made:
-        axes.grid(axis="y")
-        axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
-    return figure, made
+def _mark(trace: Trace, colour: str, frame: Frame) -> str:
+    x, y = outline(trace.x, trace.y)
+    base = y if trace.base is None else outline(trace.x, trace.base)[1]
+    x, y, base = frame.x(x), frame.y(y), frame.y(base)
+    seen = np.flatnonzero(np.isfinite(x + base) & (y >= TOP - 1) & (y <= frame.bottom + 1))
+    if not len(seen):
+        return ""
+    runs = np.split(seen, np.flatnonzero(np.diff(seen) > 1) + 1)
+    if trace.base is not None:
+        rings = ((np.append(x[r], x[r][::-1]), np.append(y[r], base[r][::-1])) for r in runs)
+        path = "".join(svg.polyline(*ring) + "z" for ring in rings)
+        return svg.fill(path, colour, 0.25 if trace.style == "band" else 1)
+    path = "".join(svg.polyline(x[run], y[run]) + "h0" for run in runs)
+    line = svg.stroke(path, colour, 1.3, "5 4" if trace.style == "limit" else "")
+    if trace.style != "marks":
+        return line
+    dots = "".join(f"M{x[k]:.1f} {y[k]:.1f}h0" for k in seen)
+    return line * trace.joined + svg.stroke(dots, colour, 7 if len(seen) <= 40 else 2.5)
 
 
-def place(figure: Figure, left: float, width: float) -> Axes:
-    height = figure.get_figheight()
-    return figure.add_axes(
-        (left / WIDTH, BOTTOM / height, width / WIDTH, 1 - (TOP + BOTTOM) / height)
-    )
+def draw_strips(strips: Strips, description: str) -> tuple[str, Frame]:
+    """Blue is above zero and red below it."""
+    names = [shortened(name, 48) for name in strips.names]
+    left, rows = max(LEFT, 10 + LETTER * max(map(columns, names))), len(names)
+    across = time_scale(strips.x, int(svg.WIDTH - left) // 62)
+    frame = Frame(across, Scale(rows, 0, []), left, svg.WIDTH - RIGHT, TOP + ROW * rows)
+    edges, shapes = frame.x(strips.x).round(1), dict[int, list[str]]()
+    for row, shades in enumerate(_shades(strips).tolist()):
+        runs = [(shade, len(list(run))) for shade, run in groupby(shades)]
+        ends = edges[np.cumsum([0, *(length for _, length in runs)])].tolist()
+        for (shade, _), (a, b) in zip(runs, pairwise(ends), strict=True):
+            shapes.setdefault(shade, []).append(svg.box(a, TOP + ROW * row, b - a, ROW - 2))
+    parts = [
+        svg.fill("".join(boxes), RED if shade < 0 else BLUE, abs(shade) / SHADES)
+        if shade
+        else svg.fill("".join(boxes), "#F4F4F4")
+        for shade, boxes in shapes.items()
+    ]
+    parts += [svg.text(left - 6, TOP + ROW * k + 11, name, "end") for k, name in enumerate(names)]
+    return svg.image(svg.WIDTH, frame.bottom + 22, description, parts + _x_axis(frame)), frame
 
 
-def date_axis(axes: Axes) -> None:
-    inches = axes.get_position().width * WIDTH
-    locator = dates.AutoDateLocator(minticks=3, maxticks=round(1.9 * inches))  # type: ignore[no-untyped-call]
-    axes.xaxis.set_major_locator(locator)
-    # The first tick of a year, month or day names it; the corner needs only the year of days.
-    corner = ["", "", "%Y", "%Y", "%Y-%m-%d", "%Y-%m-%d %H:%M"]
-    formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S.%f"]
-    zeros = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
-    formatter = dates.ConciseDateFormatter(locator, None, formats, corner, zeros)  # type: ignore[no-untyped-call]
-    axes.xaxis.set_major_formatter(formatter)
-
-
-def label(name: str) -> str:
-    return shortened(plain(name), 24)
-
-
-def legend(axes: Axes, entries: Sequence[tuple[Artist, str]], beside: bool = False) -> None:
-    """In one line above the panel, or in a column to its right."""
-    where: dict[str, Any] = {
-        "loc": "lower right",
-        "ncols": min(len(entries), 5 if len(entries) < 6 else 3),
-        "columnspacing": 1.2,
-    }
-    if beside:
-        where = {"loc": "upper left"}
-    made = axes.legend(
-        [artist for artist, _ in entries],
-        ["-"] * len(entries),
-        bbox_to_anchor=(1.01 if beside else 1, 1),
-        borderaxespad=0,
-        handlelength=1.5,
-        **where,
-    )
-    # Named afterwards, because a legend drops the labels that begin with an underscore.
-    for text, (_, name) in zip(made.get_texts(), entries, strict=True):
-        text.set_text(label(name))
-
-
-def svg(figure: Figure, key: str) -> str:
-    """An element for a page. `key` keeps its ids apart from those of other figures."""
-    text = io.StringIO()
-    blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-    with styled(), matplotlib.rc_context({"svg.hashsalt": key}):
-        figure.savefig(text, format="svg", metadata=blank, dpi=150)
-    markup = text.getvalue()
-    markup = re.sub(r'<g id="[^"]*"', "<g", markup[markup.index("<svg") :])
-    # An inline SVG needs no namespaces, and its style sheet would reach the whole page.
-    markup = re.sub(r'<svg[^>]*( viewBox="[^"]*")[^>]*>', r"<svg\1>", markup, count=1)
-    return re.sub(r"<style.*?</style>|(?<=>)\s*\n\s*(?=<)", "", markup)
+def _shades(strips: Strips) -> Floats:
+    values = np.nan_to_num(strips.values)
+    span = np.maximum(np.reshape(strips.darkest, (-1, 1)) - strips.lightest, 1e-9)
+    shades = np.clip(np.ceil(SHADES * (np.abs(values) - strips.lightest) / span), 1, SHADES)
+    return np.where(np.abs(values) > 1e-5 * span, np.sign(values) * shades, 0).astype(int)

@@ -3,21 +3,20 @@
 from collections import defaultdict
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from hydrodsl.model.cascade import Cascade, Reservoir
-from hydrodsl.model.limits import spill_weights
-from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.wording import amount
-from hydrodsl.reports.formatting.text import rough
-from hydrodsl.reports.formatting.units import shown
-from hydrodsl.reports.plots import drawing
-from hydrodsl.reports.plots.drawing import BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDTH
+from hydrodsl.reports.formatting.text import grouped, label, rough
+from hydrodsl.reports.plots import svg
+from hydrodsl.reports.plots.chart import BLUE, GREEN, ORANGE, SKY
 
 Places = dict[int, tuple[int, int]]  # lane and row, by reservoir
-MARKERS = {"storage": "v", "run-of-river": "o", "junction": "."}
+LANE, ROW, MARGIN = 18, 20, 40  # pixels
+SYMBOLS = {
+    "storage": "m-6 -5h12l-6 11z",
+    "run-of-river": "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0",
+    "junction": "m-2 0a2 2 0 1 0 4 0a2 2 0 1 0 -4 0",
+}
 
 
 def layout(cascade: Cascade) -> Places:
@@ -36,67 +35,46 @@ def layout(cascade: Cascade) -> Places:
     return {i: (lane, row) for row, (i, lane) in enumerate(reversed(from_mouth))}
 
 
-@drawing.styled()
-def river_map(outcome: Outcome) -> Figure:
-    cascade, places = outcome.cascade, layout(outcome.cascade)
-    rows, lanes = len(places), 1 + max(lane for lane, _ in places.values())
-    made = Figure(figsize=(WIDTH, 0.75 + rows * (0.3 if rows <= 12 else 0.2)))
-    river = drawing.place(made, 0.1, 5.6)
-    river.set(xlim=(-1.5, max(24, 2.5 * lanes)), ylim=(rows - 0.4, -0.6))
-    river.set_axis_off()
-    for i, (lane, row) in places.items():
+def river_map(cascade: Cascade) -> str:
+    places = layout(cascade)
+    at = {i: (MARGIN + LANE * lane, ROW * row + ROW // 2) for i, (lane, row) in places.items()}
+    names = max(x for x, _ in at.values()) + 2 * LANE
+    rows = (svg.box(0, ROW * row, svg.WIDTH, ROW) for row in range(0, len(at), 2))
+    lines, marks = [svg.fill("".join(rows), "#F4F4F4")], []
+    for i, (x, y) in at.items():
         lake = cascade.reservoirs[i]
-        to_lane, to_row = (lane, row + 0.6) if lake.downstream is None else places[lake.downstream]
-        bend = to_row - 0.7 * (to_lane != lane)
-        river.plot([lane, lane, to_lane], [row, bend, to_row], color=SKY, lw=2.2)
-        if row % 2 == 0:
-            river.axhspan(row - 0.5, row + 0.5, color="#F4F4F4", lw=0, zorder=0)
-        fill = "white" if lake.plant is None else BLUE
-        river.plot(lane, row, MARKERS[_kind(lake)], color=BLUE, mfc=fill, ms=8, zorder=3)
-        river.text(lanes, row, drawing.label(lake.name), va="center", color=INK)
-        river.text(river.get_xlim()[1], row, _facts(cascade, lake), va="center", ha="right", c=GREY)
-    kinds = [kind for kind in MARKERS if kind in map(_kind, cascade.reservoirs)]
-    entries = [(Line2D([], [], marker=MARKERS[k], color=BLUE, ls=""), k) for k in kinds]
-    drawing.legend(river, entries + _side_ways(river, cascade, places))
-    if outcome.schedule is not None:
-        _energy_bars(drawing.place(made, 5.85, 3.85), outcome, places)
-    return made
+        to_x, to_y = (x, y + ROW // 2) if lake.downstream is None else at[lake.downstream]
+        lines.append(svg.stroke(f"M{x} {y}V{to_y - 14 * (to_x != x)}L{to_x} {to_y}", SKY, 3))
+        symbol = f"M{x} {y}{SYMBOLS[_kind(lake)]}"
+        marks += [svg.fill(symbol, "#fff" if lake.plant is None else BLUE)]
+        marks += [svg.stroke(symbol, BLUE), svg.text(names, y + 4, label(lake.name))]
+        marks.append(svg.text(names + 190, y + 4, grouped(_facts(cascade, i))))
+    for source, target, colour in _side_ways(cascade):
+        (x, y), (to_x, to_y) = at[source], at[target]
+        bend = min(x, to_x) - MARGIN
+        arc = f"M{x - 7} {y}C{bend} {y} {bend} {to_y} {to_x - 8} {to_y}m-5 -4l5 4l-5 4"
+        marks.append(svg.stroke(arc, colour, 1.5))
+    return svg.image(svg.WIDTH, ROW * len(at) + 2, "Map of the river", lines + marks)
 
 
 def _kind(lake: Reservoir) -> str:
     return "storage" if lake.stores else "junction" if lake.plant is None else "run-of-river"
 
 
-def _facts(cascade: Cascade, lake: Reservoir) -> str:
-    facts = [f"{rough(lake.delay)} h to next"] if lake.delay else []
+def _facts(cascade: Cascade, i: int) -> str:
+    lake = cascade.reservoirs[i]
+    facts = [_kind(lake)]
     if lake.plant is not None and np.isfinite(lake.plant.capacity):
         facts.append(amount(cascade, lake.plant.capacity, "MW"))
+    facts += [f"{rough(lake.delay)} h to the next"] if lake.delay else []
+    if lake.spill_to is not None:
+        facts.append(f"spills to {label(cascade.reservoirs[lake.spill_to].name)}")
+    for pump in (pump for pump in cascade.pumps if pump.source == i):
+        facts.append(f"{label(pump.name)} to {label(cascade.reservoirs[pump.target].name)}")
     return ", ".join(facts)
 
 
-def _side_ways(axes: Axes, cascade: Cascade, places: Places) -> list[tuple[Line2D, str]]:
-    spills = [(i, r.spill_to) for i, r in enumerate(cascade.reservoirs) if r.spill_to is not None]
-    pumps = [(pump.source, pump.target) for pump in cascade.pumps]
-    entries = []
-    for name, colour, pairs in (("spill", ORANGE, spills), ("pump", GREEN, pumps)):
-        for source, target in pairs:
-            rise = places[source][1] - places[target][1]
-            arc = f"arc3,rad={-0.7 / (rise + 0.5 * np.sign(rise) or 1) * 1.5:.3f}"
-            arrow = {"arrowstyle": "->", "color": colour, "connectionstyle": arc, "lw": 1.4}
-            axes.annotate("", places[target], places[source], arrowprops=arrow | {"shrinkB": 5})
-        entries += [(Line2D([], [], color=colour), name)] if pairs else []
-    return entries
-
-
-def _energy_bars(axes: Axes, outcome: Outcome, places: Places) -> None:
-    cascade, schedule = outcome.cascade, outcome.schedule
-    assert schedule is not None
-    unit, rows = shown(cascade, "GWh"), [places[i][1] for i in range(len(places))]
-    scale = cascade.horizon.hours / 1000 / unit.size
-    energy, lost = schedule.power @ scale, (schedule.spill @ scale) * spill_weights(cascade)
-    made = axes.barh(rows, energy, 0.6, color=BLUE)
-    spilled = axes.barh(rows, lost, 0.6, left=energy, color=ORANGE)
-    axes.set(ylim=(len(rows) - 0.4, -0.6), yticks=[], xlim=(0, 1.03 * (energy + lost).max() or 1))
-    axes.locator_params(axis="x", nbins=5)
-    axes.grid(axis="x")
-    drawing.legend(axes, [(made[0], f"energy ({unit.name})"), (spilled[0], "spilled energy")])
+def _side_ways(cascade: Cascade) -> list[tuple[int, int, str]]:
+    lakes = enumerate(cascade.reservoirs)
+    spills = [(i, lake.spill_to, ORANGE) for i, lake in lakes if lake.spill_to is not None]
+    return spills + [(pump.source, pump.target, GREEN) for pump in cascade.pumps]

@@ -1,59 +1,66 @@
-import os
-import shutil
 import sys
 from pathlib import Path
 
 import numpy as np
-import pytest
-from pytest import approx
 
 import hydrodsl
-from hydrodsl.reports.plots.river_map import layout
 
 MARKUP = "<script>x=1</script>"
-NAMES = ["小湾", MARKUP, "_a$b^$"]
+NAMES = ["小湾", MARKUP, "_a$b^$|=&lt;'"]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-def test_the_report_in_a_real_browser(browser, basin, tmp_path):
+def test_names_stay_text_wherever_they_show(opened, pointed, basin, tmp_path):
     text = basin(3, "12 months")
     for k, name in enumerate(NAMES):
         text = text.replace(f"Plant_{k}", name)
     hydrodsl.solve(hydrodsl.parse(text)).save(tmp_path / "report.html")
-    page, complaints, fetched = browser.new_page(offline=True), [], []
-    page.on("console", lambda message: complaints.append(message.text))
-    page.on("request", lambda request: fetched.append(request.url))
-    page.goto((tmp_path / "report.html").as_uri())
-
-    assert complaints == [] and len(fetched) == 1
-    assert page.locator("script").count() == 0
+    page = opened(tmp_path / "report.html")
     sections = set(page.locator("h2").all_inner_texts())
     assert {"Power", "River", "Reservoirs", "Marginal value of water", "Model"} <= sections
-    for figure in ("Power by plant", "Map of the river"):
-        labels = page.get_by_role("img", name=figure).locator("text").all_text_contents()
-        assert set(NAMES) <= set(labels)
+    labels = page.get_by_role("img", name="Map of the river").locator("text").all_text_contents()
+    assert set(NAMES) <= set(labels)
+    assert set(NAMES) <= set(pointed(page.get_by_role("img", name="Power by plant"), 0.5))
     assert f'reservoir "{MARKUP}"' in page.locator("details pre").inner_text()
-    ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")
-    assert len(ids) == len(set(ids))
-    cut_off = """all => all.filter(text => {
-        const own = text.getBoundingClientRect();
-        const frame = text.ownerSVGElement.getBoundingClientRect();
-        return own.left < frame.left - 1 || own.right > frame.right + 1 || own.width == 0
-            || own.top < frame.top - 1 || own.bottom > frame.bottom + 1;
-    }).map(text => text.textContent)"""
-    assert page.eval_on_selector_all("svg text", cut_off) == []
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.evaluate("typeof x") == "undefined"
+
+
+def test_values_are_read_by_pointing_and_plants_have_their_revenue(opened, pointed, pond):
+    pond(("outflow >= 10 m3/s", "outflow >= 20 m3/s; outflow <= 90 m3/s"))
+    hydrodsl.simulate("pond.cascade", {"Upper": [80, 20, 40, 60]}).save("out.html")
+    page = opened(Path("out.html"))
+    assert pointed(page.get_by_role("img", name="Power by plant"), 0.6) == {
+        "2021-01-09 08:00 to 2021-01-13 12:00": "Power (MW)",
+        **{"total": "60.0", "Lower": "20.0", "Upper": "40.0"},
+    }
+    flows = pointed(page.get_by_role("img", name="Flow").first, 0.1)
+    assert (flows["least outflow"], flows["most outflow"]) == ("20.0", "90.0")
+    rule = page.get_by_role("img", name="When each rule binds")
+    assert [pointed(rule, at)["Upper: outflow >= 20 m3/s"] for at in (0.1, 0.4)] == ["0.0", "100.0"]
+    cells = page.get_by_role("row", name="Upper 20").locator("td").all_inner_texts()
+    assert cells[-2:] == ["440\u202f000", "22.000"]  # 100 h x (800 + 200 + 400 + 3000) EUR/h
+
+
+def test_many_plants_open_on_demand_and_for_printing(opened, basin, tmp_path):
+    model = hydrodsl.parse(basin(8, "48 hours"))
+    hydrodsl.simulate(model, dict.fromkeys(model.reservoirs, 10)).save(tmp_path / "out.html")
+    page = opened(tmp_path / "out.html")
+    levels = page.locator('svg[aria-label="Level (m)"]:visible')
+    assert levels.count() == 0 and page.get_by_role("img", name="When each plant").is_visible()
+    page.locator("summary", has_text="Plant_3").click()
+    assert levels.count() == 1
+    count = "printed = document.querySelectorAll('.fold:not([open])').length"
+    page.evaluate(f"addEventListener('beforeprint', () => {count})")
     assert page.pdf().startswith(b"%PDF")
+    assert (page.evaluate("printed"), levels.count()) == (0, 1)
+    page.get_by_role("button").click()
+    assert levels.count() == 8
+
+
+def test_a_year_of_hours_at_many_plants_stays_small(basin, tmp_path):
+    model, random = hydrodsl.parse(basin(15, "8760 hours")), np.random.default_rng(1)
+    flows = {name: random.uniform(0, 20, 8760) for name in model.reservoirs}
+    hydrodsl.simulate(model, flows).save(tmp_path / "out.html")
+    assert (tmp_path / "out.html").stat().st_size < 3e6
 
 
 def test_the_same_result_gives_the_same_page(pond):
@@ -63,40 +70,7 @@ def test_the_same_result_gives_the_same_page(pond):
     assert Path("a.html").read_bytes() == Path("b.html").read_bytes()
 
 
-def test_figures_show_the_stack_the_firm_line_and_the_limits(pond):
-    result = hydrodsl.simulate("pond.cascade", {"Upper": [80, 20, 40, 60]})
-    (axes,) = result.figure().axes
-    assert [band.get_paths()[0].vertices[:, 1].max() for band in axes.collections] == [80, 120]
-    assert axes.lines[0].get_ydata() == approx([30, 30])
-    assert axes.get_ylabel() == "Power (MW)"
-    figure = result.figure("Upper")
-    storage, low, high = (line.get_ydata() for line in figure.axes[0].lines)
-    assert storage == approx([36, 43.2, 43.2, 36, 36])
-    assert (low[1], high[1]) == (0, 100)
-    assert figure._repr_png_().startswith(b"\x89PNG")
-    with pytest.raises(ValueError, match="Uper"):
-        result.figure("Uper")
-
-
-def test_a_year_of_hours_is_drawn_as_means(basin):
-    model = hydrodsl.parse(basin(1, "8760 hours"))
-    result = hydrodsl.simulate(model, {"Plant_0": np.tile([0.0, 20.0], 4380)})
-    outline = result.figure("Plant_0").axes[1].collections[0].get_paths()[0].vertices
-    assert len(outline) < 4000 and outline[:, 1].max() == approx(10)
-
-
-def test_no_two_lines_of_the_map_cross(basin):
-    cascade = hydrodsl.parse(basin(20, "1 month"))._cascade
-    places = layout(cascade)
-    assert sorted(row for _, row in places.values()) == list(range(20))
-    for i, lake in enumerate(cascade.reservoirs[1:], 1):
-        (lane, row), (to_lane, to_row) = places[i], places[lake.downstream]
-        assert to_row > row and to_lane <= lane
-        assert all(other > lane for other, at in places.values() if row < at < to_row)
-
-
-def test_a_notebook_shows_a_figure_if_it_can_and_the_priorities_anyway(pond, monkeypatch):
-    result = hydrodsl.simulate("pond.cascade", {"Upper": 50})
-    assert "<svg" in result._repr_html_()
+def test_a_notebook_shows_priorities_and_power_without_matplotlib(pond, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert "<svg" not in result._repr_html_() and "75.00" in result._repr_html_()
+    shown = hydrodsl.simulate("pond.cascade", {"Upper": 50})._repr_html_()
+    assert "<svg" in shown and "75.00" in shown and "<script" not in shown
