@@ -1,6 +1,5 @@
 """What a run gives."""
 
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from hydrodsl.arrays import Floats
@@ -86,16 +85,9 @@ class Result:
         return f"<Result {self.status}{''.join(scores)}>"
 
     def _repr_html_(self) -> str:
-        from hydrodsl.reports.html import markup
+        from hydrodsl.reports.html.page import notebook
 
-        outcome = self._outcome
-        parts = [markup.headline(outcome), markup.messages("Messages", self.diagnostics)]
-        if outcome.schedule is not None and find_spec("matplotlib") is not None:
-            from hydrodsl.reports.html.page import power_section
-            from hydrodsl.reports.plots.figures import Plotter
-
-            parts.append(power_section(Plotter(outcome), f"power {id(self)}"))
-        return markup.block(*parts)
+        return notebook(self._outcome)
 
 
 def _copied(owners: dict[str, dict[str, Floats]]) -> dict[str, dict[str, Floats]]:

@@ -13,7 +13,6 @@ import click
 from hydrodsl.cli.options import FILE, Decorator, together
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.files import check_output, replacing
-from hydrodsl.reports.extras import require
 
 OPTIONS = {
     "json": ("--json", "Write the result file. `-` is standard output, in place of the summary."),
@@ -36,8 +35,6 @@ class Outputs:
                 check_output(path, inputs)
             elif kind == "xlsx":
                 raise click.UsageError("--xlsx needs the name of a file")
-        if "html" in self.paths:
-            require("matplotlib", "report")
 
     def deliver(self, write: Callable[[str, BinaryIO], None], text: str) -> None:
         """Files first, so that a closed pipe loses none. One that fails costs only itself."""

@@ -142,9 +142,9 @@ def test_compile_prints_an_import_command_that_works(cli):
 
 
 def test_a_missing_extra_is_one_line_before_the_work(cli, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    run = cli("solve pond.cascade --report out.html", status=1)
-    assert run.stderr.count("\n") == 1 and ".[report]" in run.stderr and run.stdout == ""
+    monkeypatch.setitem(sys.modules, "pygls", None)
+    run = cli("lsp", status=1)
+    assert run.stderr.count("\n") == 1 and ".[lsp]" in run.stderr and run.stdout == ""
 
 
 def test_a_closed_pipe_loses_no_file_and_prints_no_traceback(pond):
