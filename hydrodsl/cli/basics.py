@@ -8,6 +8,7 @@ import click
 
 import hydrodsl
 from hydrodsl.cli import options
+from hydrodsl.cli.terminal import show
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.diagnostics.render import as_json
 from hydrodsl.reports.formatting.text import counted, plain
@@ -40,24 +41,42 @@ def init(path: str) -> None:
 @click.command()
 @options.model
 @click.option("--json", "as_data", is_flag=True, help="Print the findings as JSON, for tools.")
-def check(path: str, let: dict[str, str], as_data: bool) -> None:
+@click.option("--tables", "view", is_flag=True, help="Also show how each table was understood.")
+def check(path: str, let: dict[str, str], as_data: bool, view: bool) -> None:
     """Report every error and warning in a model and its tables."""
     if as_data:
-        _check_for_tools(path, let)
+        _check_for_tools(path, let, view)
         return
+    from hydrodsl.cli import table_view
+    from hydrodsl.language import load
     from hydrodsl.reports.findings import scope
+    from hydrodsl.tables import Tables
 
-    model = options.load(path, let)
-    verdict = counted(len(model.warnings), "warning") if model.warnings else "ok"
-    click.echo(plain(f"{path}: {verdict} ({scope(model._cascade)})"))
-
-
-def _check_for_tools(path: str, let: dict[str, str]) -> None:
+    tables = Tables()
     try:
-        ok, found = True, hydrodsl.load(path, let=let).warnings
+        cascade = load(path, let, tables)
+    finally:  # the view helps most where a table is refused
+        if view:
+            click.echo("\n".join(table_view.lines(tables.understood())))
+    show(cascade.warnings)
+    verdict = counted(len(cascade.warnings), "warning") if cascade.warnings else "ok"
+    click.echo(plain(f"{path}: {verdict} ({scope(cascade)})"))
+
+
+def _check_for_tools(path: str, let: dict[str, str], view: bool) -> None:
+    from hydrodsl.cli import table_view
+    from hydrodsl.language import load
+    from hydrodsl.tables import Tables
+
+    tables = Tables()
+    try:
+        ok, found = True, load(path, let, tables).warnings
     except InputError as error:
         ok, found = False, error.diagnostics
-    click.echo(json.dumps({"ok": ok, "diagnostics": list(map(as_json, found))}, indent=1))
+    data = {"ok": ok, "diagnostics": list(map(as_json, found))}
+    if view:
+        data["tables"] = table_view.as_data(tables.understood())
+    click.echo(json.dumps(data, indent=1))
     raise click.exceptions.Exit(0 if ok else InputError.exit_status)
 
 

@@ -7,6 +7,8 @@ from hydrodsl.diagnostics import Diagnostic, Label, Span
 from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.tables.query import Query
 
+UNCOMPUTED = "a formula has no value until a spreadsheet program has computed and saved the file"
+
 
 @dataclass(eq=False)
 class Fault(Exception):

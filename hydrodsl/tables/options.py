@@ -7,7 +7,7 @@ from datetime import tzinfo
 from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.query import OPTIONS
-from hydrodsl.tables.spelling.dates import utc_offset
+from hydrodsl.tables.spelling.zones import named_zone, utc_offset
 
 _DELIMITERS = {",": ",", ";": ";", "|": "|", "tab": "\t", "\t": "\t", "\\t": "\t", "space": " "}
 
@@ -22,6 +22,8 @@ class Options:
     time: str | None = None
     utc_offset: int | None = None  # seconds
     timezone: tzinfo | None = None
+    stamps: str | None = None
+    water_year: str | None = None
     delimiter: str | None = None
     encoding: str | None = None
     missing: float | None = None  # NaN: no number is a mark
@@ -40,12 +42,6 @@ class Options:
                 message = f'`{name} = "{text}"` is not understood'
                 raise Fault("E310", message, help=f"`{name}` is {OPTIONS[name]}") from None
         return Options(**values)  # type: ignore[arg-type]
-
-
-def _zone(name: str) -> tzinfo:
-    from zoneinfo import ZoneInfo
-
-    return ZoneInfo(name)
 
 
 def _encoding(name: str) -> str:
@@ -67,7 +63,9 @@ _READERS = {
     "dates": lambda text: {order: order for order in ("dmy", "mdy", "ymd")}[text.lower()],
     "time": str,
     "utc_offset": utc_offset,
-    "timezone": _zone,
+    "timezone": named_zone,
+    "stamps": lambda text: {edge: edge for edge in ("start", "middle", "end")}[text.lower()],
+    "water_year": lambda text: {edge: edge for edge in ("start", "end")}[text.lower()],
     "delimiter": lambda text: _DELIMITERS[text.replace(" ", "space")],
     "encoding": _encoding,
     "missing": _missing,

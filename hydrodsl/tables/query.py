@@ -8,12 +8,14 @@ from hydrodsl.tables.spacing import Spacing
 
 # The `name = "value"` arguments of `table(...)`, each with a line of help.
 OPTIONS = {
-    "sheet": "the sheet of a workbook",
+    "sheet": "the sheet of a workbook, or the list of a JSON file",
     "decimal": 'the decimal mark: "." or ","',
     "dates": 'the order of day, month and year: "dmy", "mdy" or "ymd"',
     "time": 'the column that dates the rows, or "none"',
     "utc_offset": 'the model\'s clock, such as "+01:00", for times that carry an offset',
     "timezone": 'the zone, such as "Europe/Oslo", of times that follow daylight saving',
+    "stamps": 'what a row\'s time is of its period: "start", "middle" or "end"',
+    "water_year": 'the calendar year that names a water year: that of its "start" or "end"',
     "delimiter": 'what separates the cells: ",", ";", "|", "tab" or "space"',
     "encoding": 'the text encoding, such as "cp1251" or "gb18030"',
     "missing": 'the number that marks a missing value, or "none"',
@@ -34,3 +36,4 @@ class Query:
     year: int | None = None  # of the record, for the horizon's start
     usual_year: int | None = None  # the same, but only for a table that has it
     member: int | None = None
+    is_price: bool = False  # prices leap where no river does

@@ -8,15 +8,17 @@ from functools import cached_property, partial
 import numpy as np
 
 from hydrodsl.arrays import Ints
+from hydrodsl.tables.captions import Caption, captions_of
 from hydrodsl.tables.fault import Fault, shortened
 from hydrodsl.tables.layout.table import Table, Where
 from hydrodsl.tables.memo import Memo
 from hydrodsl.tables.options import Options
-from hydrodsl.tables.readers.sheet import fold
 from hydrodsl.tables.spelling.kinds import is_number
+from hydrodsl.tables.spelling.names import fold
 from hydrodsl.tables.time.columns import TimeColumns, find_time_columns
 from hydrodsl.tables.time.dating import read_timeline
 from hydrodsl.tables.time.periods import Periods, cover
+from hydrodsl.tables.time.stamps import as_days, unless_doubtful
 from hydrodsl.tables.time.timeline import Timeline
 from hydrodsl.tables.time.years import later, moved
 from hydrodsl.tables.time.zones import on_model_clock
@@ -33,6 +35,7 @@ class Selection:
         self._not_time = not_time  # a column of values that has the name of a time
         self._once = Memo()
         self._recent = Memo(most=200)  # a sweep may try thousands of horizons
+        self._clocks = Memo(most=4)  # each holds the whole record
 
     @cached_property
     def time_columns(self) -> TimeColumns:
@@ -43,25 +46,25 @@ class Selection:
         return find_time_columns(self.table, self.rows, self.options.time, excluded)
 
     def periods(
-        self, steps: Ints, years: int = 0, gaps: bool = False
+        self, steps: Ints, start: int, years: int = 0, gaps: bool = False
     ) -> tuple[Periods | None, Fault | None]:
         """None if the rows have no dates; and a warning, if one is due.
 
-        The record is read `years` later than the steps. With `gaps` it may lack rows.
+        The horizon begins at `start`. The record is read `years` later, and may have `gaps`.
         """
-        return self._recent(self._periods, steps.tobytes(), years, gaps)
+        return self._recent(self._periods, steps.tobytes(), start, years, gaps)
 
     def timeline(self, near: int) -> tuple[Timeline | None, Fault | None]:
         """The rows in order of time, on the model's clock as it is at the time `near`."""
-        return self._recent(self._on_clock, near)
+        return self._clocks(self._on_clock, near)
 
     def has_year(self, year: int) -> bool:
         bounds = np.array([year - 1970, year - 1969], "datetime64[Y]").astype("datetime64[s]")
-        timeline = self.timeline(int(bounds[0].astype(np.int64)))[0]
+        timeline = self._written(int(bounds[0].astype(np.int64)))
         if timeline is None:
             return False
-        begin, end = np.searchsorted(timeline.times, bounds.astype(np.int64))
-        return bool(end > begin)
+        begin, end = bounds.astype(np.int64)
+        return bool(((timeline.times >= begin) & (timeline.times < end)).any())
 
     def months_naming(self, steps: Ints) -> Periods | None:
         """The rows, if they are months and each holds the middle of one step, as of 30 days."""
@@ -70,7 +73,7 @@ class Selection:
         edges = np.arange(months[0], months[-1] + 2).astype("datetime64[s]").astype(np.int64)
         if len(self.rows) == len(set(months.tolist())) == len(middles) == len(edges) - 1:
             with suppress(Fault):
-                periods = self.periods(edges)[0]
+                periods = self.periods(edges, int(edges[0]))[0]
                 if periods is not None and np.array_equal(periods.edges, edges):
                     return periods
         return None
@@ -89,7 +92,7 @@ class Selection:
         sample = self.rows[:: len(self.rows) // 200 + 1]
         names = (
             name
-            for at, name in enumerate(table.names)
+            for at, name in enumerate(table.names[: table.sheet.own_columns or None])
             if name and at not in taken and any(map(is_number, table.cells(at, sample)))
         )
         return list(dict.fromkeys(map(str, names)))
@@ -110,22 +113,36 @@ class Selection:
         return None
 
     def _periods(
-        self, horizon: bytes, years: int, gaps: bool
+        self, horizon: bytes, start: int, years: int, gaps: bool
     ) -> tuple[Periods | None, Fault | None]:
         steps = np.frombuffer(horizon, dtype=np.int64)
-        timeline, warning = self.timeline(int(later(steps[:1], years)[0]))
+        timeline, warning = self.timeline(int(later(np.array([start]), years)[0]))
         if timeline is None:
             return None, None
         covering = partial(cover, timeline, gaps=gaps)
         return moved(covering, steps, years) if years else covering(steps), warning
 
     def _on_clock(self, near: int) -> tuple[Timeline | None, Fault | None]:
-        timeline = self._once(self._timeline, 1970 + round(near / _YEAR / 20) * 20)
-        return (None, None) if timeline is None else on_model_clock(timeline, self.options, near)
+        if (written := self._written(near)) is None:
+            return None, None
+        timeline, warning = on_model_clock(written, self.options, near)
+        ahead = int(timeline.times[0] - written.times.min())
+        if (from_ends := unless_doubtful(written, near - ahead)) is not written:
+            timeline, warning = on_model_clock(from_ends, self.options, near)
+        days = as_days(timeline, near)
+        return days, warning if days is timeline else None
+
+    def _written(self, near: int) -> Timeline | None:
+        return self._once(self._timeline, 1970 + round(near / _YEAR / 20) * 20)
 
     def _timeline(self, near_year: int) -> Timeline | None:
-        order = self.options.dates
-        return read_timeline(self.table, self.rows, self.time_columns, order, near_year)
+        return read_timeline(self.table, self.rows, self.time_columns, self.options, near_year)
+
+    def captions(self, column: int) -> list[list[Caption]]:
+        return self._once(self._captions, column)
+
+    def _captions(self, column: int) -> list[list[Caption]]:
+        return captions_of(self.table, column, self.rows)
 
 
 def _is_slip(cell: str, value: str) -> bool:

@@ -3,9 +3,10 @@
 import math
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,21 +14,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrodsl.arrays import Floats, Ints
-from hydrodsl.diagnostics import Diagnostic, InputError, Label
+from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.files import read_bytes
+from hydrodsl.tables.captions import Caption
 from hydrodsl.tables.cell import Cell
 from hydrodsl.tables.fault import Fault
-from hydrodsl.tables.layout.source import TableFile
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.memo import Memo
-from hydrodsl.tables.numbers.column import Numbers
+from hydrodsl.tables.numbers.column import Demands, Numbers
 from hydrodsl.tables.options import Options
 from hydrodsl.tables.query import Query
 from hydrodsl.tables.selection import Selection
-from hydrodsl.tables.time.columns import role_of
-from hydrodsl.tables.time.periods import GAP, Periods, at_step_ends, step_means
-from hydrodsl.tables.time.undated import rows_for_steps
-from hydrodsl.tables.time.years import year_of
+from hydrodsl.tables.series import Reading
+from hydrodsl.tables.source import TableFile
+from hydrodsl.tables.spelling.names import role_of
+from hydrodsl.tables.understanding import Understanding, Use, understand
 
 _LONGEST_PAST = 1e7  # hours; more would overflow the calendar
 
@@ -41,6 +42,7 @@ class Tables:
         self._unread: dict[str, Diagnostic] = {}
         self._keys: dict[str, str] = {}  # by the path as it was asked for
         self._folder: str | None = None  # in a copy, where the original's relative paths began
+        self._uses: dict[Hashable, Use] = {}
         self._once = Memo()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -70,20 +72,14 @@ class Tables:
 
     def columns(self, query: Query) -> tuple[Floats, ...]:
         """The columns in the file's order of rows, as for a curve."""
-        with reporting(query):
-            picked = self._select(query)
-            self._warn(picked.stray_row(), query)
-            columns = _columns(query, picked)
-            numbers, rows = self._once(Numbers, picked.table), picked.filled(columns)
-            return tuple(numbers.read(at, rows, picked.options, curve=True) for at in columns)
+        with self._reading(query) as reading:
+            reading.warn(reading.picked.stray_row())
+            return reading.whole("curve")
 
     def profile(self, query: Query) -> Floats:
         """One column of any length, in the file's order of rows."""
-        with reporting(query):
-            picked = self._select(query)
-            columns = _columns(query, picked)
-            numbers = self._once(Numbers, picked.table)
-            return numbers.read(columns[0], picked.filled(columns), picked.options)
+        with self._reading(query) as reading:
+            return reading.whole()[0]
 
     def cells(self, query: Query) -> list[Cell]:
         """The cells of one column as they stand, in the rows that `where` picks."""
@@ -98,8 +94,8 @@ class Tables:
         """What one of the query's `cells` holds. It is an error if that is no number."""
         with reporting(query):
             numbers = self._once(Numbers, self._table(query))
-            options = self._once(_options, *query.options.items())
-            return float(numbers.read(cell.column, [cell.row], options, curve=True)[0])
+            demands = Demands(self._options(query), numbers.table.rows, "curve")
+            return float(numbers.read(cell.column, [cell.row], demands)[0])
 
     def values(self, query: Query) -> list[str]:
         """The distinct cells of one column, in order."""
@@ -108,59 +104,54 @@ class Tables:
     def series_names(self, query: Query) -> list[str]:
         """The columns of numbers that do not date the rows. The query names no column."""
         with reporting(query):
-            options = self._once(_options, *query.options.items())
-            source = self.source(query)
+            source, options = self.source(query), self._options(query)
+            if rows := source.row_names(options):
+                return rows
             table = source.first_table([name for name, _ in query.where], options)
             return self._once(Selection, table, query.where, options, None).series_names()
 
     def series(self, query: Query, edges: NDArray[np.datetime64]) -> Floats:
         """The time-weighted mean of one column in each step."""
-        with reporting(query):
-            return self._means(query, self._select(query), _seconds(edges), False)
+        with self._reading(query, edges[0]) as reading:
+            return reading.means(_seconds(edges))
 
     def record(self, query: Query, edges: NDArray[np.datetime64], at_end: bool = False) -> Floats:
         """As `series`, but NaN in a step with a gap. A state, such as a level, is read `at_end`."""
-        with reporting(query):
-            picked, steps = self._select(query), _seconds(edges)
-            periods = self._periods(query, picked, steps, gaps=True)
-            rows = np.array(periods.rows)
-            values = np.full(len(rows), np.nan)
-            there = replace(periods, rows=rows[rows != GAP].tolist())
-            values[rows != GAP] = self._values(query, picked, there, True, gaps=True)
-            if at_end:
-                return at_step_ends(periods.edges, values, steps)
-            return step_means(periods.edges, values, steps, query.per)
+        with self._reading(query, edges[0]) as reading:
+            return reading.record(_seconds(edges), at_end)
 
     def decisions(self, query: Query, edges: NDArray[np.datetime64], may_be_empty: bool) -> Floats:
         """As `series`, but months may be mere names of the steps, and an empty cell may be NaN."""
-        with reporting(query):
-            picked, steps = self._select(query), _seconds(edges)
-            if (named := picked.months_naming(steps)) is not None:
-                return self._values(query, picked, named, may_be_empty)
-            return self._means(query, picked, steps, may_be_empty)
+        with self._reading(query, edges[0]) as reading:
+            if (named := reading.picked.months_naming(_seconds(edges))) is not None:
+                return reading.in_periods(named, may_be_empty)
+            return reading.means(_seconds(edges), may_be_empty)
 
     def history(self, query: Query, start: np.datetime64, hours: float) -> tuple[Floats, Floats]:
         """The rows that reach `hours` back: their edges in hours from `start`, and their values."""
-        end = int(_seconds(np.array([start]))[0])
         back = max(1, math.ceil(round(min(hours, _LONGEST_PAST) * 3600, 6)))
-        with reporting(query):
-            picked = self._select(query)
-            periods = self._dated(query, picked, np.array([end - back, end]), end)
-            if periods is None:
-                sheet = picked.table.sheet
-                message = f"{sheet.title} has no dates, so it cannot tell the past"
-                advice = "add a column of dates, or give a constant"
-                raise Fault("E318", message, [sheet.place(picked.table.header)], advice)
-            edges = (np.minimum(periods.edges, end) - end) / 3600
-            return edges, self._values(query, picked, periods, False)
+        with self._reading(query, start) as reading:
+            return reading.past(int(_seconds(np.array([start]))[0]), back)
 
-    def captions(self, query: Query) -> list[list[tuple[str, Label]]]:
-        """For each column, the cells above its data, where a unit may be stated."""
+    def captions(self, query: Query) -> list[list[list[Caption]]]:
+        """For each column, the texts in which its unit may be stated."""
         with reporting(query):
-            picked = self._select(query)
-            table, columns = picked.table, _columns(query, picked)
-            cell, place = table.sheet.cell, table.sheet.place
-            return [[(cell(r, at), place(r, at)) for r in table.captions(at)] for at in columns]
+            reading = self._read(query)
+            return [reading.picked.captions(column) for column in reading.columns]
+
+    def note_units(self, query: Query, units: list[str]) -> None:
+        """Words on the unit of each column, for `understood`."""
+        if (use := self._uses.get(_use_key(query))) is not None:
+            use.units = units
+
+    def understood(self) -> list[Understanding]:
+        """How each table that was asked for values was read."""
+        found = []
+        for use in self._uses.values():
+            query = use.reading.query
+            words = [*query.columns, *(word for pair in query.where for word in pair)]
+            found.append(understand(use, self.source(query).encoding(words, self._options(query))))
+        return found
 
     def column_names(self, path: Path) -> list[str]:
         """Those of each sheet's likeliest header."""
@@ -192,57 +183,29 @@ class Tables:
             self._keys[asked] = os.path.abspath(os.path.join(self._folder or "", path))
         return self._keys[asked]
 
+    def _options(self, query: Query) -> Options:
+        return self._once(_options, *query.options.items())
+
     def _table(self, query: Query) -> Table:
-        options = self._once(_options, *query.options.items())
         names = [*query.columns, *(name for name, _ in query.where)]
-        return self.source(query).table(names, [value for _, value in query.where], options)
+        hints = [value for _, value in query.where]
+        table = self.source(query).table(names, hints, self._options(query))
+        self._warn(table.doubt, query)
+        return table
 
-    def _select(self, query: Query) -> Selection:
-        options = self._once(_options, *query.options.items())
+    def _read(self, query: Query) -> Reading:
+        table = self._table(query)
         not_time = query.columns[0] if role_of(query.columns[0]) else None
-        return self._once(Selection, self._table(query), query.where, options, not_time)
+        picked = self._once(Selection, table, query.where, self._options(query), not_time)
+        return Reading(query, picked, self._once(Numbers, table), partial(self._warn, query=query))
 
-    def _means(self, query: Query, picked: Selection, steps: Ints, empty: bool) -> Floats:
-        periods = self._periods(query, picked, steps)
-        values = self._values(query, picked, periods, empty)
-        return step_means(periods.edges, values, steps, query.per)
-
-    def _periods(self, query: Query, picked: Selection, steps: Ints, gaps: bool = False) -> Periods:
-        if (periods := self._dated(query, picked, steps, int(steps[0]), gaps)) is not None:
-            return periods
-        rows = picked.rows[: max(len(steps) - 1, len(picked.filled(_columns(query, picked))))]
-        rows, warning = rows_for_steps(picked.table, rows, picked.time_columns.parts, steps)
-        self._warn(warning, query)
-        return Periods(rows, steps)
-
-    def _dated(
-        self, query: Query, picked: Selection, steps: Ints, start: int, gaps: bool = False
-    ) -> Periods | None:
-        """`start` is the horizon's, which the query may move to another year."""
-        year = query.year
-        if year is None and query.usual_year is not None and picked.has_year(query.usual_year):
-            year = query.usual_year
-        years = 0 if year is None else year - year_of(start)
-        try:
-            periods, warning = picked.periods(steps, years, gaps)
-        except Fault as fault:
-            note = f"`year = {year}` has the horizon start in that year of the record"
-            raise replace(fault, notes=fault.notes + (note,) * bool(years)) from None
-        if periods is None and year is not None:
-            sheet = picked.table.sheet
-            message = f"{sheet.title} has no dates, so it has no year {year}"
-            raise Fault(
-                "E318", message, [sheet.place(picked.table.header)], "add a column of dates"
-            )
-        self._warn(warning, query)
-        return periods
-
-    def _values(
-        self, query: Query, picked: Selection, periods: Periods, empty: bool, gaps: bool = False
-    ) -> Floats:
-        numbers, (column,) = self._once(Numbers, picked.table), _columns(query, picked)
-        rows, options = periods.rows, picked.options
-        return numbers.read(column, rows, options, periods.time_column, empty, gaps=gaps)
+    @contextmanager
+    def _reading(self, query: Query, start: np.datetime64 | None = None) -> Iterator[Reading]:
+        with reporting(query):
+            reading = self._read(query)
+            time = None if start is None else int(_seconds(np.array([start]))[0])
+            self._uses[_use_key(query)] = Use(reading, time)
+            yield reading
 
     def _warn(self, warning: Fault | None, query: Query) -> None:
         if warning is not None and all(w.message != warning.message for w in self.warnings):
@@ -257,10 +220,8 @@ def reporting(query: Query) -> Iterator[None]:
         raise InputError(fault.diagnostic(query)) from None
 
 
-def _columns(query: Query, picked: Selection) -> list[int]:
-    """`member` picks among the last column's namesakes."""
-    *others, last = query.columns
-    return [*map(picked.table.column, others), picked.table.column(last, query.member)]
+def _use_key(query: Query) -> Hashable:
+    return query.path, query.columns, query.where, query.member, *query.options.items()
 
 
 def _options(*given: tuple[str, str]) -> Options:

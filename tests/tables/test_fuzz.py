@@ -5,8 +5,10 @@ HYDRODSL_FUZZ sets the number of rounds for a long run.
 
 import gzip
 import io
+import json
 import os
 import random
+import re
 import zipfile
 
 import numpy as np
@@ -18,6 +20,9 @@ from hydrodsl.files import read_text
 from hydrodsl.tables.schedules.table import read_flows
 from tests.tables.asking import steps, workbook
 from tests.tables.layout.test_layout import CELLS, ORDINARY, QUARTER
+from tests.tables.layout.test_sideways import BY_DAY, BY_MONTH
+from tests.tables.readers.test_json import SHAPES
+from tests.tables.readers.test_workbooks import ODS, XLS
 from tests.tables.schedules.test_schedule import RIVER, SCHEDULES
 from tests.tables.time.test_time import AUTUMN, dated
 
@@ -37,6 +42,15 @@ TABLES = [
     dated(["Jan", "Feb", "Mar"], "month", ["1.234", "2,5", "1 000"]),
     dated([f"{time}+01:00" for time in AUTUMN]),
     dated(AUTUMN),
+    *BY_MONTH.values(),
+    *BY_DAY.values(),
+    *(json.dumps(shape).replace("02-02", "01-01") for shape in SHAPES.values()),
+    ODS,
+    XLS,
+    dated([f"2024-10-27;{n};CET" for n in range(1, 26)], "Date (UTC);Hour Ending;tz"),
+    dated(["2024;52", "2024;1", "2024;2"], "Water Year;week"),
+    dated(["01JAN2024 2400", "1403/01/02", "R6.1.3 23:59"]),
+    "Date,flow,,b,\n,x,y,x,y\n2024-01,1,2,3,4\n",
 ]
 OPTIONS = [
     *[{}] * 6,
@@ -44,6 +58,8 @@ OPTIONS = [
     {"utc_offset": "+01:00", "dates": "mdy"},
     {"decimal": ",", "missing": "7"},
     {"time": "month"},
+    {"timezone": "Europe/Oslo", "stamps": "end"},
+    {"stamps": "middle", "water_year": "start"},
     {"delimiter": "space", "encoding": "gb18030"},
     {"where": {"month": "2024-01"}},
 ]
@@ -63,7 +79,9 @@ def mutated(content, rng):
 
 def mutated_inside(data, rng):
     plain, changed = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
-    chosen = rng.choice([name for name in plain.namelist() if "sheet" in name or "book" in name])
+    chosen = rng.choice(
+        [name for name in plain.namelist() if re.search("sheet|book|content|String", name)]
+    )
     with zipfile.ZipFile(changed, "w") as archive:
         for name in plain.namelist():
             archive.writestr(
@@ -77,6 +95,16 @@ def ask_series(table, rng):
     values = table.series(edges, **rng.choice(OPTIONS))
     assert len(values) == 3
     return values
+
+
+def ask_view(table, rng):
+    """It is asked for most where a table is refused."""
+    query = table.query("flow", **rng.choice(OPTIONS))
+    try:
+        table.tables.record(query, QUARTER)
+        return len(table.tables.captions(query))
+    finally:
+        table.tables.understood()
 
 
 def ask_curve(table, rng):
@@ -97,7 +125,9 @@ def ask_text(table, rng):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("ask", [ask_series, ask_curve, ask_history, ask_schedule, ask_text])
+@pytest.mark.parametrize(
+    "ask", [ask_series, ask_view, ask_curve, ask_history, ask_schedule, ask_text]
+)
 def test_mutations(file, ask):
     seeds, outcomes = list(SCHEDULES.values()) if ask is ask_schedule else TABLES, set()
     for seed in range(ROUNDS):

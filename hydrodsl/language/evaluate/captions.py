@@ -2,53 +2,128 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Diagnostic
-from hydrodsl.language.units import FLOW, VOLUME, Dimension, WrittenUnit, guess_unit
+from hydrodsl.language.units import (
+    DEKADS,
+    FLOW,
+    LENGTH,
+    MONEY,
+    MONTHS,
+    PLAIN,
+    POWER,
+    SPEED,
+    VOLUME,
+    Dimension,
+    WrittenUnit,
+    guess_unit,
+)
 from hydrodsl.tables import Query, Tables
+from hydrodsl.tables.captions import Caption
 from hydrodsl.tables.fault import Fault
+from hydrodsl.tables.spelling.units import Stated, phrases
 
-# In brackets, or a last word of two letters or more; below the header, also the whole cell.
-_UNIT = re.compile(r"[(\[]([^()\[\]*·]{1,20})[)\]]$|(?<!per)[ _,]([^\s_,()\[*·]{2,20})$")
-_ALONE = re.compile(r"[^()*·]{1,20}")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_ANY_CURRENCY = "XXX"  # as ISO 4217 has it
 
 
 def other_units(tables: Tables, query: Query, units: Sequence[WrittenUnit]) -> Iterator[Diagnostic]:
-    for column, unit, cells in zip(query.columns, units, tables.captions(query), strict=False):
-        for row, (text, place) in enumerate(cells):
-            stated = _stated(unicodedata.normalize("NFKC", text), alone=row > 0)
-            if stated is not None and _differ(stated, unit):
-                message = f"`{column}` is read in `{unit.text}`, but its table says `{stated.text}`"
-                advice = "the model's unit counts; correct it, or the table's header"
-                yield Fault("W304", message, [place], advice, column=column).diagnostic(query)
+    said = []
+    for column, unit, groups in zip(query.columns, units, tables.captions(query), strict=False):
+        found = next(filter(None, (_relevant(group, unit) for group in groups)), [])
+        wrong = [(own, caption) for own, caption in found if _differ(own, unit)]
+        # A note may give the units of several columns, so one that fits is enough.
+        if wrong and (len(wrong) == len(found) or found[0][1].kind not in ("note", "remark")):
+            own, caption = wrong[0]
+            message = f"`{column}` is read in `{unit.text}`, but its table says `{own.text}`"
+            advice = "the model's unit counts; correct it, or what the table says"
+            yield Fault("W304", message, [caption.cell.place()], advice, column=column).diagnostic(
+                query
+            )
+        else:
+            wrong, found = [], [pair for pair in found if pair not in wrong]
+        stated = f"`{(wrong or found)[0][0].text}`" if found else "none"
+        said.append(f"read in `{unit.text}`, and the table states {stated}")
+    tables.note_units(query, said)
 
 
 def shares_as_percent(query: Query, figures: Floats, unit: WrittenUnit) -> Iterator[Diagnostic]:
-    if unit.text == "%" and query.path.suffix.lower() == ".xlsx" and 0 < figures.max() <= 2:
+    if unit.text == "%" and query.path.suffix.lower() in _WORKBOOKS and 0 < figures.max() <= 2:
         (column,) = query.columns
         message = f"`{column}` is read as at most {figures.max():g} %"
         advice = "a workbook holds the 50 % that it shows as 0.5; for such cells leave `%` out"
         yield Fault("W304", message, help=advice, column=column).diagnostic(query)
 
 
-def _stated(text: str, alone: bool) -> WrittenUnit | None:
-    if alone and _ALONE.fullmatch(text):
-        return guess_unit(text)
-    found = _UNIT.search(text[-40:])
-    return guess_unit(found[1] or found[2]) if found else None
+def _relevant(group: list[Caption], unit: WrittenUnit) -> list[tuple[WrittenUnit, Caption]]:
+    """The units stated that could be this column's. Another dimension is mostly another word."""
+    found = []
+    for caption in group:
+        for own in _stated(caption.text, caption.kind):
+            alike = _in_hours(own.dimension) == _in_hours(unit.dimension)
+            if caption.kind == "remark":  # a height or a volume in a remark is seldom the column's
+                fits = alike and unit.dimension not in (LENGTH, VOLUME, PLAIN, POWER)
+            else:
+                fits = alike or _is_mistakable(own, unit, caption.kind)
+            found += [(own, caption)] * fits
+    return found
 
 
-def _differ(stated: WrittenUnit, unit: WrittenUnit) -> bool:
-    """Another dimension is mostly another word, as `min` in `flow_min`."""
-    if _in_hours(stated.dimension) == _in_hours(unit.dimension):
-        same = (stated.dimension, stated.currencies) == (unit.dimension, unit.currencies)
-        return not (same and math.isclose(stated.size, unit.size))
-    # Volumes may well be read per day or month, but hardly per second.
-    per_second = unit.dimension == FLOW and unit.text.endswith(("/s", "cfs"))
-    return per_second and stated.dimension == VOLUME and len(stated.text) > 1
+@lru_cache(maxsize=1024)
+def _stated(text: str, kind: str) -> list[WrittenUnit]:
+    """A name ends with its unit, or has it in brackets; in a note it may stand anywhere."""
+    brackets = re.findall(r"[(\[]((?:[^()\[\]]|\([^()]*\)){1,40})[)\]]", text[:400])
+    units = []
+    for part in [*brackets, text]:
+        found = phrases(part)
+        alone = len(found) == 1 and (part != text or kind != "name")
+        if kind not in ("note", "remark") and not alone:
+            # In `price per MWh` and `m3/s*d` the last word is not the unit.
+            ends = len(found) > 1 or any(
+                stated.times != 1 or "/" in stated.unit for stated, _ in found
+            )
+            found = [
+                pair for pair in found if pair[1] and ends and not re.search("[*·]\\D*$", part)
+            ]
+        for stated, _ in found:
+            if (alone or len(stated.unit) > 1 or stated.unit == "m" or kind == "note") and (
+                unit := _unit(stated, alone)
+            ):
+                units.append(unit)
+    return units
+
+
+def _unit(stated: Stated, alone: bool) -> WrittenUnit | None:
+    unit = guess_unit(stated.unit.replace("¤", _ANY_CURRENCY))
+    if unit is None or (unit.dimension == MONEY and not alone):
+        return None
+    text = str(stated).replace("0.01 ¤", "cents").replace("¤", "money")
+    text = text if stated.times != 1 or "¤" in stated.unit else unit.text
+    return replace(unit, text=text, size=unit.size * stated.times)
+
+
+def _is_mistakable(own: WrittenUnit, unit: WrittenUnit, kind: str) -> bool:
+    """Whether a unit of another dimension is one that a flow is wrongly taken from."""
+    if unit.dimension not in (FLOW, *(VOLUME.times(per, -1) for per in (MONTHS, DEKADS))):
+        return False
+    volume = own.dimension == VOLUME and len(own.text) > 1
+    return volume or own.dimension == SPEED or (own.dimension == LENGTH and kind == "unit")
+
+
+def _differ(own: WrittenUnit, unit: WrittenUnit) -> bool:
+    if own.dimension == VOLUME and unit.dimension != VOLUME:
+        # Volumes may well be read per day or month, but hardly per second.
+        volume, _, per = unit.text.partition("/")
+        read_as = guess_unit(volume)
+        return per in ("", "s") or read_as is None or not math.isclose(own.size, read_as.size)
+    currencies = own.currencies in (unit.currencies, (_ANY_CURRENCY,))
+    return not (
+        own.dimension == unit.dimension and currencies and math.isclose(own.size, unit.size)
+    )
 
 
 def _in_hours(of: Dimension) -> Dimension:

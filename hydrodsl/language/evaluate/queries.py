@@ -45,7 +45,8 @@ def series(
     if evaluator.past is not None:
         figures = evaluator.past[call]
     else:
-        figures = context.tables.series(replace(asked, per=per), context.horizon.edges)
+        asked = replace(asked, per=per, is_price=_is_price(unit))
+        figures = context.tables.series(asked, context.horizon.edges)
     if unit is not None:
         context.findings.add(*captions.other_units(context.tables, asked, [unit]))
         context.findings.add(*captions.shares_as_percent(asked, figures, unit))
@@ -57,7 +58,7 @@ def profile(
 ) -> Floats:
     """The figures of a whole column, however many they are."""
     context, asked = evaluator.context, query(evaluator, call, scope, columns=1)
-    figures = context.tables.profile(asked)
+    figures = context.tables.profile(replace(asked, is_price=_is_price(unit)))
     if unit is not None:
         context.findings.add(*captions.other_units(context.tables, asked, [unit]))
     return figures
@@ -106,6 +107,11 @@ def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query
     asked = Query(path, tuple(names), spans[0], spans[1:], tuple(where), options)
     usual = evaluator.context.year
     return replace(asked, year=counts.get("year"), usual_year=usual, member=counts.get("member"))
+
+
+def _is_price(unit: WrittenUnit | None) -> bool:
+    """Without a unit it may be one."""
+    return unit is None or unit.dimension.money != 0
 
 
 def _count(option: Option, text: str) -> int:

@@ -5,15 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from hydrodsl.tables.readers.sheet import Row, Sheet, fold, is_comment
+from hydrodsl.tables.readers.sheet import Row, Sheet, is_comment
 from hydrodsl.tables.spelling.kinds import is_data
+from hydrodsl.tables.spelling.names import fold, is_summary
 
 _SEARCHED = 2000  # rows in which a header may stand
-_SUMMARY = re.compile(
-    r"(grand |annual )?(totals?|totale|totalt|totaal|sum|summe|summa|suma|soma|somme|gesamt|mean"
-    r"|average|avg|mittel(wert)?|moyenne|m[eé]dia|promedio|min(imum)?|max(imum)?"
-    r"|итого|всего|среднее|合计|总计|平均|合計|합계):?"
-)
 
 
 def names_in(row: Row) -> Row:
@@ -35,6 +31,8 @@ class Headers:
         self._start = next((at for at, shape in shapes if shape == self._data_columns), 5)
         above = range(min(max(self._start, 1), len(sheet.rows)))
         self.candidates = sorted(filter(self._can_head, above), key=self._merit, reverse=True)
+        if sheet.own_columns:
+            self.candidates = [0]
         self._names: dict[int, set[str]] = {}
 
     def find(self, names: Sequence[str]) -> int | None:
@@ -43,7 +41,8 @@ class Headers:
         for at in self.candidates:
             if wanted <= self._folded(at):
                 return at
-        for at, row in enumerate(self.sheet.rows[:_SEARCHED]):  # a second table, further down
+        further = () if self.sheet.own_columns else self.sheet.rows[:_SEARCHED]
+        for at, row in enumerate(further):  # a second table, further down
             if not any(map(is_data, row)) and wanted <= self._folded(at):
                 return at
         return None
@@ -99,7 +98,7 @@ def with_bare_names(sheet: Sheet, header: int, rows: list[int]) -> list[int]:
         row = sheet.rows[at]
         name = re.fullmatch(r"\w[\w'’-]*( [\w'’-]+){0,3}", row[0]) and not is_comment(row)
         bare = not any(sheet.cell(at, column) for column in data)
-        return bool(name) and bare and not _SUMMARY.fullmatch(fold(row[0]))
+        return bool(name) and bare and not is_summary(row[0])
 
     last = rows[-1]
     while last + 1 < len(sheet.rows) and sheet.lines[last + 1] == sheet.lines[last] + 1:
@@ -111,8 +110,12 @@ def with_bare_names(sheet: Sheet, header: int, rows: list[int]) -> list[int]:
 
 def _is_footer(row: Row, first: Row) -> bool:
     filled = [cell for cell in row if cell]
-    if _SUMMARY.fullmatch(fold(filled[0])):
-        return not any(_SUMMARY.fullmatch(fold(cell)) for cell in first)  # unless they are labels
+    if is_summary(filled[0]):
+        return not any(map(is_summary, first))  # unless they are labels
     # A note is a few words; a short cell, or one that starts as a number does, is spoilt data.
     words = len(filled) == 1 or (" " in filled[0] and len(filled) < sum(map(bool, first)))
-    return words and len(filled[0]) > 4 and not any(re.match(r"[-+#]?\d|#", c) for c in filled)
+    return (
+        words
+        and len(filled[0]) > 4
+        and not any(re.match(r"[-+#]?\d|#|=(?!SUM|AVERAGE)", c) for c in filled)
+    )

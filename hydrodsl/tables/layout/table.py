@@ -5,8 +5,9 @@ from functools import cached_property
 
 from hydrodsl.tables.fault import Fault, listed, nearest, shortened
 from hydrodsl.tables.layout.headers import body, names_in, with_bare_names
-from hydrodsl.tables.readers.sheet import Sheet, fold, is_comment
+from hydrodsl.tables.readers.sheet import Sheet, is_comment
 from hydrodsl.tables.spelling.kinds import is_data
+from hydrodsl.tables.spelling.names import fold
 from hydrodsl.tables.spelling.numerals import readings
 
 Where = tuple[tuple[str, str], ...]
@@ -15,15 +16,48 @@ Where = tuple[tuple[str, str], ...]
 class Table:
     """Rows are known by their index in the sheet."""
 
-    def __init__(self, sheet: Sheet, header: int) -> None:
+    def __init__(self, sheet: Sheet, header: int, rows: list[int] | None = None) -> None:
         self.sheet = sheet
         self.header = header
-        self.names = names_in(sheet.rows[header])
-        if sheet.delimiter == " " and self.names[0] == "#":
-            self.names = self.names[1:]
-        self.folded = [fold(name) for name in self.names]
-        self.rows = body(sheet, header)
+        names = names_in(sheet.rows[header])
+        self.rename(names[1:] if sheet.delimiter == " " and names[0] == "#" else names)
+        if rows is None:
+            rows = list(range(1, len(sheet.rows))) if sheet.own_columns else body(sheet, header)
+        self.rows = rows
+        self.layout = "a column for each name"
+        self.is_grid = False  # it has cells for days that do not exist, such as 30 February
+        self.doubt: Fault | None = None  # a warning for whoever reads it
         self._groups: dict[int, dict[str, list[int]]] = {}
+
+    def rename(self, names: list[str]) -> None:
+        self.names = names
+        self.folded = [fold(name) for name in names]
+        self._places: dict[str, list[int]] = {}
+        for at, name in enumerate(names):
+            self.alias(name, at)
+
+    def alias(self, name: str, column: int) -> None:
+        places = self._places.setdefault(fold(name), [])
+        if column not in places[-1:]:
+            places.append(column)
+
+    def has(self, name: str) -> bool:
+        return fold(name) in self._places
+
+    def title(self, column: int) -> str:
+        """A column's name; in a header of two rows, that may stand in the other."""
+        name = self.names[column] if column < len(self.names) else ""
+        near = [self.header - 1] * (self.header > 0) + self.captions(column)
+        return name or next(filter(None, (self.sheet.cell(row, column) for row in near)), "")
+
+    @cached_property
+    def notes(self) -> list[tuple[int, str]]:
+        """Each row above the data but the header, as one text."""
+        above = range(self.rows[0] if self.rows else self.header)
+        if self.header and any(map(is_data, self.sheet.rows[self.header - 1][:1])):
+            above = above[self.header :]  # what stands above is another table
+        rows = self.sheet.rows
+        return [(at, " ".join(rows[at][:40])[:400]) for at in above[-300:] if at != self.header]
 
     def cells(self, column: int, rows: list[int]) -> list[str]:
         every = self.sheet.rows
@@ -34,8 +68,7 @@ class Table:
 
     def column(self, name: str, member: int | None = None) -> int:
         """Letter case and spaces count only where they tell two columns apart."""
-        key = fold(name)
-        places = [at for at, folded in enumerate(self.folded) if folded == key]
+        places = sorted(set(self._places.get(fold(name), ())))
         places = [at for at in places if self.names[at] == name] or places
         if not places:
             raise self.lacks(name)
@@ -70,15 +103,20 @@ class Table:
                 "E312",
                 f"`{name}` stands above several columns of {self.sheet.title}: {listed(parts)}",
                 [self.sheet.place(self.header, column)],
-                f"give each column a name of its own, such as `{name} {shortened(parts[1])}`",
+                f"ask for one of them by both names, such as `{name} {shortened(parts[1])}`",
                 column=name,
             )
 
     def lacks(self, name: str) -> Fault:
         message = f"{self.sheet.title} has no column `{name}`"
         advice = nearest(name, self.names, "columns")
-        if all(is_data(cell) for cell in self.names if cell):
+        if self.layout == "no header":
+            advice = f"add a row of column names above the data; without one, {advice}"
+        elif all(is_data(cell) for cell in self.names if cell):
             advice = "add a row of column names above the data"
+        for at, holder in enumerate(self.names[:50]):
+            if not is_data(name) and fold(name) in map(fold, set(self.cells(at, self.rows[:5000]))):
+                advice = f'name the column of values, and add `where "{holder}" = "{name}"`'
         return Fault("E311", message, [self.sheet.place(self.header)], advice, column=name)
 
     def select(self, where: Where) -> list[int]:

@@ -3,54 +3,53 @@
 import math
 import re
 from collections.abc import Iterable
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from hydrodsl.arrays import Floats, Mask
-from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.fault import UNCOMPUTED, Fault, shortened
 from hydrodsl.tables.layout.table import Table
+from hydrodsl.tables.numbers.marks import ABSURD, find_marks, find_strays, stated_marks
 from hydrodsl.tables.options import Options
-from hydrodsl.tables.readers.sheet import Typed, fold
+from hydrodsl.tables.readers.sheet import Typed
+from hydrodsl.tables.spelling.names import fold, role_of
 from hydrodsl.tables.spelling.numerals import readings
-from hydrodsl.tables.time.columns import role_of
 
 _NO_VALUE = re.compile(r"n[/.]?[adv]\.?|nan|null|none|missing|s/d|[-–—.?*/x]+|#.*|[-+]?inf(inity)?")
 _PLAIN = re.compile(r"[-+.\deE\n]*", re.ASCII)
 _MAYBE_GROUPED = re.compile(r"^[-+]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
-_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 10) for part in range(4)]
-_MARKS = np.array([*_NINES, 32767, 32768])
-_ABSURD = 1e19  # fill values of gridded data, and overflow
+
+
+@dataclass(frozen=True)
+class Demands:
+    options: Options
+    among: list[int]  # the rows of the whole series, by which a missing-value mark is told
+    kind: str  # "series", "price" or "curve"
+    time_column: int | None = None  # to name in a message
+    may_be_empty: bool = False  # an empty cell is NaN
+    gaps: bool = False  # so is any missing value
 
 
 class Numbers:
     def __init__(self, table: Table) -> None:
         self.table = table
         self._marks: dict[int, str | None] = {}
+        self._whole: dict[tuple[int, int, int, str | None], Floats] = {}
 
-    def read(
-        self,
-        column: int,
-        rows: list[int],
-        options: Options,
-        time_column: int | None = None,
-        may_be_empty: bool = False,
-        curve: bool = False,
-        gaps: bool = False,
-    ) -> Floats:
-        """An empty cell is NaN where it may be empty. With `gaps`, so is any missing value."""
+    def read(self, column: int, rows: list[int], demands: Demands) -> Floats:
         self.table.check_shape(rows)
-        cells = self.table.cells(column, rows)
-        values = self._plain(cells, column, options.decimal)
-        if values is None:
-            values = np.array([self._value(cell, column, options.decimal) for cell in cells])
-        bad = np.isnan(values) | self._marked(values, column, options.missing, curve)
-        places = [at for at in np.flatnonzero(bad) if cells[at] or not may_be_empty]
-        if gaps:
+        cells, options = self.table.cells(column, rows), demands.options
+        values = self._values(cells, column, options.decimal)
+        bad = np.isnan(values) | self._marked(values, column, demands)
+        places = [at for at in np.flatnonzero(bad) if cells[at] or not demands.may_be_empty]
+        if demands.gaps:
             places = [at for at in places if np.isnan(values[at]) and not _is_gap(cells[at])]
             values[bad] = np.nan
         if places:
-            fault = self._fault(rows[places[0]], column, values[places[0]], options, time_column)
+            first = places[0]
+            fault = self._fault(rows[first], column, values[first], options, demands.time_column)
             fault.column = self.table.names[column]
             if len(places) > 1:
                 last = self.table.sheet.lines[rows[places[-1]]]
@@ -59,17 +58,38 @@ class Numbers:
             raise fault
         return values
 
+    def readable(self, column: int, demands: Demands) -> Floats:
+        """The whole series, with NaN for whatever is missing or no number."""
+        values = self._all(column, demands)
+        return np.where(self._marked(values, column, demands), np.nan, values)
+
+    def _all(self, column: int, demands: Demands) -> Floats:
+        rows, decimal = demands.among, demands.options.decimal
+        if (key := (column, rows[0], len(rows), decimal)) not in self._whole:
+            self._whole[key] = self._values(self.table.cells(column, rows), column, decimal)
+        return self._whole[key]
+
+    def _values(self, cells: list[str], column: int, decimal: str | None) -> Floats:
+        values = self._plain(cells, column, decimal)
+        if values is None:
+            values = np.array([self._value(cell, column, decimal) for cell in cells])
+        return values
+
     def _plain(self, cells: list[str], column: int, decimal: str | None) -> Floats | None:
         """The usual case, at once."""
         text = "\n".join(cells)
-        if decimal == "," or not _PLAIN.fullmatch(text):
+        if (
+            decimal != "."
+            and "," in text
+            and "." not in text
+            and (decimal or self._mark(column)) == ","
+        ):
+            return _floats(text.replace(",", "."), len(cells))
+        if decimal == ",":
             return None
         if not decimal and _MAYBE_GROUPED.search(text) and self._mark(column) != ".":
             return None
-        try:
-            return np.array(list(map(float, cells)))
-        except ValueError:
-            return None
+        return _floats(text, len(cells))
 
     def _value(self, cell: str, column: int, decimal: str | None) -> float:
         if isinstance(cell, Typed):
@@ -116,28 +136,26 @@ class Numbers:
             return "." if commas else ","
         first = sheet.rows[self.table.rows[0]]
         continental = sheet.delimiter == ";" or any(re.match(r"\d+\.\d+\.\d", c) for c in first)
+        # A program that writes ISO dates, and three decimals in every row, groups no thousands.
+        printed = any(re.match(r"\d{4}-\d\d-\d\d", c) for c in first) and len(marked) > 1
+        if printed and not any(cell.lstrip("+-").isdigit() and len(cell) < 4 for cell in cells):
+            continental = False
         return None if commas or like_thousands or continental else "."
 
-    def _marked(self, values: Floats, column: int, missing: float | None, curve: bool) -> Mask:
-        marked = np.abs(values) >= _ABSURD
+    def _marked(self, values: Floats, column: int, demands: Demands) -> Mask:
+        marked, missing = np.abs(values) >= ABSURD, demands.options.missing
         if missing is not None:
             return np.asarray(marked | (values == missing))
-        for value in set(values[(np.abs(values)[:, None] == _MARKS).any(axis=1)].tolist()):
-            # A curve may well end at 99999, to mean "and so on".
-            if (value < 0 or (value > 999 and not curve)) and self._stands_out(value, column):
-                marked |= values == value
-        return marked
+        whole = partial(self._all, column, demands)
+        marked |= np.isin(values, self._stated_marks) | find_marks(values, whole, demands.kind)
+        return marked | find_strays(values, whole) if demands.kind == "series" else marked
 
-    def _stands_out(self, value: float, column: int) -> bool:
-        """-99 may be a real inflow or price, but not in a column that has nothing like it."""
-        if value <= -9999:
-            return True
-        cells = set(self.table.cells(column, self.table.rows))
-        others = np.array([self._value(cell, column, None) for cell in cells])
-        others = others[~np.isnan(others) & ~np.isin(np.abs(others), _MARKS)]
-        if value > 0:
-            return len(others) > 0 and bool(others.max() < value / 5)
-        return not (others < (0 if value > -999 else 0.8 * value)).any()
+    @cached_property
+    def _stated_marks(self) -> list[float]:
+        """In a note above the data, or in a field around a list of JSON."""
+        table, own = self.table, self.table.sheet.own_columns
+        fields = zip(table.names[own:], table.sheet.rows[-1][own:], strict=False) if own else ()
+        return stated_marks([*(note for _, note in table.notes), *map(" ".join, fields)])
 
     def _fault(
         self, row: int, column: int, value: float, options: Options, time_column: int | None
@@ -149,12 +167,14 @@ class Numbers:
         shown, (point, comma) = shortened(cell), readings(cell)
         fill = "fill in the value; gaps are never filled for you"
         if not cell:
-            unsaved = "a formula has no value until a spreadsheet program has saved the workbook"
-            notes = (unsaved,) if sheet.delimiter is None else ()
-            return Fault("E313", f"`{name}` is empty in {at}", places, fill, notes=notes)
+            return Fault("E313", f"`{name}` is empty in {at}", places, fill)
+        if cell.startswith("="):
+            message = f"`{name}` has a formula that was never computed in {at}"
+            advice = "open the file in a spreadsheet program, compute it, and save it"
+            return Fault("E313", message, places, advice, notes=(UNCOMPUTED,))
         if not math.isnan(value):
             message = f"`{name}` has `{shown}` in {at}, which looks like a missing-value mark"
-            real = options.missing is None and abs(value) < _ABSURD
+            real = options.missing is None and abs(value) < ABSURD
             argument = 'add `missing = "none"` if it is real' if real else ""
             return Fault("E313", message, places, "fill in the value", argument)
         if _NO_VALUE.fullmatch(fold(cell)):
@@ -171,9 +191,17 @@ class Numbers:
         return Fault("E314", message, places, _advice(cell, options.decimal))
 
 
+def _floats(text: str, count: int) -> Floats | None:
+    try:
+        values = np.array([*map(float, text.split("\n"))] if _PLAIN.fullmatch(text) else [])
+    except ValueError:
+        return None
+    return values if len(values) == count else None
+
+
 def _is_gap(cell: str) -> bool:
     """Agencies put a word such as `Ice` for a value that they lack."""
-    return not any(map(str.isdigit, cell)) or _NO_VALUE.fullmatch(fold(cell)) is not None
+    return not re.search(r"^=|\d", cell) or _NO_VALUE.fullmatch(fold(cell)) is not None
 
 
 def _is_doubtful(cell: str) -> bool:
@@ -188,6 +216,7 @@ def _proven(cells: list[str]) -> str:
         pairs = (readings(cell) for cell in suspects if not isinstance(cell, Typed))
         return any(pair[side] is not None and pair[1 - side] is None for pair in pairs)
 
+    cells = list(set(cells))
     point = shows(0, (cell for cell in cells if "." in cell or "," in cell))
     comma = shows(1, (cell for cell in cells if "," in cell or cell.count(".") > 1))
     return "." * point + "," * comma

@@ -4,6 +4,7 @@ import _csv
 import csv
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from hydrodsl.diagnostics import Label, Span
 from hydrodsl.tables.fault import Fault
@@ -11,6 +12,27 @@ from hydrodsl.tables.readers.sheet import Row, Sheet, check_size
 from hydrodsl.tables.spelling.kinds import is_data
 
 _SAMPLE = 30_000  # characters
+_WRAPPED = re.compile(r'^"((?:[^"\n]++|"")*+)"[,;]* *$', re.MULTILINE)
+
+
+def unwrapped(text: str) -> str:
+    """A spreadsheet that has opened a file into one column saves each line whole in quotes."""
+    lines = [line for line in text[:_SAMPLE].split("\n")[:200] if line.strip(",; ")]
+    inner = [found[1] for line in lines if (found := _WRAPPED.fullmatch(line))]
+    if 2 * sum(bool(re.search("[,;\t|]", line)) for line in inner) <= len(lines):
+        return text
+    return _WRAPPED.sub(lambda found: found[1].replace('""', '"'), text)
+
+
+def out_of_one_column(sheet: Sheet) -> Sheet:
+    """A workbook may hold each line of a text file whole, in its first column."""
+    lines = [row[0].replace("\n", " ") for row in sheet.rows[:60] if len(row) == 1]
+    mark = likely_delimiters("\n".join(lines))[0]
+    whole = 2 * sum(mark in line and not is_data(line) for line in lines) > len(lines)
+    if not whole or mark not in ",;\t" or not _yield(lines, mark):
+        return sheet
+    cut = split(sheet.file, "\n".join(row[0].replace("\n", " ") for row in sheet.rows), mark)
+    return replace(sheet, rows=cut.rows, lines=[sheet.lines[n - 1] for n in cut.lines])
 
 
 def likely_delimiters(text: str) -> list[str]:
@@ -62,6 +84,8 @@ def _records(file: str, lines: list[str], delimiter: str) -> Iterator[tuple[int,
         line, taken = lines[at], 1
         if '"' in line and line.startswith("#"):  # a comment ends with its line
             row = line.replace('"', "").split(None if delimiter == " " else delimiter)
+        elif '"' in line and (all_quoted := _all_quoted(line, delimiter)):
+            row = all_quoted
         elif '"' in line:
             row, taken = _quoted(file, lines, at, delimiter)
         elif delimiter == "|" and not line.strip("|-: "):  # the rule under a Markdown header
@@ -70,6 +94,13 @@ def _records(file: str, lines: list[str], delimiter: str) -> Iterator[tuple[int,
             row = line.split(None if delimiter == " " else delimiter)
         yield at + 1, row
         at += taken
+
+
+def _all_quoted(line: str, delimiter: str) -> Row | None:
+    """The usual line with quotes, at once."""
+    row = line[1:-1].split(f'"{delimiter}"')
+    whole = line[0] == line[-1] == '"' and line.count('"') == 2 * len(row)
+    return row if whole else None
 
 
 def _quoted(file: str, lines: list[str], at: int, delimiter: str) -> tuple[Row, int]:

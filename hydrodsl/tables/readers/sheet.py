@@ -1,10 +1,9 @@
 """A grid of cells from any kind of file, and where each cell stands in it."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from hydrodsl.diagnostics import Label, Span
 from hydrodsl.tables.fault import Fault, shortened
@@ -12,7 +11,6 @@ from hydrodsl.tables.fault import Fault, shortened
 MOST_ROWS = 2_000_000
 MOST_CELLS = 20_000_000
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\xad\0"))
 _COMMENT = re.compile(r"#(?!N/A|NV$|[A-ZÄÖÜ¡/0]+[!?]$|#+$)|```|//")  # not a spreadsheet's errors
 
 Row = list[str]
@@ -32,9 +30,13 @@ class Sheet:
     delimiter: str | None = None  # None in a workbook
     name: str = ""  # in a workbook
     text: str = ""  # of a text file
+    from_1904: bool = False  # the workbook counts its days from then, and not from 1900
+    own_columns: int = 0  # in JSON, the records' fields; the rest stand around their list
 
     @property
     def title(self) -> str:
+        if self.own_columns:
+            return f"the JSON list `{self.name}` of `{self.file}`".replace(" `` ", " ")
         return f"sheet `{self.name}` of `{self.file}`" if self.name else f"`{self.file}`"
 
     def cell(self, row: int, column: int) -> str:
@@ -49,13 +51,17 @@ class Sheet:
         cells, line = self.rows[row], self.lines[row]
         if self.delimiter is None:
             cells = [shortened(cell) for cell in cells]
-            file, source, mark = f"{self.file}[{self.name}]", " | ".join(cells), "|"
+            file, source, mark = (
+                f"{self.file}[{self.name}]".removesuffix("[]"),
+                " | ".join(cells),
+                "|",
+            )
         else:
             file, source, mark = self.file, self._source[line - 1], self.delimiter
         start, length = 0, len(source.rstrip())
         if column is not None:
             start, length = _locate(source, cells, column, mark)
-        return Label(Span(file, line, start + 1, max(length, 1), source), text)
+        return Label(Span(file, max(line, 1), start + 1, max(length, 1), source), text)
 
     @cached_property
     def _source(self) -> list[str]:
@@ -73,14 +79,6 @@ def _locate(source: str, cells: Row, column: int, delimiter: str) -> tuple[int, 
 
 def is_comment(row: Row) -> bool:
     return _COMMENT.match(row[0]) is not None
-
-
-@lru_cache(maxsize=4096)
-def fold(name: str) -> str:
-    """A name without the differences that people do not see or mean."""
-    if not name.isascii() or "\0" in name:
-        name = unicodedata.normalize("NFKC", name.translate(_INVISIBLE))
-    return " ".join(name.casefold().replace("_", " ").split())
 
 
 def check_size(file: str, rows: int, cells: int) -> None:

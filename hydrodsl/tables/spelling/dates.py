@@ -6,6 +6,10 @@ from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from hydrodsl.tables.spelling.names import plain
+from hydrodsl.tables.spelling.programs import respelt
+from hydrodsl.tables.spelling.zones import utc_offset
+
 DAY = 86_400
 
 Precision = Literal["year", "month", "day", "time"]
@@ -32,13 +36,14 @@ _WEEKDAY = re.compile(
     r"|gio|s[áe][bgx]|ter|qu[ai])[^\W\d]*(?:-feira)?|(?:星期|周)\w?)\.?"
 )
 CHINESE_DEKADS = {"上旬": 1, "中旬": 2, "下旬": 3}
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 3600, "cest": 7200}
-_CLOCK = re.compile(
-    r"(?:^|(?<=\d)t|[\s,_]+)(\d\d?)(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
-    r" ?(?:([ap])\.?m\.?)? ?((?:utc|gmt)?[-+][\d:]{1,5}|z|utc|gmt|cet|cest)?$"
+_CLOCK = re.compile(  # `2A:00` and `2B:00` are the doubled hour of autumn
+    r"(?:^|(?<=\d)t|[\s,_]+)(\d\d?)(?:[ab]?[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
+    r" ?(?:([ap])\.?m\.?|[ab*](?![a-z]))? ?\(?((?:utc|gmt)? ?[-+][\d:]{1,5}|z|[a-z]{2,4})?\)?$"
 )
-_AFTER_START = re.compile(r"\s[-–]\s.*|(?<=^\d\d:\d\d)[-–]\d\d:\d\d$|\suhr$")
-_HOURS = re.compile(r"(\d\d)\s[-–]\s(\d\d)")
+_AFTER_START = re.compile(r"\s[-–]\s.*|\suhr$|\shrs?$")
+_CLOCKS = re.compile(r"(\d\d?[ab]?:\d\d) ?[-–~～] ?\d\d?[ab]?:\d\d")
+_HOURS = re.compile(r"(\d\d?)([ab]?)\s?[-–]\s?(\d\d?)[ab]?(?: ?h)?")
+_WEEK = r"(?:w|wk|week|kw|uke|vecka|semaine|semana) ?(\d\d?)"
 _BARE_HOUR = re.compile(r"^(\d+[-/.]\d+[-/.]\d+)[t ](\d\d?)(?:\.(\d\d))?$")
 
 
@@ -51,12 +56,6 @@ class Stamp(NamedTuple):
     precision: Precision = "day"
     seconds: int = 0
     offset: int | None = None  # seconds ahead of UTC
-
-
-def plain(text: str) -> str:
-    """Lower case, without accents."""
-    letters = unicodedata.normalize("NFKD", text.lower())
-    return "".join(c for c in letters if not unicodedata.combining(c))
 
 
 @lru_cache(maxsize=256)
@@ -73,21 +72,24 @@ def read_month(word: str) -> int | None:
     return found.pop() if len(found) == 1 else None
 
 
-def utc_offset(text: str) -> int:
-    if text.lower() in _ZONES:
-        return _ZONES[text.lower()]
-    found = re.fullmatch(r"(?:utc|gmt)?([-+])([01]?\d)(?::?([0-5]\d))?", text.lower())
-    if not found:
-        raise ValueError(text)
-    return int(found[1] + "1") * (int(found[2]) * 3600 + int(found[3] or 0) * 60)
-
-
+@lru_cache(maxsize=4096)
 def read_clock(cell: str) -> tuple[int, int | None] | None:
-    """Seconds since midnight and the offset, from a time of day alone."""
-    if (hours := _HOURS.fullmatch(cell)) and (int(hours[2]) - int(hours[1])) % 24 == 1:
-        cell = f"{hours[1]}:00"
-    found = _CLOCK.match(_AFTER_START.sub("", cell.lower())) if len(cell) < 60 else None
+    """Seconds since midnight and the offset, from a time of day alone. Of a range, its start."""
+    text = cell[:60].lower()
+    if (hours := _HOURS.fullmatch(text)) and (int(hours[3]) - int(hours[1])) % 24 == 1:
+        text = f"{hours[1]}:00"
+    elif clocks := _CLOCKS.fullmatch(text):
+        text = clocks[1]
+    found = _CLOCK.match(_AFTER_START.sub("", text)) if len(cell) < 60 else None
     return _clock(found) if found else None
+
+
+def is_range(cell: str) -> bool:
+    """Whether a time comes with the end of its period."""
+    text = cell.lower()
+    return bool(
+        re.search(r"\s[-–]\s|[~～]|z/", text) or _CLOCKS.match(text) or _HOURS.fullmatch(text)
+    )
 
 
 def _clock(found: re.Match[str]) -> tuple[int, int | None] | None:
@@ -108,7 +110,7 @@ def _clock(found: re.Match[str]) -> tuple[int, int | None] | None:
 
 def read_stamp(cell: str) -> Stamp | None:
     """A date that no one would take for a number. Of a range, its start."""
-    if len(cell) > 60:
+    if len(cell) > 80:
         return None
     text = cell.lower()
     if not text.isascii():
@@ -116,7 +118,15 @@ def read_stamp(cell: str) -> Stamp | None:
         text = unicodedata.normalize("NFKC", text)
         text = re.sub(r"[年月년월] ?(?=\d)|[‐‑−]|(?<=\d)–", "-", re.sub(r"[时時]$", ":00", text))
         text = re.sub(r"[月日월일] ?", " ", text).strip()
-    text = _BARE_HOUR.sub(_full_clock, _AFTER_START.sub("", text))
+    text = _AFTER_START.sub("", text)
+    stamp = _read_ordinary(text)
+    if stamp is None and (other := respelt(text)) != text:
+        return _read_ordinary(other)
+    return stamp
+
+
+def _read_ordinary(text: str) -> Stamp | None:
+    text = _BARE_HOUR.sub(_full_clock, text)
     found = _CLOCK.search(text) if ":" in text or text.endswith("m") else None
     if not found:
         return _read_day(text)
@@ -153,13 +163,25 @@ def _read_date(text: str) -> Stamp | None:
     if found := re.fullmatch(r"(\d{4})[- ]?q([1-4])|q([1-4])[-/ ](\d{4})", text):
         year, quarter = int(found[1] or found[4]), int(found[2] or found[3])
         return Stamp((year, 3 * quarter - 2, 1), precision="month")
-    if found := re.fullmatch(r"(\d{4})-?w(\d\d)", text):
-        try:
-            monday = date.fromisocalendar(int(found[1]), int(found[2]), 1)
-        except ValueError:
-            return None
-        return Stamp((monday.year, monday.month, monday.day))
+    if found := re.fullmatch(rf"(\d{{4}})[-/ ]?{_WEEK}|{_WEEK}[-/, ]+(\d{{4}})", text):
+        return _monday(int(found[1] or found[4]), int(found[2] or found[3]))
     return _read_named(text)
+
+
+def read_week(cell: str) -> Stamp | None:
+    """What only its column's name tells from a month: `2024-05`, `202405` or `5/2024`."""
+    found = re.fullmatch(r"([12]\d{3})[-/. ]?(\d\d?)|(\d\d?)[-/. ]([12]\d{3})", cell)
+    if found is None:
+        return read_stamp(cell)
+    return _monday(int(found[1] or found[4]), int(found[2] or found[3]))
+
+
+def _monday(year: int, week: int) -> Stamp | None:
+    try:
+        monday = date.fromisocalendar(year, week, 1)
+    except ValueError:
+        return None
+    return Stamp((monday.year, monday.month, monday.day))
 
 
 def _read_named(text: str) -> Stamp | None:
@@ -178,7 +200,7 @@ def _read_named(text: str) -> Stamp | None:
     return Stamp((int(year), month, day), "ymd", len(year) == 2, precision)
 
 
-def read_numeric_stamp(cell: str) -> Stamp | None:
+def read_numeric_stamp(cell: str, from_1904: bool = False) -> Stamp | None:
     """A date that only its column's name tells from a number: `20240201`, or a serial number."""
     if found := re.fullmatch(
         r"([12]\d{3})\.?(\d\d|(?<=(?:19|20)\d\d\.)\d)|(\d\d)\.([12]\d{3})", cell
@@ -191,9 +213,13 @@ def read_numeric_stamp(cell: str) -> Stamp | None:
         precision: Precision = "time" if found[4] else "day"
         stamp = Stamp((numbers[0], numbers[1], numbers[2]), precision=precision, seconds=seconds)
         return stamp if seconds <= DAY else None
-    if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", cell):
-        days, minutes = divmod(round(float(cell.replace(",", ".")) * 1440), 1440)
-        day = date.fromordinal(date(1899, 12, 30).toordinal() + days)
+    if re.fullmatch(r"(?:19|20)\d{5}", cell):
+        return read_stamp(f"{cell[:4]}-{cell[4:]}")
+    if found := re.fullmatch(r"([1-7]\d{4}|(6[6-9]|7[0-6])\d{4}|(24[0-8]\d{4}))([.,]\d+)?", cell):
+        # Days as MATLAB, astronomers and spreadsheets count them.
+        zero = -366 if found[2] else -1721424.5 if found[3] else 693594 + 1462 * from_1904
+        days, minutes = divmod(round((float(cell.replace(",", ".")) + zero) * 1440), 1440)
+        day = date.fromordinal(days)
         precision = "time" if minutes else "day"
         return Stamp((day.year, day.month, day.day), precision=precision, seconds=minutes * 60)
     return None

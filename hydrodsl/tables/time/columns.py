@@ -4,94 +4,99 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.fault import UNCOMPUTED, Fault, shortened
 from hydrodsl.tables.layout.table import Table
-from hydrodsl.tables.readers.sheet import fold
-from hydrodsl.tables.spelling.dates import Stamp, plain, read_clock, read_month, read_stamp
+from hydrodsl.tables.spelling.dates import Stamp, read_clock, read_month, read_stamp, read_week
 from hydrodsl.tables.spelling.dates import read_numeric_stamp as read_numeric
+from hydrodsl.tables.spelling.names import fold, names_an_end, role_of, words
+from hydrodsl.tables.spelling.zones import read_zone
 
-_ROLES = {
-    "date": "date dates datetime date_time timestamp datum dato fecha tarih дата 日期 日付 날짜 "
-    "yyyymm yyyymmdd yyyymmddhh ym ymd yearmonth year_month",
-    "time": "time start from period data zeit tid tiempo время 时间",
-    "year": "year yr yyyy jahr année an año ano anno år jaar год 年 年份",
-    "month": "month mon mo mm monat mois mes mês mese måned månad maand месяц 月 月份 年月",
-    "dekad": "dekad decade dekade декада 旬",
-    "day": "day dd doy day_of_year jday julian_day tag jour día giorno dag день 日",
-    "hour": "hour hr hh hours he hour_ending hourending stunde heure hora ora час 时 小时",
-    "minute": "minute",
-    "week": "week wk woche uke vecka semaine semana 周",
-    "count": "step",
-}
-_ROLE_OF = {plain(name): role for role, names in _ROLES.items() for name in names.split()}
+TWO_YEARS = re.compile(r"([12]\d{3}) ?[-/–] ?(?:[12]\d)?\d\d")  # a water year, as `2020/21`
+
 _LETTERS = {"y": "year", "m": "month", "d": "day"}
 _MONTH_LIKE = re.compile(r"(?:\d\d?\.? )?[^\W\d_]{3,}\.?[-/ ](?:19|20)\d\d")  # in any language
-_ENDS = re.compile(r"\b(?:end|ending|ended|ende|bis|he|hourending|(?:interval|period)end)\b|结束")
+_EPOCH = re.compile(r"(?:/Date\()?(\d{9,10})(?:000)?(?:\)/)?")
+_ZONE_NAMES = {"tz", "time", "timezone", "zeitzone", "offset", "utc", "fuseau", "tidssone"}
 
 
 @dataclass(frozen=True)
 class TimeColumns:
     dates: tuple[int, ...] = ()  # columns of whole dates
     parts: dict[str, int] = field(default_factory=dict)  # by role; "clock" is a time of day
-
-
-def role_of(name: str) -> str | None:
-    """What a column's name says of it. A remark in brackets does not count."""
-    words = re.split("[ /_]", plain(re.split(r"[(\[]", name)[0]).strip())
-    if len(words) == 2 and words[0] != "to" and _ROLE_OF.get(words[1]) == "date":
-        return "time"  # `Start Date`, `MESS_DATUM`
-    return _ROLE_OF.get("_".join(words))
+    others: tuple[int, ...] = ()  # which might yet number the hours
 
 
 def _roles(table: Table) -> list[str | None]:
     """A letter names a part of the date only in company: alone, `m` is a column of metres."""
     letters = _LETTERS if {"y", "m"} <= set(table.folded) else {}
-    return [letters.get(fold(name)) or role_of(name) for name in table.names]
+    titles = map(table.title, range(len(table.names)))
+    return [letters.get(fold(name)) or role_of(name) for name in titles]
 
 
-def names_an_end(name: str) -> bool:
-    """As `Hour Ending` does, and `Start - End` does not."""
-    words = fold(name)
-    return bool(_ENDS.search(words)) and not re.search(r"start|begin|from|von|anfang|开始", words)
+def read_any_stamp(cell: str, from_1904: bool = False) -> Stamp | None:
+    return read_stamp(cell) or read_numeric(cell, from_1904)
 
 
-def read_any_stamp(cell: str) -> Stamp | None:
-    return read_stamp(cell) or read_numeric(cell)
+def is_epoch(cells: list[str]) -> bool:
+    """Seconds or milliseconds since 1970. Unlike `2024020106`, they are all whole minutes."""
+    counts = map(_EPOCH.fullmatch, cells)
+    return len(cells) > 1 and all(found and int(found[1]) % 60 == 0 for found in counts)
 
 
 def find_time_columns(
     table: Table, rows: list[int], named: str | None, excluded: set[int]
 ) -> TimeColumns:
     """A column that `where` fixes is `excluded`: it picks a case, such as a year of record."""
-    sample = rows[:: max(1, len(rows) // 7)][:8]
+    sample = sorted({*rows[:: max(1, len(rows) // 7)][:8], *rows[:2]})
     dates: list[int] = []
     parts: dict[str, int] = {}
-    roles = _roles(table)
+    others, roles = [], _roles(table)
     for column in range(max(len(table.names), len(table.sheet.rows[rows[0]]))):
-        cells = [cell for cell in table.cells(column, sample) if cell]
+        cells = [cell for cell in table.cells(column, sample) if cell and cell[0] != "="]
         if column in excluded or not cells:
             continue
-        kind = _kind(cells, roles[column] if column < len(roles) else None)
+        role, title = roles[column] if column < len(roles) else None, table.title(column)
+        kind = "zone" if _is_zone(cells, title) else _kind(cells, role, column == 0)
         if kind == "date":
             dates.append(column)
-        elif kind is not None:
-            parts.setdefault(kind, column)
+        elif kind is None:
+            others.append(column)
+        elif kind not in parts or (kind == "clock" and names_an_end(table.title(parts[kind]))):
+            parts[kind] = column
+    if table.sheet.own_columns and any(at < table.sheet.own_columns for at in dates):
+        dates = [at for at in dates if at < table.sheet.own_columns]
     if named is not None:
         chosen = table.column(named)
         dates = [] if chosen in (parts.get("year"), parts.get("month")) else [chosen]
     elif not dates and ("unknown" in parts or parts.keys() == {"foreign"}):
         column = parts.get("unknown", parts.get("foreign", 0))
         raise not_a_date(table, next(r for r in rows if table.sheet.cell(r, column)), column)
-    return TimeColumns(tuple(dates), parts)
+    return TimeColumns(tuple(dates), parts, tuple(others[:12]))
 
 
-def _kind(cells: list[str], role: str | None) -> str | None:
+def _is_zone(cells: list[str], title: str) -> bool:
+    """`WEST` may be a region, and `+1` anything."""
+    if any(read_zone(cell) is None for cell in cells):
+        return False
+    plain = all(
+        cell[0].isalpha() and cell.upper() not in ("WEST", "WET", "Z", "TU") for cell in cells
+    )
+    return plain or bool(_ZONE_NAMES & set(words(title)))
+
+
+def _kind(cells: list[str], role: str | None, is_first: bool) -> str | None:
     def mostly(test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
 
     if role is None and all(cell.replace(".", "", 1).lstrip("-").isdigit() for cell in cells):
-        return None
-    if mostly(lambda cell: _is_possible(read_stamp(cell))):
+        return "date" if is_first and _are_days(cells) else None
+    if role in ("year", "water year") and mostly(TWO_YEARS.fullmatch):
+        return "year"
+    if mostly(lambda cell: _is_possible(read_stamp(cell))) or (
+        role == "week" and mostly(read_week)
+    ):
+        return "date"
+    if is_epoch(cells) and (role in ("date", "time") or not cells[0].isdigit()):
         return "date"
     named = role in ("date", "time", "month", "day") and not _starts_as_count(cells)
     if named and mostly(lambda cell: _is_possible(read_numeric(cell))):
@@ -105,9 +110,29 @@ def _kind(cells: list[str], role: str | None) -> str | None:
     if role in ("date", "time"):
         counted = mostly(lambda cell: re.fullmatch(r"[\d.,]+", cell)) and _starts_as_count(cells)
         return "count" if counted else "unknown" if role == "date" or mostly(_has_year) else None
-    if role is None and len(set(cells)) > 1 and all(map(_MONTH_LIKE.fullmatch, cells)):
+    if (
+        role in (None, "week", "day", "period")
+        and len(set(cells)) > 1
+        and all(map(_is_date_like, cells))
+    ):
         return "foreign"
-    return role if role != "year" or mostly(_is_year) else None
+    if role in ("year", "water year"):
+        return "year" if mostly(_is_year) else None
+    return role
+
+
+def _are_days(cells: list[str]) -> bool:
+    """Numbers such as `20240201` need no name to be dates, if all are real and they differ."""
+    stamps = [read_numeric(cell) if len(cell) in (8, 10, 12) else None for cell in cells]
+    real = (s and _is_possible(s) and 1850 < s.numbers[0] < 2100 and s.numbers[2] for s in stamps)
+    return len(set(cells)) > 1 and all(real)
+
+
+def _is_date_like(cell: str) -> bool:
+    """A year with a month in any language, or with further numbers."""
+    year = re.search(r"(?<![\d.,])(?:19|20)\d\d(?!\d)|\D\.(?:19|20)\d\d(?!\d)", cell)
+    spelt = year and len(cell) < 40 and len(re.findall(r"\d+", cell)) > 2
+    return bool(spelt or _MONTH_LIKE.fullmatch(cell))
 
 
 def _is_possible(stamp: Stamp | None) -> bool:
@@ -138,4 +163,5 @@ def not_a_date(table: Table, row: int, column: int, what: str = "a date") -> Fau
         [sheet.place(row, column)],
         "write dates as 2024-02-29 or 2024-02-29 06:00",
         'add `time = "none"` to take one row for each step',
+        (UNCOMPUTED,) * cell.startswith("="),
     )

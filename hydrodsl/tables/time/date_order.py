@@ -7,7 +7,8 @@ import numpy as np
 from hydrodsl.arrays import Ints, Mask
 from hydrodsl.tables.fault import Fault, shortened
 from hydrodsl.tables.spacing import is_even, show
-from hydrodsl.tables.spelling.dates import DAY, Stamp
+from hydrodsl.tables.spelling.dates import Stamp
+from hydrodsl.tables.time.calendars import midnights_near
 from hydrodsl.tables.time.columns import not_a_date
 from hydrodsl.tables.time.timeline import Timeline
 
@@ -65,14 +66,7 @@ def _days(stamps: list[Stamp], order: str, near_year: int) -> tuple[Ints, Mask]:
     if short.any():
         run = np.unwrap(year[short], period=100)
         year[short] = run + 100 * round((near_year - (run.min() + run.max()) / 2) / 100)
-    return midnights(year, month, day)
-
-
-def midnights(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Mask]:
-    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1)
-    valid = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
-    return days.astype(np.int64) * DAY, valid
+    return midnights_near(year, month, day, near_year)
 
 
 def _ambiguous(timeline: Timeline, readings: dict[str, Ints]) -> Fault:

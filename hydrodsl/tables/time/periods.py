@@ -8,8 +8,8 @@ from hydrodsl.arrays import Floats, Ints
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.spacing import Spacing, distinct, find_spacing, is_even, show
 from hydrodsl.tables.spelling.dates import DAY
+from hydrodsl.tables.time.daylight import looks_like_clock_change
 from hydrodsl.tables.time.timeline import Timeline
-from hydrodsl.tables.time.zones import looks_like_clock_change
 
 _NEIGHBOURS = 40  # rows on each side of the horizon that help to tell the spacing
 GAP = -1  # in place of a row that a record lacks
@@ -59,9 +59,13 @@ def at_step_ends(edges: Ints, values: Floats, steps: Ints) -> Floats:
 def cover(timeline: Timeline, steps: Ints, gaps: bool = False) -> Periods:
     """Faults in rows that the steps do not touch are no faults."""
     first = int(np.searchsorted(timeline.times, steps[0]))
+    if _are_the_weeks(timeline, steps):
+        return Periods(timeline.rows.tolist(), steps, timeline.column)
     if _starts_with_steps(timeline, first, steps):
         rows = timeline.rows[first : first + len(steps) - 1]
         return Periods(rows.tolist(), steps, timeline.column)
+    if (periods_of_two := _at_two_spacings(timeline, steps)) is not None:
+        return periods_of_two
     spacing = _spacing(timeline, steps)
     periods = spacing.period(timeline.times)
     low, high = spacing.period(np.array([steps[0], steps[-1] - 1])).tolist()
@@ -73,6 +77,32 @@ def cover(timeline: Timeline, steps: Ints, gaps: bool = False) -> Periods:
     _check_ends(timeline, spacing, periods, steps)
     edges = spacing.start(np.arange(low, high + 2))
     return Periods(timeline.rows[begin:end].tolist(), edges, timeline.column)
+
+
+def _are_the_weeks(timeline: Timeline, steps: Ints) -> bool:
+    """Numbered weeks may name steps that start on another day than Monday."""
+    same = timeline.is_weekly and len(timeline.times) == len(steps) - 1
+    return same and bool((np.abs(timeline.times - steps[:-1]) < 7 * DAY).all())
+
+
+def _at_two_spacings(timeline: Timeline, steps: Ints) -> Periods | None:
+    """Rows that go over once from one spacing to another, as from hours to quarter hours."""
+    begin, end = np.searchsorted(timeline.times, steps[[0, -1]]).tolist()
+    near = slice(max(0, begin - _NEIGHBOURS), end + _NEIGHBOURS)
+    times = timeline.times[near]
+    gaps = np.diff(times)
+    changes = np.flatnonzero(np.diff(gaps)) + 1
+    if len(changes) != 1 or not 2 <= changes[0] <= len(gaps) - 2:
+        return None
+    short, long = sorted(gaps[[0, -1]].tolist())
+    edges = np.append(times, times[-1] + gaps[-1])
+    # The longer period must be one that records are kept in, or rows may just be lost.
+    if not short or long % short or long not in (900, 1800, 3600, DAY) or times[changes[0]] % 900:
+        return None
+    if not edges[0] <= steps[0] < steps[-1] <= edges[-1]:
+        return None
+    low, high = np.searchsorted(edges, steps[0], "right") - 1, np.searchsorted(edges, steps[-1])
+    return Periods(timeline.rows[near][low:high].tolist(), edges[low : high + 1], timeline.column)
 
 
 def _with_gaps(

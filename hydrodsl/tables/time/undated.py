@@ -5,9 +5,11 @@ import numpy as np
 from hydrodsl.arrays import Ints
 from hydrodsl.tables.fault import Fault, shortened
 from hydrodsl.tables.layout.table import Table
-from hydrodsl.tables.spacing import show
+from hydrodsl.tables.spacing import Spacing, show
 from hydrodsl.tables.spelling.dates import DAY, read_clock, read_month
-from hydrodsl.tables.time.dating import read_part
+from hydrodsl.tables.time.parts import read_part
+
+_IN_A_YEAR = {"week": (52, 53), "day": (365, 366), "dekad": (36,)}
 
 
 def rows_for_steps(
@@ -42,6 +44,8 @@ def _label(cell: str) -> int | None:
 
 def _counts_down(table: Table, rows: list[int], labels: dict[str, int]) -> bool:
     for role, column in labels.items():
+        if role in ("zone", "period"):
+            continue
         values = [_label(cell) for cell in table.cells(column, rows)]
         changes = set() if None in values else set(np.diff(np.array(values)).tolist())
         if role == "month":
@@ -57,6 +61,8 @@ def _expected(steps: Ints) -> dict[str, Ints]:
         "month": middles.astype("datetime64[M]").astype(int) % 12 + 1,
         "clock": steps[:-1] % DAY,
         "week": (middles - middles.astype("datetime64[Y]")).astype(int) // (7 * DAY) + 1,
+        "day": (middles - middles.astype("datetime64[Y]")).astype(int) // DAY + 1,
+        "dekad": Spacing("dekad", 1, 0).period(middles.astype(np.int64)) % 36 + 1,
     }
 
 
@@ -65,11 +71,19 @@ def _disagreement(
 ) -> Fault | None:
     cells = table.cells(column, rows)
     labels = [_label(cell) for cell in cells]
-    if None in labels or (labels == list(range(1, len(labels) + 1)) and len(labels) > 12):
+    # Rows numbered from 1 may merely count the steps, unless they are just a year's.
+    counted = labels == list(range(1, len(labels) + 1)) and len(labels) not in _IN_A_YEAR.get(
+        role, ()
+    )
+    if None in labels or (counted and len(labels) > 12):
+        return None
+    if role in ("day", "dekad") and len(labels) not in _IN_A_YEAR[role]:
         return None
     apart = np.abs(np.array(labels) - expected)
-    # Ways to number the weeks differ by one.
-    wrong = np.flatnonzero((apart > 1) & (apart < 51) if role == "week" else apart)
+    # Ways to number the weeks, or the days of a leap year, differ by one.
+    wrong = np.flatnonzero(
+        (apart > 1) & (apart < _IN_A_YEAR[role][0] - 1) if role in _IN_A_YEAR else apart
+    )
     if not len(wrong):
         return None
     at, sheet = int(wrong[0]), table.sheet

@@ -1,55 +1,104 @@
 """From a table's clock to the model's, which has one offset from UTC throughout."""
 
+import re
 from dataclasses import replace
-from datetime import datetime, timedelta, tzinfo
+from datetime import tzinfo
 
 import numpy as np
 
-from hydrodsl.arrays import Ints
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.options import Options
 from hydrodsl.tables.spelling.dates import DAY
-from hydrodsl.tables.time.timeline import Timeline
+from hydrodsl.tables.spelling.zones import Zone, read_zone, show_offset, zone_in
+from hydrodsl.tables.time.columns import TimeColumns, not_a_date
+from hydrodsl.tables.time.daylight import in_zone, offsets_in, standard_offset
+from hydrodsl.tables.time.timeline import UNSTATED, Timeline
 
-_EPOCH = datetime(1970, 1, 1)
-_FIRST, _LAST = -62_000_000_000, 253_000_000_000  # what `datetime` can hold
+_NOTE = re.compile(
+    r"(?:time[ _-]?zone|\btz|zeitzone|zeitbezug|zeitangaben|fuseau|tidssone|tidszon|fuso|huso"
+    r"|\b(?:times?|timestamps?|hours|dates)(?: and times)? (?:are|is|in)\b)(.{0,60})",
+    re.IGNORECASE,
+)
+_CHINA, _CHICAGO = 8 * 3600, -6 * 3600  # both are `CST`
+
+
+def with_stated_zone(timeline: Timeline, columns: TimeColumns, given: tzinfo | None) -> Timeline:
+    """The zone in a column, in the header of the times, or in a note above them."""
+    table, parts = timeline.table, columns.parts
+    zone: Zone | None = None
+    if "zone" in parts and timeline.offsets is None:
+        zones = [*map(read_zone, table.cells(parts["zone"], timeline.rows.tolist()))]
+        if not isinstance(zone := zones[0], tzinfo) and (len(set(zones)) > 1 or given is None):
+            offsets = [z if isinstance(z, int) else UNSTATED for z in zones]
+            return replace(timeline, offsets=np.array(offsets))
+    own = [timeline.column, *(parts[role] for role in ("clock", "hour") if role in parts)]
+    texts = [table.title(at) for at in own]
+    texts += [table.sheet.cell(row, at) for at in own for row in table.captions(at)]
+    texts += [found[1] for _, note in table.notes if (found := _NOTE.search(note))]
+    said = next((text for text in texts if zone_in(text) is not None), "")
+    zone = zone_in(said) if zone is None else zone
+    # `CET` is often said of a clock that follows daylight saving, as the model may tell.
+    loose = given and zone and not re.search(r"[-+−] ?\d", said)
+    if (
+        given
+        and loose
+        and (isinstance(zone, tzinfo) or zone == standard_offset(given, int(timeline.times[0])))
+    ):
+        zone = zone if isinstance(zone, tzinfo) else given
+    return replace(timeline, zone=zone, is_local=timeline.is_local or zone not in (None, 0))
 
 
 def on_model_clock(
     timeline: Timeline, options: Options, start: int
 ) -> tuple[Timeline, Fault | None]:
     """The rows in order of time, and a warning if the model's clock had to be assumed."""
-    times, offsets, warning = timeline.times, timeline.offsets, None
-    whole_days = not (times % DAY).any()
-    if offsets is None and options.timezone and not whole_days:
-        offsets = _offsets_in(options.timezone, times)
-    if whole_days and (offsets is None or options.utc_offset is None or np.ptp(offsets) > 0):
-        offsets = None  # calendar days are the same on every clock
+    timeline, warning = _with_offsets(timeline, options), None
+    times, offsets, clock = timeline.times, timeline.offsets, options.utc_offset
+    if offsets is None:
+        return timeline.picked(np.argsort(times, kind="stable")), None
+    if clock is None and options.timezone:
+        clock = int(offsets_in(options.timezone, np.array([start]))[0])
+    if clock is None:
+        at = int(np.abs(times - start).argmin())
+        clock = int(offsets[at])
+        if isinstance(timeline.zone, tzinfo):
+            clock = int(offsets_in(timeline.zone, np.array([start]))[0])
+        warning = None if timeline.is_local else _assumed(timeline, at, clock)
+    if clock == _CHINA and (offsets == _CHICAGO).all():
+        offsets = np.full_like(offsets, clock)
+    moved = replace(timeline, times=times - offsets + clock, clock=clock)
+    if options.timezone and len(times) > 1:
+        local = moved.times - clock + offsets_in(options.timezone, moved.times)
+        if not (local % DAY).any():  # local midnights, written in UTC
+            moved = replace(timeline, times=local, offsets=None)
+    return moved.picked(np.argsort(moved.times, kind="stable")), warning
+
+
+def _with_offsets(timeline: Timeline, options: Options) -> Timeline:
+    """An offset for each row, or for none."""
+    offsets = timeline.offsets
+    if not (timeline.times % DAY).any():
+        moves = options.utc_offset is not None and timeline.precision == "time"
+        if offsets is None or not moves or np.ptp(offsets) > 0 or offsets[0] == UNSTATED:
+            return replace(timeline, offsets=None)  # calendar days are the same on every clock
+    if offsets is not None and (offsets != UNSTATED).all():
+        return timeline
+    zone = options.timezone if timeline.zone is None else timeline.zone
+    if isinstance(zone, tzinfo):
+        return in_zone(timeline, zone)
     if offsets is not None:
-        clock = options.utc_offset
-        if clock is None and options.timezone:
-            clock = int(_offsets_in(options.timezone, np.array([start]))[0])
-        if clock is None:
-            at = int(np.abs(times - start).argmin())
-            clock, warning = int(offsets[at]), _assumed(timeline, at, int(offsets[at]))
-        times = times - offsets + clock
-    moved = replace(timeline, times=times, offsets=offsets)
-    return moved.picked(np.argsort(times, kind="stable")), warning
-
-
-def _offsets_in(zone: tzinfo, times: Ints) -> Ints:
-    """A time that comes a second time is the later of the doubled hour."""
-    seen: set[int] = set()
-    offsets = []
-    for time in np.clip(times, _FIRST, _LAST).tolist():
-        local = (_EPOCH + timedelta(seconds=time)).replace(fold=time in seen)
-        offsets.append(int((zone.utcoffset(local) or timedelta()).total_seconds()))
-        seen.add(time)
-    return np.array(offsets)
+        row = int(timeline.rows[offsets.argmax()])
+        what = "a time with an offset, as other rows have"
+        fault = not_a_date(timeline.table, row, timeline.column, what)
+        fault.argument = 'name the zone of such times, such as `timezone = "Europe/Oslo"`'
+        raise fault
+    return (
+        timeline if zone is None else replace(timeline, offsets=np.full_like(timeline.times, zone))
+    )
 
 
 def _assumed(timeline: Timeline, at: int, offset: int) -> Fault:
-    text = f"{'-' if offset < 0 else '+'}{abs(offset) // 3600:02}:{abs(offset) // 60 % 60:02}"
+    text = show_offset(offset)
     return Fault(
         "W302",
         f"the times in {timeline.table.sheet.title} carry an offset; "
@@ -57,10 +106,3 @@ def _assumed(timeline: Timeline, at: int, offset: int) -> Fault:
         [timeline.place(at)],
         argument=f'state the model\'s clock: `utc_offset = "{text}"`',
     )
-
-
-def looks_like_clock_change(time: int) -> bool:
-    """Clocks change in the small hours of a Sunday, in spring or autumn."""
-    month = int(np.datetime64(int(time), "s").astype("datetime64[M]").astype(int)) % 12 + 1
-    since_sunday = (time - 3 * DAY + 3600) % (7 * DAY) - 3600
-    return month in (2, 3, 4, 9, 10, 11) and since_sunday <= 4 * 3600

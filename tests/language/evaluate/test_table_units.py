@@ -98,3 +98,82 @@ def test_percentages_of_a_workbook(build, tmp_path, cell, codes):
 def test_a_volume_that_looks_like_a_currency(faults):
     (fault,) = faults(initial="500 MCM")
     assert fault.help.endswith("for `MCM` write `hm3`")
+
+
+def stated(build, tmp_path, content, name, unit):
+    """The unit that the table is said to have instead."""
+    (tmp_path / "t.csv").write_text(content, encoding="utf-8")
+    series = f'table("t.csv", "{name}") {unit}'
+    parts = {"top": f"let p = {series}"} if "Wh" in unit else {"inflow": series}
+    said = [w.message.split("`")[-2] for w in build(**parts).warnings if w.code == "W304"]
+    return said[0] if said else None
+
+
+@pytest.mark.parametrize(
+    ("header", "right", "wrong"),
+    [
+        ("Discharge, cubic feet per second", "cfs", "m3/s"),
+        ("Q [m3 s-1]", "m3/s", "L/s"),
+        ("Q (m³·s⁻¹)", "m3/s", "L/s"),
+        ("Q (ft^3/sec)", "cfs", "m3/s"),
+        ("q_m3_s", "m3/s", "cfs"),
+        ("Abfluss in l/s", "L/s", "m3/s"),
+        ("Flow (Ml/d)", "ML/d", "m3/s"),
+        ("Flow (1000 cfs)", "kcfs", "cfs"),
+        ("Flow (cfs x 1000)", "kcfs", "cfs"),
+        ("Flow (x1000 cfs)", "kcfs", "cfs"),
+        ("Flow (1,000 acre-feet)", "kaf/month", "af/month"),
+        ("Flow in thousands of acre-ft", "kaf/month", "hm3/month"),
+        ("inflow_1e9_m3", "km3/month", "hm3/month"),
+        ("V (10⁶ m³)", "hm3/month", "m3/month"),
+        ("V (10^6 m3/day)", "hm3/d", "m3/d"),
+        ("Zufluss [Mio. m³]", "hm3/month", "m3/s"),
+        ("径流量（10^8m³）", "亿m3/month", "hm3/month"),
+        ("径流量（万立方米）", "万m3/month", "hm3/month"),
+        ("流量（立方米/秒）", "m3/s", "cfs"),
+        ("runoff (mm/day)", None, "m3/s"),
+        ("Price (€/MWh)", "EUR/MWh", "EUR/kWh"),
+        ("Price (NOK per MWh)", "NOK/MWh", "EUR/MWh"),
+        ("Pris (øre/kWh)", None, "NOK/MWh"),
+        ("Preis in ct/kWh", None, "EUR/kWh"),
+        ("Price ($/MWh)", "AUD/MWh", "AUD/kWh"),
+        ("price_eur_mwh", "EUR/MWh", "NOK/MWh"),
+    ],
+)
+def test_units_in_words_and_with_multipliers(build, tmp_path, header, right, wrong):
+    content = MONTHLY.replace("v\n", f'"{header}"\n')
+    assert right is None or stated(build, tmp_path, content, header, right) is None
+    assert stated(build, tmp_path, content, header, wrong)
+
+
+def beside(header, cells):
+    return MONTHLY.replace("\n", f",{cells}\n").replace(f"v,{cells}", f"v,{header}")
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (beside("UNITS", "CFS"), "cfs"),
+        (beside("unit_of_measure", "ft^3/s"), "ft3/s"),
+        (beside("Einheit", "m³/s"), None),
+        (beside("UNITS", "FEET"), "ft"),
+        (beside("stage,stage_unit", "3,ft"), None),
+        (beside("unit", "G1"), None),
+        ("# Unit of measure: l/s\n" + MONTHLY, "l/s"),
+        ("Unit,ML/day\n" + MONTHLY, "ML/day"),
+        ("Monthly flow in cubic feet per second\n" + MONTHLY, "ft3/s"),
+        ("# v: cfs\n# w: m3/s\n" + beside("w", 1), "cfs"),
+        ("# v: m3/s\n# w: cfs\n" + beside("w", 1), None),
+        ("# w: cfs\n" + beside("w", 1), None),
+        ("# Area 120 km2, gauge zero 312 m, lake 40 hm3\n" + MONTHLY, None),
+        ("# converted from cfs to m3/s\n" + MONTHLY, None),
+        (",cfs,m3/s\n" + beside("w", 1), "cfs"),
+        ('{"v_units": {"v": "cfs"}, "data": {"v": [1, 2, 3]}}', "cfs"),
+        ('{"unit": "l/s", "data": [{"v": 1}, {"v": 2}, {"v": 3}]}', "l/s"),
+        ("v (cfs)\nYear,Jan,Feb,Mar\n2024,1,2,3\n", "cfs"),
+        ("name,unit,Jan,Feb,Mar\nv,cfs,1,2,3\nw,m3/s,1,2,3\n", "cfs"),
+        ("name,Jan,Feb,Mar\nv (cfs),1,2,3\nw,1,2,3\n", "cfs"),
+    ],
+)
+def test_a_unit_in_a_column_or_a_note(build, tmp_path, content, said):
+    assert stated(build, tmp_path, content, "v", "m3/s") == said

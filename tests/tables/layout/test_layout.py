@@ -8,7 +8,7 @@ from datetime import datetime, time
 
 import pytest
 
-from hydrodsl.tables.layout import source
+from hydrodsl.tables import source
 from tests.tables.asking import MODEL_LINE, refusal, steps, workbook
 
 QUARTER = steps("2024-01", 3, "M")
@@ -138,7 +138,7 @@ def test_where_keeps_matching_rows(file):
         (CLEAN, "flwo", {}, "E311", "did you mean `flow`?"),
         ("Title\n" + CLEAN.replace("flow", "Flow (m3/s)"), "flow", {}, "E311", "`Flow (m3/s)`?"),
         (CLEAN, "price", {}, "E311", "its columns are `month` and `flow`"),
-        (ROWS, "flow", {}, "E311", "add a row of column names"),
+        ("2024-01,1,2\n2024-02,3,4\n", "flow", {}, "E311", "add a row of column names"),
         ("p,x\nUpper,1\n", "x", {"where": {"p": "Uper"}}, "E311", "did you mean `Upper`?"),
         ("p,x\nA,1\n,2\nB,3\n,4\n", "x", {"where": {"p": "A"}}, "E313", "unmerge"),
         ("p,x\nA,n/a\nA,2\n", "x", {"where": {"p": "A"}}, "E313", "row 2"),
@@ -156,7 +156,7 @@ def test_where_keeps_matching_rows(file):
             "row 2 of `t.csv` is never closed",
         ),
         ("x,y\n1,2\nPlant B,\nx,y\n3,4\n", "x", {}, "E314", "`Plant B` in row 3"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "x", {}, "E301", "xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "x", {}, "E301", "damaged"),
         (b"PK\x03\x04 cut", "x", {}, "E301", "damaged"),
         (CLEAN.encode("utf-16")[:-1], "flow", {}, "E303", "line 4"),
         (CLEAN, "flow", {"sheet": "A"}, "E310", "text file"),
@@ -210,7 +210,10 @@ def test_time_cells_may_drift_or_stand_apart(file):
 
 def test_a_formula_without_a_value_is_refused(file):
     fault = refusal(file(workbook(A=[["x", "y"], [1, "=A2"], [2, 3]]), "t.xlsx").columns, "y")
-    assert fault.message == "`y` is empty in row 2 of sheet `A` of `t.xlsx`"
+    assert (
+        fault.message
+        == "`y` has a formula that was never computed in row 2 of sheet `A` of `t.xlsx`"
+    )
 
 
 def test_a_file_is_read_and_split_once(file, monkeypatch):

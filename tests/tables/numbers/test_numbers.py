@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from tests.tables.asking import refusal, steps
@@ -85,3 +87,65 @@ def test_one_mark_does_not_vouch_for_another(file):
 
 def test_a_curve_may_end_at_nines(file):
     assert column(file, ["0", "500", "99999"]).columns("flow") == [[0, 500, 99999]]
+
+
+GAUGED = [159.8, 169.3, 173.6, 185.4, 169.2, 183.8, 112.3, 140.1, 131.9]
+
+
+def amid(file, value, others=GAUGED, above="", **fields):
+    cells = [*others[:4], value, *others[4:]]
+    table = file(above + "flow\n" + "\n".join(map(str, cells)))
+    return table.tables.profile(replace(table.query("flow"), **fields))[4]
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [
+        *(-777, -888.8, -901, -902, -7999, -9998, -9990, -1, -9, -2000, -123456),
+        *(8888, 6999, 9998, 999, 65535, 998877, 2147483647, 424242),
+    ],
+)
+def test_marks_of_loggers_and_agencies(file, mark):
+    assert "missing-value mark" in refusal(amid, file, mark).message
+    assert amid(file, mark, options={"missing": "none"}) == mark
+
+
+@pytest.mark.parametrize("size", [100, 2000])
+def test_nines_among_large_flows_are_told_by_their_neighbours(file, size):
+    record = [round(flow * size) for flow in GAUGED] + [98_000]
+    assert refusal(amid, file, 99999, record).code == "E313"
+    assert amid(file, 99999, [flow * 600 for flow in GAUGED]) == 99999
+
+
+@pytest.mark.parametrize(
+    ("value", "others", "is_price"),
+    [
+        (-12.4, GAUGED, False),
+        (-120, GAUGED, False),
+        (-1, [5.5, 3.1, 0.4, 2.2, 8, 9.3], False),
+        (-777, [*GAUGED, -310.5], False),
+        (777, GAUGED, False),
+        (3456, GAUGED, False),
+        (1_000_000, GAUGED, False),
+        (-1, GAUGED, True),
+        (-500, GAUGED, True),
+        (-1000, GAUGED, True),
+        (-111.11, GAUGED, True),
+        (2999, GAUGED, True),
+        (17500, GAUGED, True),
+    ],
+)
+def test_negative_inflows_floods_and_price_spikes_are_real(file, value, others, is_price):
+    assert amid(file, value, others, is_price=is_price) == value
+
+
+def test_a_note_may_state_the_mark(file):
+    assert refusal(amid, file, -2, above="# missing values are -2.0\n").code == "E313"
+    assert amid(file, 0, above="# missing values: 0\n") == 0
+
+
+def test_three_decimals_in_every_row_beside_iso_dates(file):
+    rows = "date;flow\n2001-03-01;39.004\n2001-03-02;57.933\n"
+    days = steps("2001-03-01", 2, "D")
+    assert file(rows).series(days) == [39.004, 57.933]
+    assert refusal(file(rows + "2001-03-03;98\n").series, days).code == "E315"

@@ -1,26 +1,29 @@
-"""One file: its encoding, its delimiter or sheet, and the table that holds the names asked for."""
+"""One file: its format and encoding, its sheets, and the table with the names asked for."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 from hydrodsl.diagnostics import InputError
 from hydrodsl.files.decoding import decode, foreign_lines, likely_encodings, unicode_encoding
 from hydrodsl.files.reading import decode_file
-from hydrodsl.tables.fault import Fault, listed
-from hydrodsl.tables.layout.headers import Headers, names_in
+from hydrodsl.tables.fault import Fault, nearest
+from hydrodsl.tables.layout.finding import Layouts
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.memo import Memo
 from hydrodsl.tables.options import Options
-from hydrodsl.tables.readers.delimited import likely_delimiters, split
-from hydrodsl.tables.readers.sheet import Sheet, fold
+from hydrodsl.tables.readers.delimited import likely_delimiters, out_of_one_column, split, unwrapped
+from hydrodsl.tables.readers.json_lists import is_json, json_sheets
+from hydrodsl.tables.readers.sheet import Sheet
 from hydrodsl.tables.spelling.kinds import is_data
+from hydrodsl.tables.spelling.names import fold
 
 if TYPE_CHECKING:
     from hydrodsl.tables.readers.workbook import Workbook
 
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (xls), or a workbook with a password",
     b"%PDF": "a PDF document",
     b"PAR1\x15": "a Parquet file",
     b"\x89HDF": "an HDF or netCDF file",
@@ -35,27 +38,15 @@ class TableFile:
         self.file = file
         self.data = data
         self._once = Memo()
+        self._layouts = Layouts()
 
     def table(self, names: Sequence[str], hints: Sequence[str], options: Options) -> Table:
         """The table with these columns. `hints` are further words that the file should hold."""
-        found = []
-        for sheet in self._sheets([*names, *hints], options):
-            header = self._once(Headers, sheet).find(names)
-            if header is not None and _is_split(sheet, header):
-                found.append(self._once(Table, sheet, header))
-                if sheet.delimiter is not None:
-                    break
-        if not found:
-            raise self._lacking(names, hints, options)
-        if len(found) > 1:
-            sheets = [table.sheet.name for table in found]
-            raise Fault(
-                "E315",
-                f"the sheets {listed(sheets)} of `{self.file}` each have {listed(names)}",
-                help="keep one of them",
-                argument=f'name the one to read: `sheet = "{sheets[0]}"`',
-            )
-        return found[0]
+        sheets = partial(self._sheets, [*names, *hints], options)
+        table = self._layouts.find(sheets, tuple(names))
+        if table is None:
+            raise self._layouts.lacking(sheets(), tuple(names)) or self._empty()
+        return table
 
     def first_table(self, names: Sequence[str], options: Options) -> Table:
         """The table with these columns, or without any names the likeliest."""
@@ -64,40 +55,60 @@ class TableFile:
         for table in self.tables((), options):
             if table.rows and any(map(is_data, table.sheet.rows[table.rows[0]])):
                 return table
-        raise Fault("E312", f"`{self.file}` holds no table", help="export or save it again")
+        raise self._empty()
+
+    def row_names(self, options: Options) -> list[str]:
+        """Those of a table that has a row for each series, and time across its columns."""
+        for sheet in self._sheets((), options):
+            return self._layouts.row_names(sheet)
+        return []
 
     def tables(self, hints: Sequence[str], options: Options) -> Iterator[Table]:
-        """Each way of reading the file, the likeliest first."""
+        """Each way of reading the file with a column for each name, the likeliest first."""
         for sheet in self._sheets(hints, options):
-            for header in self._once(Headers, sheet).candidates:
-                if _is_split(sheet, header):
-                    yield self._once(Table, sheet, header)
+            yield from self._layouts.plain(sheet)
 
-    def _lacking(self, names: Sequence[str], hints: Sequence[str], options: Options) -> Fault:
-        tables = list(self.tables([*names, *hints], options))
-        if not tables:
-            return Fault("E312", f"`{self.file}` holds no table", help="export or save it again")
-        first = tables[0].sheet
-        tables = [table for table in tables if table.sheet.delimiter == first.delimiter]
-        table = max(tables, key=lambda table: _likeness(table, names))
-        return table.lacks(next((n for n in names if fold(n) not in table.folded), names[0]))
+    def encoding(self, words: Sequence[str], options: Options) -> str | None:
+        """None for a workbook."""
+        if self.data.startswith(_WORKBOOKS):
+            return None
+        self._once(self._check_text)
+        return options.encoding or self._encoding(words)
+
+    def _empty(self) -> Fault:
+        return Fault("E312", f"`{self.file}` holds no table", help="export or save it again")
 
     def _sheets(self, words: Sequence[str], options: Options) -> Iterator[Sheet]:
-        if self.data.startswith(b"PK\x03\x04"):
-            yield from self._once(self._workbook).sheets(options.sheet)
-            return
-        self._once(self._check_text)
-        if options.sheet is not None:
+        if (encoding := self.encoding(words, options)) is None:
+            for sheet in self._once(self._workbook).sheets(options.sheet):
+                yield self._once(out_of_one_column, sheet)
+        elif is_json(text := self._once(self._text, encoding)):
+            yield from self._lists(text, options.sheet)
+        elif options.sheet is not None:
             message = f"`{self.file}` is a text file, so it has no sheet `{options.sheet}`"
-            raise Fault("E310", message, help="remove `sheet`, or name an xlsx file")
-        encoding = options.encoding or self._encoding(words)
-        text = self._once(self._text, encoding)
-        given = options.delimiter
-        best, *others = [given] if given else self._once(likely_delimiters, text)
-        yield self._once(split, self.file, text, best)
+            raise Fault("E310", message, help="remove `sheet`, or name a workbook")
+        else:
+            yield from self._splits(text, options.delimiter)
+
+    def _lists(self, text: str, name: str | None) -> list[Sheet]:
+        sheets = self._once(json_sheets, self.file, text)
+        chosen = [sheet for sheet in sheets if name in (None, sheet.name)]
+        if not chosen:
+            message = f"the JSON of `{self.file}` has no list " + (
+                f"`{name}`" if name else "of records"
+            )
+            raise Fault(
+                "E311", message, help=nearest(name or "", (s.name for s in sheets), "lists")
+            )
+        return chosen
+
+    def _splits(self, text: str, given: str | None) -> Iterator[Sheet]:
+        bare = self._once(unwrapped, text)
+        best, *others = [given] if given else self._once(likely_delimiters, bare)
+        yield self._once(split, self.file, text if best == "\n" else bare, best)
         for delimiter in others:
             with suppress(Fault):  # what an unlikely delimiter makes of the file is no fault of it
-                yield self._once(split, self.file, text, delimiter)
+                yield self._once(split, self.file, text if delimiter == "\n" else bare, delimiter)
 
     def _workbook(self) -> "Workbook":
         from hydrodsl.tables.readers.workbook import Workbook
@@ -136,15 +147,3 @@ class TableFile:
             (cause,) = error.diagnostics
             argument = 'name its code page, such as `encoding = "cp1252"`'
             raise Fault(cause.code, cause.message, help=cause.help, argument=argument) from None
-
-
-def _is_split(sheet: Sheet, header: int) -> bool:
-    """A delimiter that the header lacks is no delimiter: the commas of one column are decimal."""
-    return sheet.delimiter in (None, "\n") or len(names_in(sheet.rows[header])) > 1
-
-
-def _likeness(table: Table, names: Sequence[str]) -> tuple[int, bool, int]:
-    """How well a header that lacks a name could still be the one meant."""
-    absent = [name for name in names if fold(name) not in table.folded]
-    close = any(table.lacks(name).help.startswith("did you mean") for name in absent)
-    return -len(absent), close, len(table.rows)
