@@ -11,7 +11,7 @@ from hydrodsl.files.decoding import decode, unicode_encoding
 from hydrodsl.model.cascade import Cascade, Horizon
 from hydrodsl.model.schedule import Decisions
 from hydrodsl.tables.fault import Fault, listed, shortened
-from hydrodsl.tables.layout.source import TableFile
+from hydrodsl.tables.source import TableFile
 from hydrodsl.tables.spacing import show
 
 FORMAT = 1

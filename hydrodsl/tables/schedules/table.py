@@ -17,10 +17,9 @@ from hydrodsl.tables.fault import Fault, listed, shortened
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.options import Options
 from hydrodsl.tables.query import Query
-from hydrodsl.tables.readers.sheet import fold
 from hydrodsl.tables.schedules.result_file import flows_of_result, is_result
+from hydrodsl.tables.spelling.names import fold, role_of
 from hydrodsl.tables.store import Tables, reporting
-from hydrodsl.tables.time.columns import role_of
 
 _UNIT = re.compile(r" ?[(\[]?m3[/ ]?s[)\]]?$")
 _OTHER_UNIT = re.compile(r"\b(?:k?cfs|[kmt]?af|[mg]l|l/s|mcm|[hkm万亿]m3|m3/[hd]|[kmg]wh?)\b")
