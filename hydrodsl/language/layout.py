@@ -8,6 +8,7 @@ from hydrodsl.language.syntax.kinds import block_entries
 from hydrodsl.language.syntax.reader import Syntax
 from hydrodsl.language.syntax.sections import Section as Section
 from hydrodsl.language.syntax.source import Place, Source
+from hydrodsl.language.syntax.strays import astray, meant, twice, unknown_key, where
 from hydrodsl.language.syntax.tree import (
     Block,
     Branch,
@@ -22,19 +23,13 @@ from hydrodsl.language.syntax.tree import (
     Word,
     walk,
 )
-from hydrodsl.language.vocabulary import BLOCKS, KEYS, QUANTITIES_OF, Entry
+from hydrodsl.language.vocabulary import BLOCKS, KEYS, Entry
 
 # This list never grows: any other word of the language gives way to a `let` of its name.
 _RESERVED = (
     "curve", "initial", "storage", "level", "outflow", "turbine_flow", "spill", "head", "power",
 )  # fmt: skip
 _OPEN_KEY = Entry("a `let`", "", ranges=True)
-_OTHER_WORDS = {
-    "end": "final", "volume": "initial", "travel_time": "delay", "lag": "delay",
-    "max_power": "capacity", "max_flow": "turbine_limit", "headwater": "forebay",
-    "tailrace": "tailwater", "eta": "efficiency", "begin": "start", "lake": "reservoir",
-    "dam": "reservoir", "turbine": "plant", "time": "horizon",
-}  # fmt: skip
 
 
 class Layout:
@@ -84,7 +79,7 @@ class Layout:
                 elif isinstance(item, Branch):
                     self._branch(section, item)
                 elif isinstance(item, Include):
-                    raise _astray(item.at, "`include`", section.kind, "")
+                    raise astray(item.at, "`include`", section.kind, "")
 
     def _doubt(self, section: Section, words: tuple[str, ...]) -> None:
         keys, first = KEYS[section.kind], words[0]
@@ -103,7 +98,7 @@ class Layout:
             return
         if block.rows is not None:
             parent.damaged = True
-            raise _astray(block.rows.at, "a block for each row of a table", parent.kind, "")
+            raise astray(block.rows.at, "a block for each row of a table", parent.kind, "")
         kind = self._kind(parent, block)
         at, entry = (block.name or block.kind).at, BLOCKS[parent.kind][kind]
         section = Section(kind, at, parent.name, parent.index, entry, parent)
@@ -115,7 +110,7 @@ class Layout:
                 self.findings.add(block.name.at.diagnostic("E001", message, f"write `{kind} {{`"))
             if kind in parent.blocks:
                 advice = "put the statements of both in one block"
-                raise _twice(block.kind.at, f"the `{kind}` block", parent.blocks[kind].at, advice)
+                raise twice(block.kind.at, f"the `{kind}` block", parent.blocks[kind].at, advice)
             parent.blocks[kind] = section
             section.doubtful = parent.doubtful if parent.kind else set()
         parent.children.append(section)
@@ -126,7 +121,7 @@ class Layout:
         if word.text in known:
             return word.text
         parent.doubtful.update(known if parent.kind else ())
-        near = _meant(word.text, [*known])
+        near = meant(word.text, [*known])
         if near is not None:
             message = f"there is no `{word.text}` block"
             self.findings.add(word.at.diagnostic("E101", message, f"did you mean `{near}`?"))
@@ -135,7 +130,7 @@ class Layout:
         self.top.doubtful.update(("reservoir", "water_value"))
         home = next((home for home, blocks in BLOCKS.items() if word.text in blocks), None)
         if home is not None:
-            raise _astray(word.at, f"a `{word.text}` block", parent.kind, home)
+            raise astray(word.at, f"a `{word.text}` block", parent.kind, home)
         advice = f"the blocks here are {listing(known)}" if known else "no block can stand here"
         raise word.at.error("E101", f"there is no `{word.text}` block", advice)
 
@@ -152,7 +147,7 @@ class Layout:
         else:
             first = section.owner.parts.setdefault((section.kind, normal), section)
         if first is not section:
-            raise _twice(section.at, f"the name `{name}`", first.at, "give each its own name")
+            raise twice(section.at, f"the name `{name}`", first.at, "give each its own name")
         family = self.components[section.kind]
         section.index = len(family)
         family.append(section)
@@ -170,10 +165,10 @@ class Layout:
             raise at.error("E106", f"a `let` cannot be named `{name}`", advice)
         if name in self.lets:
             advice = "a `let` has one value; `--set` changes it for a run"
-            raise _twice(at, f"`{name}`", self.lets[name].name.at, advice)
+            raise twice(at, f"`{name}`", self.lets[name].name.at, advice)
         self.lets[name] = let
         if section.kind:
-            raise _astray(at, "a `let`", section.kind, "")
+            raise astray(at, "a `let`", section.kind, "")
 
     def _setting(self, section: Section, setting: Setting) -> None:
         key, at = setting.key.text, setting.key.at
@@ -181,7 +176,7 @@ class Layout:
         if entry is None:
             self._unknown_key(section, setting.key)
         elif key in section.settings:
-            raise _twice(at, f"`{key}`", section.settings[key].key.at, "keep one of them")
+            raise twice(at, f"`{key}`", section.settings[key].key.at, "keep one of them")
         elif len(setting.values) > 1 and not entry.several:
             section.doubtful.add(key)
             first, second = (value.at for value in setting.values[:2])
@@ -207,30 +202,8 @@ class Layout:
                 self.findings.add(at.diagnostic("E102", f"the model has no `let {key}`", advice))
 
     def _unknown_key(self, section: Section, word: Word) -> None:
-        key, known = word.text, KEYS[section.kind]
-        if not section.kind and section.damaged:
-            return
-        near = _meant(key, [*known])
-        home = next((home for home, keys in KEYS.items() if key in keys), None)
-        quantities = QUANTITIES_OF.get(section.kind, {})
-        if home is not None and key not in _OTHER_WORDS and key not in quantities:
-            section.doubtful.update((key, home))
-            self.top.doubtful.add(key)
-            raise _astray(word.at, f"`{key}`", section.kind, home)
-        section.doubtful.add(key if key in quantities else near or key)
-        if key in quantities:
-            advice = f"write `{key} == ...` to fix it, or limit it with `<=` or `>=`"
-            raise word.at.error("E101", f"`{key}` is decided by the schedule, not set", advice)
-        limited = key.removeprefix("min_").removeprefix("max_").removesuffix("_min")
-        if near is not None:
-            advice = f"did you mean `{near}`?"
-        elif (limited := limited.removesuffix("_max")) in quantities:
-            advice = f"a limit is a rule: `{limited} {'>=' if 'min' in key else '<='} ...`"
-        elif not section.kind:
-            advice = f"to name a value, write `let {key} = ...`"
-        else:
-            advice = f"it has {listing(known)}" if known else "write `maximize energy`, for example"
-        raise word.at.error("E101", f"there is no `{key}` {_where(section.kind)}", advice)
+        if section.kind or not section.damaged:
+            raise unknown_key(word, section, self.top)
 
     def _rule(self, section: Section, rule: Comparison) -> None:
         if rule.goal is not None:
@@ -238,14 +211,14 @@ class Layout:
             self._check_characters(rule.goal)
             if name in self.goals:
                 first = self.goals[name][0].at
-                raise _twice(rule.goal.at, f"the goal `{name}`", first, "give each its own name")
+                raise twice(rule.goal.at, f"the goal `{name}`", first, "give each its own name")
             self.goals[name] = rule, section
         if not section.entry.rules:
             advice = "move it into a `reservoir` block, or to the top level after `require`"
             if (key := rule.left.at.text) in KEYS[section.kind]:
                 section.doubtful.add(key)
                 advice = f"`{key}` is data, and is given with a single `=`"
-            raise rule.at.error("E105", f"a rule cannot stand {_where(section.kind)}", advice)
+            raise rule.at.error("E105", f"a rule cannot stand {where(section.kind)}", advice)
         if not section.kind and not rule.required and rule.goal is None:
             if section.damaged:
                 return
@@ -259,33 +232,15 @@ class Layout:
             section.aims.append(aim)
         elif not section.damaged:
             self.top.doubtful.add("objective")
-            raise _astray(aim.sense.at, f"`{aim.sense.text}`", section.kind, "objective")
+            raise astray(aim.sense.at, f"`{aim.sense.text}`", section.kind, "objective")
 
     def _branch(self, section: Section, branch: Branch) -> None:
         if section.entry.open_keys:
             section.branches.append(branch)
         elif not section.damaged:
             home = next((kind for kind, entry in self._entries.items() if entry.open_keys), "")
-            raise _astray(branch.at, "`branch`", section.kind, home)
+            raise astray(branch.at, "`branch`", section.kind, home)
 
 
 def _first_range(setting: Setting) -> Range | None:
     return next((value for value in setting.values if isinstance(value, Range)), None)
-
-
-def _meant(word: str, known: list[str]) -> str | None:
-    other = _OTHER_WORDS.get(word)
-    return other if other in known else suggest(word, known)
-
-
-def _where(kind: str) -> str:
-    article = "an" if kind == "objective" else "a"
-    return f"in {article} `{kind}` block" if kind else "at the top level"
-
-
-def _astray(at: Place, what: str, kind: str, home: str) -> Exception:
-    return at.error("E105", f"{what} cannot stand {_where(kind)}", f"it belongs {_where(home)}")
-
-
-def _twice(at: Place, what: str, first: Place, advice: str) -> Exception:
-    return at.error("E103", f"{what} is given twice", advice, first.label("first given here"))

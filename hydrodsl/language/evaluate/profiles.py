@@ -1,5 +1,6 @@
 """Values that repeat with the calendar: `monthly`, `weekly`, `hourly` and `seasonal`."""
 
+import re
 from dataclasses import replace
 from typing import TypeGuard
 
@@ -17,6 +18,7 @@ from hydrodsl.language.syntax.tree import Call, Node
 from hydrodsl.language.units import PLAIN, WrittenUnit, noun
 from hydrodsl.language.vocabulary import FUNCTIONS
 from hydrodsl.tables.spacing import Spacing
+from hydrodsl.tables.spelling.dates import read_month
 from hydrodsl.tables.time.periods import step_means
 
 _HOUR = 3600
@@ -81,15 +83,32 @@ def _values(
     if isinstance(node, tree.Items | tree.Figures):
         return _in_unit(evaluator, lists.figures(evaluator, node, scope), call, word)
     if tree.is_table(node):
-        unit: WrittenUnit | None = None if word is None else context.unit(word)
-        return _in_unit(
-            evaluator, Amount(queries.profile(evaluator, node, scope, unit)), call, word
-        )
+        figures = _column(evaluator, node, scope, None if word is None else context.unit(word))
+        return _in_unit(evaluator, Amount(figures), call, word)
     name = call.function.text
     if isinstance(node, tree.Name):
         evaluator.value(node, scope)  # an unknown name has an error of its own
     advice = f"calculate outside the brackets, as in `2 * {name}(...)`"
     raise node.at.error("E114", f"`{name}` takes a list in square brackets or a table", advice)
+
+
+def _column(evaluator: Evaluator, call: Call, scope: Scope, unit: WrittenUnit | None) -> Floats:
+    """In the calendar's order, if a column before it shows another, as for a water year."""
+    figures = queries.profile(evaluator, call, scope, unit)
+    cells = evaluator.context.tables.cells(queries.query(evaluator, call, scope, columns=1))
+    cells = [cell for cell in cells if cell.text]
+    for column in range(cells[0].column if len(cells) == len(figures) > 0 else 0):
+        ranks = [_rank(replace(cell, column=column).text) for cell in cells]
+        lowest = min(ranks)
+        if lowest in (0, 1) and sorted(ranks) == list(range(lowest, lowest + len(ranks))):
+            return figures[np.argsort(ranks)]
+    return figures
+
+
+def _rank(label: str) -> int:
+    """Of a month's name, a number or a full hour; -1 for anything else."""
+    found = re.fullmatch(r"([0-9]{1,3})(?::00){0,2}", label)
+    return int(found[1]) if found else read_month(label) or -1
 
 
 def _written(evaluator: Evaluator, node: Node) -> Node:

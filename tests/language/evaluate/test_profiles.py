@@ -43,6 +43,15 @@ def test_the_values_may_be_a_let_a_table_or_given(inflow, tmp_path):
 
 
 @pytest.mark.parametrize(
+    "labels", ["Oct Nov Dec Jan Feb Mar Apr May Jun Jul Aug Sep", "10 11 12 1 2 3 4 5 6 7 8 9"]
+)
+def test_a_table_of_a_water_year_is_put_in_order(inflow, tmp_path, labels):
+    rows = [f"{label},{10 * row}" for row, label in enumerate(labels.split(), 1)]
+    (tmp_path / "q.csv").write_text("\n".join(["month,flow", *rows]))
+    assert inflow('monthly(table("q.csv", "flow")) m3/s') == [40, 50, 60]
+
+
+@pytest.mark.parametrize(
     ("value", "code"),
     [
         ("monthly([1, 2, 3]) m3/s", "E122"),
