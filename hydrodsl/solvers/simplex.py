@@ -1,6 +1,5 @@
 """Runs of similar LPs in HiGHS, each started from the last one's basis."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import highspy
@@ -10,17 +9,14 @@ from scipy.sparse import csc_array
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.milp.lp import Lp
+from hydrodsl.solvers.lp.solution import Solution
 
 _DEVEX, _DUAL, _PRIMAL, _BY_LARGEST = 1, 1, 4, 4
 LARGE = 20_000  # rows, from which one LP takes so long that Ctrl-C must reach into it
 
 
-@dataclass(frozen=True, eq=False)
-class Vertex:
-    values: Floats
-    duals: Floats  # the change of the cost as each row's bound rises
-    reduced_costs: Floats
-    cost: float
+class Vertex(Solution):
+    """An optimal basic solution."""
 
 
 class Simplex:

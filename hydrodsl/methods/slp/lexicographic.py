@@ -10,6 +10,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.tangent import Aim, Tangent
 from hydrodsl.lowering.values import point_of
+from hydrodsl.methods.slp.progress import Goal
 from hydrodsl.methods.slp.trust_region import Reached, Slp
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.priorities import LEAST_SLACK, priorities
@@ -93,11 +94,13 @@ def resume(found: Found, known: Reached, clock: Clock) -> Found:
     for k in range(len(stages), len(order)):
         aim = _aim_after(stages, descent.tangent.costs[k], descent.precision)
         here = descent.cheapest([here, known], aim) or here
-        share = clock if k == len(order) - 1 else clock.share(0.75)
-        reached = descent.run(here.point, aim, share, order[k].name)
+        # Each priority gets a share of the time, the one in hand half as much again.
+        share = clock.share(1.5 / (len(order) - k + 0.5))
+        title = f"priority {k + 1} of {len(order)}, " * (len(order) > 1) + order[k].name
+        reached = descent.run(here.point, aim, share, Goal(title, order[k].sign, order[k].unit))
         here = descent.cheapest([here, reached], aim) or here
         best = float(aim.cost @ here.point)
-        stages.append(Stage(aim, here, best, order[k].lock(best), descent.simplex.basis))
+        stages.append(Stage(aim, here, best, order[k].lock(best), descent.lps.basis))
     return Found(descent, tuple(stages))
 
 

@@ -8,7 +8,8 @@ from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.tangent import Aim, Tangent
 from hydrodsl.lowering.values import point_of
-from hydrodsl.methods.slp.trust_region import LENIENCY, WIDE, Slp
+from hydrodsl.methods.slp.radii import WIDE
+from hydrodsl.methods.slp.trust_region import LENIENCY, Slp
 from hydrodsl.model.breaches import breaches
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.choice import may_spill_by_choice
@@ -35,7 +36,7 @@ def _repair(cascade: Cascade, broken: Schedule, clock: Clock) -> Schedule | None
         tangent, point = descent.tangent, point_of(descent.core, broken)
         sizes = np.maximum((np.abs(tangent.costs) * tangent.scale).max(axis=1), 1e-12)
         aim = Aim(0.01 ** np.arange(len(sizes)) / sizes @ tangent.costs)
-        # The narrowest corridor that will do leaves the most of the given schedule.
+        # The narrowest trust region that will do leaves the most of the given schedule.
         for width in np.geomspace(1e-7, WIDE, 12):
             move = descent.move(point, width * tangent.scale[tangent.free], aim, clock)
             if move is None or (move.fine and width < WIDE):

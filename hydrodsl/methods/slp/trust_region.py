@@ -1,4 +1,4 @@
-"""Successive LPs on one cost, in a corridor that closes about a local optimum."""
+"""Successive LPs on one cost, in a trust region that closes about a local optimum."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,12 +9,14 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.tangent import Aim, Tangent
 from hydrodsl.lowering.values import flows_of, follow_exactly, point_of, press_envelopes
+from hydrodsl.methods.slp.progress import Goal, Pace
+from hydrodsl.methods.slp.radii import WIDE, Radii
+from hydrodsl.methods.slp.subproblem import Effort, Outlook, Subproblems
 from hydrodsl.model.breaches import TOLERANCE, breaches
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulate import simulate
-from hydrodsl.solvers.simplex import Simplex
 
-WIDE = 0.5  # the first corridor, as a share of each quantity's scale
+POLISH = 1e-3  # the gap of a last LP, as a share of the precision
 PENALTY = 1e4  # for missing a row by its scale, in multiples of what the best move could gain
 LENIENCY = 0.1  # of a rule's tolerance
 
@@ -32,18 +34,20 @@ class Reached:
 class Move:
     point: Floats  # on the exact curves, but it may break rules
     change: Floats  # of the free columns
-    held_back: float  # what doubling the corridor could gain, at the LP's prices
+    held_back: float  # what doubling the trust region could gain, at the LP's prices
     fine: float  # what the LP paid for rules and locks that it could not keep
     believed: Floats
+    gap: float = 0.0  # what the LP left undone
 
 
 class Slp:
     def __init__(self, tangent: Tangent) -> None:
         self.tangent, self.core = tangent, tangent.core
-        self.simplex = Simplex()
+        self.lps = self.simplex = Subproblems(tangent)
         self.last: Floats | None = None  # where the latest run ended, feasible or not
-        # Only what bends needs a corridor, so a linear model is solved by the first LP.
+        # Only what bends needs a trust region, so a linear model is solved by the first LP.
         self.scale = np.where(tangent.bends, tangent.scale[tangent.free], np.inf)
+        self._linear = not tangent.bends.any()
         # Small models are cheap to solve to many digits.
         self.precision = min(1e-10 * self.core.balances.size**1.5, 3e-5)
         self._held = np.zeros(len(self.scale), dtype=bool)
@@ -52,23 +56,26 @@ class Slp:
         """Keep these kinds of column where they are from now on."""
         self._held = np.isin(self.tangent.free, self.core.all_of(*kinds))
 
-    def move(self, point: Floats, radius: Floats, aim: Aim, clock: Clock) -> Move | None:
-        """One LP. None if the linear rows cannot be met in the corridor, or time is up."""
+    def move(
+        self, point: Floats, radius: Floats, aim: Aim, clock: Clock, effort: Effort = "optimal"
+    ) -> Move | None:
+        """One LP. None if the linear rows cannot be met in the trust region, or time is up."""
         if clock.expired():
             return None
         free, radius = self.tangent.free, np.where(self._held, 0.0, radius)
         step = self.tangent.step(point, radius, aim, PENALTY)
-        vertex = self.simplex.solve(step.lp, clock)
-        if vertex is None:
+        effort = "optimal" if self._linear else effort
+        share = 1e-10 if self._linear else self.precision * (POLISH if effort == "optimal" else 0.2)
+        solution = self.lps.solve(
+            step.lp, clock, point, share * _size(aim, point) / step.unit, effort
+        )
+        if solution is None:
             return None
-        change, moved = vertex.values[: len(free)], point.copy()
+        change, moved = solution.values[: len(free)], point.copy()
         moved[free] += change
-        held = np.abs(change) >= radius * (1 - 1e-9)
-        gain = float(np.abs(vertex.reduced_costs[: len(free)][held] * change[held]).sum())
-        misses = vertex.values[len(free) :]
-        fine = float(step.lp.cost[len(free) :] @ (misses * (misses > 1e-7)))
+        seen = Outlook.of(step, radius, solution)
         believed = self.core.objectives @ (point + step.spread(change, free))
-        return Move(self.exact(moved), change, gain * step.unit, fine * step.unit, believed)
+        return Move(self.exact(moved), change, seen.held_back, seen.fine, believed, seen.gap)
 
     def exact(self, values: Floats) -> Floats:
         """The point on the exact curves that has this storage and these flows."""
@@ -78,25 +85,24 @@ class Slp:
         return point
 
     def leap(self, point: Floats, aim: Aim, clock: Clock) -> Move | None:
-        """A move with no corridor."""
-        return self.move(point, np.full(len(self.scale), np.inf), aim, clock)
+        """A move with no trust region."""
+        return self.move(point, np.full(len(self.scale), np.inf), aim, clock, "feasible")
 
     def run(
         self,
         point: Floats,
         aim: Aim,
         clock: Clock,
-        task: str = "",
+        task: str | Goal = "",
         width: float = WIDE,
         rough: bool = False,
     ) -> Reached | None:
         """The best schedule on the way to a local optimum."""
         precision = 1e-3 if rough else self.precision
-        # Under a time limit some is kept for settling, since wide moves seldom keep a lock.
-        moves, share = self._close_in(point, aim, clock.share(0.7), task, width, precision)
+        moves, share = self._close_in(point, aim, clock, task, width, precision)
         if not moves:
             return None
-        moves += self._settle(moves[-1].point, aim, clock, share)
+        moves += self._settle(moves[-1].point, aim, clock, share, polish=not rough)
         self.last = end = moves[-1].point
         best = self._best(moves, aim)
         if self._keeps(end, aim, LENIENCY):
@@ -111,39 +117,54 @@ class Slp:
         return self.confirm(point, aim) or self._best(self._settle(point, aim, clock, share), aim)
 
     def _close_in(
-        self, point: Floats, aim: Aim, clock: Clock, task: str, width: float, precision: float
+        self,
+        point: Floats,
+        aim: Aim,
+        clock: Clock,
+        task: str | Goal,
+        width: float,
+        precision: float,
     ) -> tuple[list[Move], Floats]:
-        """Each column has its own corridor, which narrows faster once its moves turn back."""
-        share, before = np.full(len(self.scale), width), np.zeros(len(self.scale))
+        """Move until a wider trust region would gain next to nothing. Also gives its last size."""
+        radii, pace = Radii(self.scale, width, self.lps.interior), Pace(clock)
         moves: list[Move] = []
-        while width > 1e-9 and (move := self._move_or_widen(point, share, aim, clock)):
+        while move := self._move_or_widen(point, radii.share, aim, clock, "rough"):
             moves.append(move)
-            if task:
-                clock.report(f"{task}: step {len(moves)}")
             gained, point = float(aim.cost @ (point - move.point)), move.point
             if len(moves) > 1 and move.fine:
                 gained += moves[-2].fine - move.fine
-            size = max(abs(float(aim.cost @ point)), 1.0)
-            calm = max(move.held_back, abs(gained) / 10) <= precision * size + 1e-3 * move.fine
-            if calm and width < 0.02:
+            to_gain = max(move.held_back + move.gap, abs(gained) / 10)
+            if isinstance(task, Goal):
+                clock.report(task.line(float(aim.cost @ point), to_gain))
+            elif task:
+                clock.report(f"{task}: step {len(moves)}")
+            calm = to_gain <= precision * _size(aim, point) + 1e-3 * move.fine
+            if (calm and radii.width < 0.02) or (self._linear and self.lps.interior):
                 break
-            # A move that gained just what its corridor allowed has further to go.
+            # A move that gained just what its trust region allowed has further to go.
             steady = abs(gained - move.held_back) < 0.5 * move.held_back and len(moves) < 60
-            width = min(width * (0.2 if calm else 1.5 if steady else 0.8), WIDE)
-            turned = move.change * before < 0
-            onward = (move.change * before > 0) & (np.abs(move.change) >= 0.99 * share * self.scale)
-            share = np.clip(
-                share * np.select([turned, onward], [0.4, 1.5], 1.0), width / 100, width
-            )
-            before = np.where(move.change != 0, move.change, before)
-        return moves, share
+            radii.adapt(move.change, 0.2 if calm else 1.5 if steady else 0.8)
+            if radii.width <= 1e-9 or pace.must_settle(len(moves)):
+                break
+        return moves, radii.share
 
-    def _settle(self, point: Floats, aim: Aim, clock: Clock, share: Floats) -> list[Move]:
-        """Each move errs by a small part of its corridor, so the next can mend it in a narrower."""
+    def _settle(
+        self, point: Floats, aim: Aim, clock: Clock, share: Floats, polish: bool = False
+    ) -> list[Move]:
+        """Each move errs by a small part of its radius, so the next can repair it in a smaller.
+
+        With `polish`, interior points go all the way to the limits that bind.
+        """
         moves: list[Move] = []
-        while len(moves) < 20 and not self._keeps(point, aim, 1e-3):
+        interior = self.lps.interior and not self._linear
+        polish = polish and interior and not clock.stopped
+        leniency = 0.3 * LENIENCY if self.lps.interior else 1e-3
+        while len(moves) < 20 and ((polish and not moves) or not self._keeps(point, aim, leniency)):
             share = share * (2.0 if moves and moves[-1].fine else 0.25)
-            if (move := self._move_or_widen(point, share, aim, clock)) is None:
+            move = self._move_or_widen(
+                point, share, aim, clock, "optimal" if polish else "feasible"
+            )
+            if move is None:
                 break
             moves.append(move)
             point = move.point
@@ -151,9 +172,11 @@ class Slp:
                 break  # more room did not help
         return moves
 
-    def _move_or_widen(self, point: Floats, share: Floats, aim: Aim, clock: Clock) -> Move | None:
-        move = self.move(point, share * self.scale, aim, clock)
-        move = move or self.move(point, 10 * share * self.scale, aim, clock)
+    def _move_or_widen(
+        self, point: Floats, share: Floats, aim: Aim, clock: Clock, effort: Effort
+    ) -> Move | None:
+        move = self.move(point, share * self.scale, aim, clock, effort)
+        move = move or self.move(point, 10 * share * self.scale, aim, clock, effort)
         return move or self.leap(point, aim, clock)
 
     def _best(self, moves: list[Move], aim: Aim) -> Reached | None:
@@ -186,6 +209,10 @@ class Slp:
 
 def _first(candidates: Iterable[Reached | None]) -> Reached | None:
     return next(filter(None, candidates), None)
+
+
+def _size(aim: Aim, point: Floats) -> float:
+    return max(abs(float(aim.cost @ point)), 1.0)
 
 
 def _rank(aim: Aim, point: Floats) -> float:

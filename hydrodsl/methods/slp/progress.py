@@ -1,0 +1,37 @@
+"""What a run of successive LPs says of itself, and when it must begin to finish."""
+
+import time
+from dataclasses import dataclass
+
+from hydrodsl.clock import Clock
+
+SETTLING = 6  # about as many moves as it takes to get from a wide trust region to a kept lock
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The priority that a run works on."""
+
+    title: str
+    sign: float  # its value is this times its cost
+    unit: str
+
+    def line(self, cost: float, to_gain: float) -> str:
+        """The gap is what the LP still sees to gain. Only a bound proves one."""
+        value = f"{self.sign * cost + 0.0:,.2f} {self.unit}".rstrip()
+        gap = min(to_gain / max(abs(cost), 1.0), 1.0)
+        return f"{self.title}: {value}, estimated gap {100 * gap:.3f} %"
+
+
+class Pace:
+    """Wide moves seldom keep a lock, so some of a time limit is kept for settling."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock, self._began, self._most = clock, time.monotonic(), 0.5 * clock.remaining
+
+    def must_settle(self, moves: int) -> bool:
+        each = (time.monotonic() - self._began) / moves
+        short = self._clock.remaining < min(SETTLING * each, self._most)
+        if short:
+            self._clock.time_out()
+        return short

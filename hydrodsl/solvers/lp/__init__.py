@@ -1,0 +1,1 @@
+"""Parts of the LP solvers: their solutions, and the steps of the interior-point method."""
