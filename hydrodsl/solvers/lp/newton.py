@@ -68,7 +68,7 @@ class CentralPath:
         return self._completed(*self._equations.solve(force, self._residual), pull)
 
     def _completed(self, variables: Floats, duals: Floats, pull: Floats) -> _Direction:
-        room = self.form.to_room @ variables
+        room = np.asarray(self.form.to_room @ variables)
         prices = pull - self._slope * room
         lengths = _longest(self.at.room, room), _longest(self.at.prices, prices)
         return _Direction(Iterate(variables, duals, room, prices), pull, *lengths)

@@ -102,7 +102,7 @@ class _Pattern:
         import qdldl
 
         height, width = self.shape
-        entries = self._products @ weights[:width]
+        entries = np.asarray(self._products @ weights[:width])
         entries[self._of_border] = self._border_values
         diagonal = (entries[self._diagonal[:height]] + weights[width:]) * (1 + shift)
         entries[self._diagonal[:height]] = np.where(diagonal > 0, diagonal, 1.0)

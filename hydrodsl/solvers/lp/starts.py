@@ -94,10 +94,10 @@ class Form:
         reduced = self.cost - np.concatenate([self.lp.matrix.T @ duals, -duals])
         prices = np.maximum(self.to_room @ reduced, 0.0)
         # Bounds that have moved away leave a gap. The others must share it, or they block a step.
-        barrier = max(0.5 * factor * last.barrier, 0.3 * float(room @ prices) / len(room))
+        barrier = max(5 * factor * last.barrier, float(room @ prices) / len(room))
         prices = np.maximum(prices, np.minimum(factor * last.prices[self.slot], barrier / room))
         binds = 0.1 * self._reach * prices > barrier
-        fair = barrier / np.maximum(prices, 1e-300)
+        fair = barrier / np.where(binds, prices, 1.0)
         room = self._place(variables, np.where(binds, np.clip(room, 0.5 * fair, fair), clear))
         return Iterate(variables, duals, room, np.maximum(prices, 0.5 * barrier / room))
 
