@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from hydrodsl.language import load
+from hydrodsl.model.analysis.limits import spill_weights
+from hydrodsl.model.analysis.propagation import allowed
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.curve import Curve
-from hydrodsl.model.limits import spill_weights
-from hydrodsl.model.reach import allowed
 
 
 def _points(curve: Curve | None) -> list[list[float]]:

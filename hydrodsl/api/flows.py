@@ -8,37 +8,46 @@ from numpy.typing import ArrayLike
 from hydrodsl.api.result import Result
 from hydrodsl.arrays import Floats
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components.component import Component, Quantity
 from hydrodsl.model.schedule import Decisions
+from hydrodsl.tables.schedules.decisions import START, decisions_from, givable, is_needed
 
 
-def named_flows(result: Result) -> dict[str, ArrayLike]:
-    columns: dict[str, ArrayLike] = {name: pump["flow"] for name, pump in result.pumps.items()}
-    for name, series in result.reservoirs.items():
-        columns |= {name: series["outflow"], f"{name}.turbine_flow": series["turbine_flow"]}
-    return columns
+def _column(member: Component, quantity: Quantity) -> str:
+    """A component's name alone stands for its first decision."""
+    return member.name if quantity is member.kind.decided[0] else f"{member.name}.{quantity.name}"
+
+
+def named_flows(result: Result, into: Cascade) -> dict[str, ArrayLike]:
+    cascade, schedule = result._outcome.cascade, result._outcome.schedule
+    columns: dict[str, ArrayLike] = {}
+    if schedule is None:
+        return columns
+    for kind, members in cascade.components.items():
+        for quantity in kind.decided:
+            own = zip(members, schedule[quantity.key], strict=True)
+            columns |= {_column(member, quantity): series for member, series in own}
+    free = {lake.name for lake in into.reservoirs if lake.starts_free}
+    starts = zip(cascade.reservoirs, schedule.storage[:, 0], strict=True)
+    return columns | {_column(lake, START): start for lake, start in starts if lake.name in free}
 
 
 def flows_by_name(cascade: Cascade, columns: Mapping[str, ArrayLike]) -> Decisions:
     """`columns` may be a data frame. Its rows are the steps, in order."""
-    steps = len(cascade.horizon)
-    lakes = [lake.name for lake in cascade.reservoirs]
-    turbines = [f"{name}.turbine_flow" for name in lakes]
-    pumps = [pump.name for pump in cascade.pumps]
+    steps, known = len(cascade.horizon), {_column(*each) for each in givable(cascade)}
     for name in columns:
-        if name not in (*lakes, *turbines, *pumps):
-            raise ValueError(f"the schedule has {name!r}, which is no reservoir or pump")
-    for name in (*(lake.name for lake in cascade.reservoirs if lake.stores), *pumps):
-        if name not in columns:
-            raise ValueError(f"the schedule lacks the flow of {name!r}")
+        if name not in known:
+            raise ValueError(f"the schedule has {name!r}, which is no reservoir or structure")
 
-    def block(names: list[str]) -> Floats:
-        rows = np.full((len(names), steps), np.nan)
-        for row, name in zip(rows, names, strict=True):
-            if name in columns:
-                values = np.asarray(columns[name], dtype=float)
-                if values.shape not in ((), (steps,)) or not np.isfinite(values).all():
-                    raise ValueError(f"{name!r} needs a number, or one for each of {steps} steps")
-                row[:] = values
-        return rows
+    def given(member: Component, quantity: Quantity) -> Floats:
+        if (name := _column(member, quantity)) not in columns:
+            if is_needed(member, quantity):
+                what = "the value" if quantity is START else "the flow"
+                raise ValueError(f"the schedule lacks {what} of {name!r}")
+            return np.full(steps, np.nan)
+        values = np.asarray(columns[name], dtype=float)
+        if values.shape not in ((), (steps,)) or not np.isfinite(values).all():
+            raise ValueError(f"{name!r} needs a number, or one for each of {steps} steps")
+        return np.full(steps, values)
 
-    return Decisions(block(lakes), block(turbines), block(pumps))
+    return decisions_from(cascade, given)

@@ -17,7 +17,7 @@ class Model:
 
     def __init__(self, cascade: Cascade, let: Mapping[str, Any] | None = None) -> None:
         self._cascade = cascade
-        self._notes = override_notes(let or {})
+        self._notes = (*override_notes(let or {}), *cascade.notes)
 
     @property
     def reservoirs(self) -> tuple[str, ...]:

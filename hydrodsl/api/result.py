@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
-from hydrodsl.model.measures import totals
+from hydrodsl.model.analysis.terms import totals
 from hydrodsl.model.outcome import Outcome, Score, Status
 from hydrodsl.reports import quantities
 from hydrodsl.reports.extras import require
@@ -46,7 +46,12 @@ class Result:
     @property
     def pumps(self) -> dict[str, dict[str, Floats]]:
         """The `flow` of each pump, and the `power` that it consumes."""
-        return _copied(quantities.pump_series(self._outcome))
+        return _copied(quantities.structure_series(self._outcome)["pumps"])
+
+    @property
+    def canals(self) -> dict[str, dict[str, Floats]]:
+        """The `flow` that each canal takes."""
+        return _copied(quantities.structure_series(self._outcome)["canals"])
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:

@@ -118,7 +118,9 @@ def simulate(
 
         flows = read_flows(schedule, model._cascade, doubts)
     else:
-        columns = named_flows(schedule) if isinstance(schedule, Result) else schedule
+        columns = (
+            named_flows(schedule, model._cascade) if isinstance(schedule, Result) else schedule
+        )
         flows = flows_by_name(model._cascade, columns)
     outcome = replay(model._cascade, flows)
     return _result(model, replace(outcome, diagnostics=(*doubts, *outcome.diagnostics)))

@@ -2,15 +2,19 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import chain
 
 from hydrodsl.diagnostics import Diagnostic, Span
 from hydrodsl.language.blocks.fields import Fields
+from hydrodsl.language.blocks.goals import Goals
 from hydrodsl.language.blocks.horizon import read_horizon
-from hydrodsl.language.blocks.objectives import read_objectives
-from hydrodsl.language.blocks.plants import read_pump
+from hydrodsl.language.blocks.lake_rules import dead_storage_rules, with_finite_starts
+from hydrodsl.language.blocks.objectives import read_objectives, within_curves
 from hydrodsl.language.blocks.reservoirs import Lake, read_lake
 from hydrodsl.language.blocks.rules import Stated, comparisons, read_rule
-from hydrodsl.language.checks import consistency, plausibility
+from hydrodsl.language.blocks.structures import READERS
+from hydrodsl.language.blocks.terms import Speller
+from hydrodsl.language.checks import consistency, hints, plausibility
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.evaluator import Evaluator, lets_in
 from hydrodsl.language.evaluate.handlers import evaluator_for
@@ -20,10 +24,12 @@ from hydrodsl.language.limits import MOST_RESERVOIR_STEPS
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.reader import Syntax
 from hydrodsl.language.vocabulary import BLOCKS
-from hydrodsl.model.cascade import Cascade, Pump
-from hydrodsl.model.rules import Objective, Rule
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components import kind_of
+from hydrodsl.model.components.component import Component
+from hydrodsl.model.expressions.rules import Objective
 
-_Bounds = dict[tuple[str, int], list[Stated]]  # by "reservoir" or "pump", and index
+_Bounds = dict[tuple[str, int], list[Stated]]  # by kind and index
 
 
 def assemble(context: Context, syntax: Syntax) -> Cascade | None:
@@ -39,10 +45,12 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
             else None
         )
     lakes = [read_lake(Fields(evaluator, section)) for section in layout.reservoirs]
+    goals = Goals(evaluator, lakes)
+    context.read_goal = goals.one
     stated, unread = _rules(evaluator, lakes)
     bounds = _bounds(stated)
-    pumps = _pumps(evaluator, bounds, unread)
-    goals = _goals(evaluator, lakes)
+    structures = _structures(evaluator, bounds, unread)
+    sound_goals = goals.sound()
     objectives: tuple[Objective, ...] = ()
     if "objective" in layout.top.blocks:
         with findings:
@@ -54,15 +62,33 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
     assert context.horizon is not None
     reservoirs = tuple(lake.reservoir() for lake in lakes)
     rules = tuple(s.rule for s in sorted(stated, key=lambda s: layout.order(s.node)))
-    cascade = Cascade(context.horizon, reservoirs, objectives, rules, goals, pumps, price)
-    findings.add(*plausibility.doubts(context, cascade))
-    for section, reservoir in zip(layout.reservoirs, reservoirs, strict=True):
-        findings.add(
-            *plausibility.start_outside_limits(
-                section, reservoir, bounds["reservoir", section.index]
-            )
-        )
-    return replace(cascade, currency=context.currency, units=context.favourite_units())
+    limited = [within_curves(objective) for objective in objectives]
+    objectives = tuple(objective for objective, _ in limited)
+    rules += tuple(rule for _, own in limited for rule in own)
+    cascade = Cascade(
+        context.horizon,
+        reservoirs,
+        objectives,
+        rules,
+        sound_goals,
+        structures=structures,
+        price=price,
+    )
+    with findings:
+        return _completed(context, cascade, lakes, bounds)
+    return None
+
+
+def _completed(context: Context, cascade: Cascade, lakes: list[Lake], bounds: _Bounds) -> Cascade:
+    """With all that needs the whole model: named terms, some rules, and warnings."""
+    cascade = replace(cascade, rules=(*cascade.rules, *dead_storage_rules(cascade, lakes)))
+    cascade = Speller(with_finite_starts(cascade, lakes)).whole()
+    context.findings.add(*plausibility.doubts(context, cascade), *hints.missing_pasts(cascade))
+    for section, reservoir in zip(context.layout.reservoirs, cascade.reservoirs, strict=True):
+        own = bounds["reservoir", section.index]
+        context.findings.add(*plausibility.start_outside_limits(section, reservoir, own))
+    notes = tuple(dict.fromkeys(context.notes))
+    return replace(cascade, currency=context.currency, units=context.favourite_units(), notes=notes)
 
 
 def _check_blocks(context: Context, syntax: Syntax) -> None:
@@ -85,10 +111,10 @@ def _set_horizon(context: Context, syntax: Syntax) -> None:
         context.horizon = read_horizon(evaluator_for(context), section)
     if context.horizon is None:
         return
-    at, owners = section.settings["steps"].at, len(layout.reservoirs) + len(layout.pumps)
+    at, owners = section.settings["steps"].at, sum(map(len, layout.components.values()))
     if owners * context.count > MOST_RESERVOIR_STEPS:
         message = (
-            f"{owners:,} reservoirs and pumps over {context.count:,} steps are more than "
+            f"{owners:,} reservoirs and structures over {context.count:,} steps are more than "
             f"the {MOST_RESERVOIR_STEPS:,} that their product may be"
         )
         context.findings.add(at.diagnostic("E005", message, "use longer steps, or split the river"))
@@ -104,7 +130,7 @@ def _lake_of(section: Section, lakes: list[Lake]) -> Lake | None:
 def _rules(evaluator: Evaluator, lakes: list[Lake]) -> tuple[list[Stated], set[Section]]:
     """The sound rules, and the sections that hold a rule that is not."""
     layout, stated, unread = evaluator.context.layout, [], set()
-    for section in (*layout.reservoirs, *layout.pumps, layout.top):
+    for section in (*chain(*layout.components.values()), layout.top):
         for node in comparisons(section):
             rule = None
             with evaluator.context.findings:
@@ -116,41 +142,28 @@ def _rules(evaluator: Evaluator, lakes: list[Lake]) -> tuple[list[Stated], set[S
 
 
 def _bounds(stated: list[Stated]) -> _Bounds:
-    """The rules on one reservoir's storage or level alone, and on one pump's flow alone."""
+    """The plain limits on a reservoir's storage or level, and on a structure's quantities."""
     bounds: _Bounds = defaultdict(list)
-    kinds = {"storage": "reservoir", "level": "reservoir", "pump_flow": "pump"}
     for item in stated:
-        term, *others = item.rule.terms
-        if (
-            term.quantity in kinds
-            and not others
-            and not term.rate
-            and (term.coefficient == 1).all()
-        ):
-            bounds[kinds[term.quantity], term.owner].append(item)
+        var = item.rule.subject
+        if var is not None and (item.rule.terms[0].coefficient == 1).all():
+            kind = kind_of(var.quantity).name
+            if kind != "reservoir" or var.is_state:
+                bounds[kind, var.owner].append(item)
     return bounds
 
 
-def _pumps(evaluator: Evaluator, bounds: _Bounds, unread: set[Section]) -> tuple[Pump, ...]:
-    pumps, layout = [], evaluator.context.layout
-    for section in layout.pumps:
-        rules = [bound.rule for bound in bounds["pump", section.index]]
-        with evaluator.context.findings:
-            sure = section not in unread and layout.top not in unread
-            pumps.append(read_pump(Fields(evaluator, section), rules if sure else None))
-    return tuple(pumps)
-
-
-def _goals(evaluator: Evaluator, lakes: list[Lake]) -> tuple[Rule, ...]:
-    context = evaluator.context
-    goals: list[Rule] = []
-    for name, (node, section) in context.layout.goals.items():
-        with context.findings:
-            if section.kind in ("", "reservoir", "pump"):
-                goal = read_rule(evaluator, node, section, _lake_of(section, lakes))
-                context.goals[name] = len(goals), goal.dimension
-                goals.append(goal.rule)
-    return tuple(goals)
+def _structures(
+    evaluator: Evaluator, bounds: _Bounds, unread: set[Section]
+) -> tuple[Component, ...]:
+    found, layout = [], evaluator.context.layout
+    for kind, read in READERS.items():
+        for section in layout.components[kind]:
+            rules = [bound.rule for bound in bounds[kind, section.index]]
+            with evaluator.context.findings:
+                sure = section not in unread and layout.top not in unread
+                found.append(read(Fields(evaluator, section), rules if sure else None))
+    return tuple(found)
 
 
 def _check_river(

@@ -42,7 +42,6 @@ class Layout:
             kind: [] for kind, entry in self._entries.items() if entry.named
         }
         self.reservoirs = self.components["reservoir"]
-        self.pumps = self.components["pump"]
         self.lets: dict[str, Let] = {}
         self.goals: dict[str, tuple[Comparison, Section]] = {}
         self._owners: dict[str, Section] = {}

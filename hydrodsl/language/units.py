@@ -39,6 +39,8 @@ PRICE = MONEY.times(ENERGY, -1)
 WATER_PRICE = MONEY.times(VOLUME, -1)
 POWER_PER_FLOW = POWER.times(FLOW, -1)
 EFFICIENCY = POWER_PER_FLOW.times(LENGTH, -1)
+AREA = Dimension(length=2)
+FRICTION = LENGTH.times(FLOW, -2)
 
 _FOOT = Fraction(3048, 10_000)
 _ACRE_FOOT = 43_560 * _FOOT**3
@@ -50,7 +52,7 @@ _FAMILIES: dict[Dimension, dict[str, Fraction | int]] = {
         "m": 1, "mm": Fraction(1, 1000), "cm": Fraction(1, 100), "km": 1000, "hm": 100,
         "ft": _FOOT, "inch": _FOOT / 12,
     },
-    Dimension(length=2): {"ha": 10**4, "acre": 43_560 * _FOOT**2},
+    AREA: {"ha": 10**4, "acre": 43_560 * _FOOT**2},
     VOLUME: {
         "m3": 1, "hm3": 10**6, "km3": 10**9, "Mm3": 10**6, "L l": Fraction(1, 1000), "ML": 1000,
         "GL": 10**6, "af": _ACRE_FOOT, "kaf": 10**3 * _ACRE_FOOT, "Maf": 10**6 * _ACRE_FOOT,
@@ -88,7 +90,8 @@ _LOWER_CASE = {name.lower(): name for name in UNITS}
 _FIXED = {
     PLAIN: ("", "a plain number"),
     LENGTH: ("m", "a length"),
-    Dimension(length=2): ("km2", "an area"),
+    AREA: ("km2", "an area"),
+    FRICTION: ("s2/m5", "a length per flow squared"),
     VOLUME: ("hm3", "a volume"),
     TIME: ("h", "a duration"),
     FLOW: ("m3/s", "a flow"),
@@ -173,12 +176,20 @@ def _read(text: str) -> tuple[Fraction, Dimension, tuple[str, ...]]:
 
 
 def _word(word: str) -> tuple[Fraction, Dimension, int]:
-    plain = word.replace("³", "3").replace("²", "2").replace("^3", "3").replace("^2", "2")
+    plain = (
+        word.replace("³", "3")
+        .replace("²", "2")
+        .replace("⁵", "5")
+        .replace("^3", "3")
+        .replace("^2", "2")
+    )
     if plain in UNITS:
         return *UNITS[plain], 1
     if plain[-1] in "23" and plain[:-1] in ("m", "hm", "km", "ft"):  # `mm3` is a slip for `Mm3`
         return *UNITS[plain[:-1]], int(plain[-1])
-    if (power := re.fullmatch(r"(\w+)\^(-?[1-3])", word)) and power[1] in UNITS:
+    if plain in ("s2", "m5"):
+        return *UNITS[plain[0]], int(plain[1])
+    if (power := re.fullmatch(r"(\w+)\^(-?[1-5])", word)) and power[1] in UNITS:
         return *UNITS[power[1]], int(power[2])
     # `MWH` and `CFS` are slips of the shift key; no country pays in them.
     if re.fullmatch("[A-Z]{3}", word) and word.lower() not in _LOWER_CASE:
@@ -214,3 +225,7 @@ def fixed_unit(dimension: Dimension, currency: str = "") -> str:
 def noun(dimension: Dimension) -> str:
     """ "a flow", "a volume", ..."""
     return _FIXED[dimension][1] if dimension in _FIXED else f"a value in {fixed_unit(dimension)}"
+
+
+def dimension_of(fixed: str) -> Dimension:
+    return read_unit(fixed).dimension if fixed else PLAIN

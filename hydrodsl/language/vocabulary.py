@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hydrodsl.language import units
 from hydrodsl.language.units import Dimension
+from hydrodsl.model.components import KINDS
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,16 @@ BLOCKS = {
                            named=True, rules=True),
         "pump": Entry("lifts water between reservoirs", "pump Lift { from = Lower; to = Upper }",
                       named=True, rules=True),
+        "canal": Entry("a canal, tunnel or intake", "canal Farms { from = Upper; flow <= 30 m3/s }",
+                       named=True, rules=True),
         "objective": Entry("what to aim for, by priority", "objective { maximize energy }"),
     },
     "reservoir": {
         "plant": Entry("the power station", "plant { efficiency = 90 %; capacity = 100 MW }"),
     },
 }  # fmt: skip
+
+_DELAY_SHARES = Entry("the share that takes each `delay`", "delay_shares = [20, 50, 30] %")
 
 # The `key = value` statements of each block.
 KEYS = {
@@ -50,7 +55,8 @@ KEYS = {
     "reservoir": {
         "downstream": Entry("the reservoir that receives the outflow", "downstream = Lower"),
         "inflow": Entry("local inflow, a series", "inflow = 50 m3/s", units.FLOW),
-        "initial": Entry("storage or level at the start", "initial = 400 hm3", units.VOLUME),
+        "initial": Entry("storage or level at the start", "initial = 400 hm3", units.VOLUME,
+                         words=("free",)),
         "final": Entry("storage or level at the end", "final = initial", units.VOLUME,
                        words=("initial",)),
         "forebay": Entry("the lake's level by storage",
@@ -58,7 +64,18 @@ KEYS = {
         "tailwater": Entry("the level below the dam by outflow",
                            "tailwater = curve m3/s -> m { 0: 880, 900: 884 }", units.LENGTH),
         "delay": Entry("travel time to `downstream`", "delay = 90 min", units.TIME),
-        "past_outflow": Entry("outflow before the start", "past_outflow = 50 m3/s", units.FLOW),
+        "past_outflow": Entry("outflow before the start", "past_outflow = 50 m3/s", units.FLOW,
+                              words=("cyclic",)),
+        "past_turbine_flow": Entry("turbine flow just before the start",
+                                   "past_turbine_flow = 50 m3/s", units.FLOW),
+        "past_power": Entry("power just before the start", "past_power = 40 MW", units.POWER),
+        "delay_shares": _DELAY_SHARES,
+        "final_transit": Entry("the released water that is still on its way at the end",
+                               "final_transit = initial", units.VOLUME, words=("initial",)),
+        "area": Entry("the lake's area by storage, for evaporation",
+                      "area = curve hm3 -> km2 { 100: 12, 500: 20 }", units.AREA),
+        "dead_storage": Entry("the storage or level below which nothing is released",
+                              "dead_storage = 120 hm3", units.VOLUME),
         "withdrawal": Entry("taken from the lake, a series", "withdrawal = 5 m3/s", units.FLOW),
         "evaporation": Entry("lost from the lake's surface, a series", "evaporation = 4 mm/d",
                              units.SPEED),
@@ -69,10 +86,13 @@ KEYS = {
     "plant": {
         "efficiency": Entry("power per flow and head, or a share of 9.81 kW/(m3/s)/m",
                             "efficiency = 90 %", units.EFFICIENCY),
+        "output": Entry("power by turbine flow alone, in the place of `efficiency`",
+                        "output = 1.2 MW/(m3/s)", units.POWER_PER_FLOW),
         "capacity": Entry("the most power", "capacity = 100 MW", units.POWER),
         "turbine_limit": Entry("the most turbine flow, by head", "turbine_limit = 120 m3/s",
                                units.FLOW),
-        "head_loss": Entry("taken off the head", "head_loss = 1.5 m", units.LENGTH),
+        "head_loss": Entry("taken off the head: a length, or s2/m5 times the flow squared",
+                           "head_loss = 1.5 m", units.LENGTH),
         "spill_weight": Entry("the power lost by spilling", "spill_weight = 0.8 MW/(m3/s)",
                               units.POWER_PER_FLOW),
     },
@@ -82,27 +102,27 @@ KEYS = {
         "consumption": Entry("power used per flow", "consumption = 1.1 MW/(m3/s)",
                              units.POWER_PER_FLOW),
     },
+    "canal": {
+        "from": Entry("the reservoir that it draws from", "from = Upper"),
+        "to": Entry("the reservoir that it leads to", "to = Lower"),
+        "delivers": Entry("the share of the flow that arrives", "delivers = 40 %"),
+        "delay": Entry("travel time to `to`", "delay = 6 h", units.TIME),
+        "delay_shares": _DELAY_SHARES,
+        "past_flow": Entry("flow before the start", "past_flow = 0 m3/s", units.FLOW,
+                           words=("cyclic",)),
+    },
     "objective": {},
 }  # fmt: skip
 
-QUANTITIES = {
-    "storage": Entry("storage at the end of a step", "storage >= 100 hm3", units.VOLUME),
-    "level": Entry("the lake's level at the end of a step", "level <= 970 m", units.LENGTH),
-    "outflow": Entry("turbine flow and spill together", "outflow >= 20 m3/s", units.FLOW),
-    "turbine_flow": Entry("flow through the turbines", "turbine_flow <= 90 m3/s", units.FLOW),
-    "spill": Entry("outflow that passes the turbines by", "spill >= 5 m3/s", units.FLOW),
-    "head": Entry("forebay less tailwater and head loss", "head >= 60 m", units.LENGTH),
-    "power": Entry("a plant's power, or the whole system's", "power >= 10 MW", units.POWER),
-}  # fmt: skip
-
-PUMP_QUANTITIES = {
-    "flow": Entry("the flow that the pump lifts", "flow <= 80 m3/s", units.FLOW),
-    "power": Entry("the power that the pump uses", "power <= 90 MW", units.POWER),
+# By kind of block.
+QUANTITIES_OF = {
+    kind.name: {
+        name: Entry(quantity.meaning, quantity.example, units.dimension_of(quantity.unit))
+        for name, quantity in kind.named.items()
+    }
+    for kind in KINDS
 }
-
-QUANTITIES_OF = {"reservoir": QUANTITIES, "pump": PUMP_QUANTITIES}  # by kind of block
-
-OF_GOALS = ("shortfall", "worst", "miss", "failure", "risk")  # the functions that take a goal
+QUANTITIES = QUANTITIES_OF["reservoir"]
 
 OBJECTIVES = {
     "spill": Entry("the volume spilled", "minimize spill", units.VOLUME),
@@ -112,7 +132,11 @@ OBJECTIVES = {
     "revenue": Entry("energy at the `price`, less pumping", "maximize revenue", units.MONEY),
     "stored_value": Entry("the `water_value` of the final storage",
                           "maximize revenue + stored_value", units.MONEY),
+    "transit_value": Entry("the `water_value` of what is on its way at the end",
+                           "maximize revenue + stored_value + transit_value", units.MONEY),
 }  # fmt: skip
+
+OF_GOALS = ("shortfall", "worst", "miss", "failure", "risk")  # the functions that take a goal
 
 FUNCTIONS = {
     "table": Entry("a column of a CSV, TSV or xlsx file", 'table("inflow.csv", "Upper") m3/s'),
@@ -127,6 +151,12 @@ FUNCTIONS = {
     "mean": Entry("the mean over time", "maximize mean(Upper.level)"),
     "min": Entry("the least over time, or the smaller of values", "maximize min(power)"),
     "max": Entry("the most over time, or the larger of values", "minimize max(Lower.outflow)"),
+    "abs": Entry("the size of a value, whatever its sign", "abs(power - 50 MW) >= 20 MW"),
+    "previous": Entry("a value in the step before", "outflow >= 80 % * previous(outflow)"),
+    "rms": Entry("the root of the mean square over time", "minimize rms(miss(irrigation))"),
+    "miss": Entry("a goal's miss in each step", "require miss(irrigation) <= 5 m3/s"),
+    "failure": Entry("the share of a goal's time in which it is missed",
+                     "require failure(irrigation) <= 5 %"),
     "shortfall": Entry("a goal's mean miss", "minimize shortfall(irrigation)"),
     "worst": Entry("a goal's largest miss", "minimize worst(irrigation)"),
 }  # fmt: skip

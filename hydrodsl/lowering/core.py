@@ -10,73 +10,82 @@ from functools import cached_property
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
-from hydrodsl.lowering.layers import Layer, layers
+from hydrodsl.lowering.builder import CoreBuilder
 from hydrodsl.lowering.names import ascii_stem
 from hydrodsl.lowering.policy import add_objectives, add_rules
-from hydrodsl.lowering.river import add_balances, add_flows, add_plants
-from hydrodsl.lowering.sheet import Sheet
-from hydrodsl.lowering.ties import CurveTie, Envelope, Link, PlantTie
+from hydrodsl.lowering.ranges import Columns, ranges_of
+from hydrodsl.lowering.river import add_balances, add_plants, add_quantities
+from hydrodsl.lowering.ties.linear import Envelope
+from hydrodsl.lowering.ties.protocol import Layer, Link, Ranges, Tie, layers
 from hydrodsl.milp.program import Milp
+from hydrodsl.model.analysis.priorities import priorities
+from hydrodsl.model.analysis.propagation import WaterRanges, propagated
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.priorities import priorities
+from hydrodsl.model.components.component import Kind
 
 
 @dataclass(frozen=True, eq=False)
 class Core:
     cascade: Cascade
     milp: Milp  # with a cost for each of `priorities(cascade)`
-    names: list[str]  # the reservoirs' safe names
-    pump_names: list[str]
-    # By kind and owner, such as ("outflow", 2). Storage and level begin with step 0.
-    columns: dict[tuple[str, int], Ints]
+    names: dict[Kind, list[str]]  # the components' safe names
+    columns: Columns  # those of a state begin with the start
     balances: Ints  # rows in m3/s, reservoirs × steps
     rule_rows: dict[int, Ints]  # by index, of the rules that are more than bounds
     objectives: Floats  # objectives × columns: each line's value in its unit, whatever its sense
     links: tuple[Link, ...]  # each after those that it depends on
-    envelopes: tuple[Envelope, ...]  # likewise
 
-    @property
-    def plants(self) -> list[PlantTie]:
-        return [link for link in self.links if isinstance(link, PlantTie)]
+    @cached_property
+    def ties(self) -> list[Tie]:
+        """Surfaces first, then curves."""
+        ties = (link for link in self.links if isinstance(link, Tie))
+        return sorted(ties, key=lambda tie: not tie.is_surface)
 
-    @property
-    def curves(self) -> list[CurveTie]:
-        return [link for link in self.links if isinstance(link, CurveTie)]
-
-    def all_of(self, *kinds: str) -> Ints:
-        """The columns of these kinds, whoever owns them."""
-        found = (columns for (kind, _), columns in self.columns.items() if kind in kinds)
-        return np.concatenate([np.zeros(0, dtype=int), *found])
+    @cached_property
+    def envelopes(self) -> list[Envelope]:
+        return [link for link in self.links if isinstance(link, Envelope)]
 
     @cached_property
     def layers(self) -> list[Layer]:
         return layers(self.links, len(self.milp.lower))
 
+    @property
+    def is_discrete(self) -> bool:
+        """Whether it has choices that successive LPs cannot make."""
+        return bool(self.milp.integer.any()) or any(tie.kinked for tie in self.ties)
+
+    def all_of(self, *keys: str) -> Ints:
+        """The columns of these quantities, whoever owns them."""
+        found = (columns for (key, _), columns in self.columns.items() if key in keys)
+        return np.concatenate([np.zeros(0, dtype=int), *found])
+
+    def ranges(self, water: WaterRanges | None = None) -> Ranges:
+        """By bound propagation, unless other finite ranges of storage and flows are given."""
+        water, bounds = water or propagated(self.cascade), (self.milp.lower, self.milp.upper)
+        return ranges_of(self.cascade, self.columns, self.links, bounds, water)
+
 
 def lower(cascade: Cascade) -> Core:
-    sheet = Sheet(cascade)
-    add_flows(sheet)
-    add_plants(sheet)
-    balances = add_balances(sheet)
-    rule_rows = add_rules(sheet)
-    sums = add_objectives(sheet)
-    objectives = np.zeros((len(sums), sheet.builder.width))
-    for values, parts in zip(objectives, sums, strict=True):
-        for columns, coefficients in parts:
-            np.add.at(values, columns, coefficients)
+    builder = CoreBuilder(cascade)
+    add_quantities(builder)
+    add_plants(builder)
+    balances = add_balances(builder)
+    rule_rows = add_rules(builder)
+    sums, width = add_objectives(builder), builder.milp.width
+    objectives = np.zeros((len(sums), width))
+    for values, value in zip(objectives, sums, strict=True):
+        np.add.at(values, value.columns, value.factors)
     for n, priority in enumerate(priorities(cascade)):
         cost = sum(f * objectives[cascade.objectives.index(part)] for f, part in priority.parts)
         name = f"priority{n + 1}_{ascii_stem(priority.name)}".rstrip("_")
-        sheet.builder.cost(name, np.arange(sheet.builder.width), np.asarray(cost))
+        builder.milp.cost(name, np.arange(width), np.asarray(cost))
     return Core(
         cascade,
-        sheet.builder.build(),
-        sheet.names,
-        sheet.pump_names,
-        sheet.columns,
+        builder.milp.build(),
+        builder.names,
+        builder.columns,
         balances,
         rule_rows,
         objectives,
-        tuple(sheet.links),
-        tuple(sheet.envelopes),
+        tuple(builder.links),
     )

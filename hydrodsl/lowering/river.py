@@ -1,108 +1,141 @@
-"""The physical part of the core: flows, water balances and plants."""
+"""The physical part of the core: quantities, water balances and plants."""
 
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.lowering.sheet import Sheet
-from hydrodsl.lowering.ties import PlantTie
+from hydrodsl.lowering.builder import CoreBuilder
+from hydrodsl.lowering.ties.curve import CurveTie
+from hydrodsl.lowering.ties.plant import PlantTie
+from hydrodsl.lowering.ties.turbine import TurbineTie
 from hydrodsl.milp.program import Block
-from hydrodsl.model.choice import may_spill_by_choice
-from hydrodsl.model.curve import Curve
-from hydrodsl.model.physics import Site, evaporation_per_area, lake_area
-from hydrodsl.model.simulate import supply
-from hydrodsl.model.travel import past_arrival, spill_delay, spread
-
-_UNCHANGED = Curve.through([0.0, 1.0], [0.0, 1.0], continues=True)
-_POSITIVE_PART = Curve.through([-1.0, 0.0, 1.0], [0.0, 0.0, 1.0], continues=True)
-
-
-def add_flows(sheet: Sheet) -> None:
-    for i, reservoir in enumerate(sheet.cascade.reservoirs):
-        if reservoir.stores:
-            sheet.quantity("storage", i, reservoir.initial)
-        sheet.quantity("outflow", i)
-        if reservoir.plant is not None:
-            for quantity in ("turbine_flow", "spill", "head", "power"):
-                sheet.quantity(quantity, i)
-    for p in range(len(sheet.cascade.pumps)):
-        sheet.quantity("pump_flow", p)
+from hydrodsl.model.analysis.choice import may_spill_by_choice, pushes
+from hydrodsl.model.analysis.limits import start_limits
+from hydrodsl.model.components import kind_of
+from hydrodsl.model.components.production import under_drop
+from hydrodsl.model.curve import POSITIVE_PART, bends
+from hydrodsl.model.expressions.affine import Affine
+from hydrodsl.model.expressions.expression import DOWN, UP, Side
 
 
-def add_plants(sheet: Sheet) -> None:
-    free = may_spill_by_choice(sheet.cascade)
-    for i, reservoir in enumerate(sheet.cascade.reservoirs):
-        if reservoir.plant is None:
-            continue
-        outflow, turbine, head, power = (
-            sheet.columns[kind, i] for kind in ("outflow", "turbine_flow", "head", "power")
+def add_quantities(builder: CoreBuilder) -> None:
+    for quantity, index, _ in builder.river.quantities():
+        if quantity.column:
+            start = start_limits(builder.river, index) if quantity.state else None
+            builder.quantity(quantity.key, index, start)
+
+
+def add_plants(builder: CoreBuilder) -> None:
+    for i, lake in enumerate(builder.river.reservoirs):
+        if lake.plant is not None:
+            (_add_plant if lake.has("head") else _add_output)(builder, i)
+            outflow, turbine = (
+                Affine.of(builder.columns[k, i]) for k in ("outflow", "turbine_flow")
+            )
+            builder.equate("spill", i, outflow - turbine)
+
+
+def _add_plant(builder: CoreBuilder, i: int) -> None:
+    lake, production = builder.river.reservoirs[i], builder.river.production(i)
+    outflow, *own = (builder.columns[k, i] for k in ("outflow", "turbine_flow", "head", "power"))
+    turbine, head, power = own
+    name, x = builder.names[kind_of("power")][i], mean_storage(builder, builder.river.headwater(i))
+    y, plant = outflow if lake.spill_to is None else turbine, production.plant
+    if not plant.is_simple:
+        steady = x is None and lake.backwater is None and np.ptp(production.tailwater.y) == 0
+        columns = drop(builder, i, y), turbine, head, power
+        builder.links.append(TurbineTie(name, builder.axis, lake.name, *columns, plant, steady))
+        return
+    if lake.backwater is not None or lake.tide is not None:
+        x, production = drop(builder, i, y), under_drop(plant)
+    free = bool(may_spill_by_choice(builder.river)[i]) and lake.spill_to is None
+    tie = PlantTie(name, builder.axis, lake.name, x, y, head, turbine, power, production, free)
+    builder.links.append(tie)
+
+
+def _add_output(builder: CoreBuilder, i: int) -> None:
+    """Power by turbine flow alone. A concave curve that is only pushed up takes rows alone."""
+    production, stem = builder.river.production(i), builder.own_stem("output", i)
+    output, steps = production.plant.output, builder.steps
+    assert output is not None
+    turbine, power = builder.columns["turbine_flow", i], builder.columns["power", i]
+    top = production.typical().full_flow_at(0.0)
+    most = production.full_flow(0.0, np.full(builder.count, top))
+    builder.rows(builder.block(f"most_{stem}", steps), Affine.of(turbine), upper=most)
+    slopes, offsets = output.pieces(0.0, top)
+    lines = [Affine.of(turbine).times(s).plus(o) for s, o in zip(slopes, offsets, strict=True)]
+    if len(lines) == 1:
+        builder.equate("power", i, lines[0])
+    elif bends(slopes, UP) and ("power", i, DOWN) not in pushes(builder.river):
+        sides = [Side(f"{stem}_piece{n + 1}", steps, steps, line) for n, line in enumerate(lines)]
+        builder.press(power, sides, UP)
+    else:
+        builder.links.append(CurveTie(stem, builder.axis, turbine, power, output, sharp=True))
+
+
+def drop(builder: CoreBuilder, i: int, flow: Ints) -> Ints:
+    """Forebay less tailwater. The lake below may back up: max(a, b) = a + max(b − a, 0)."""
+    lake, production = builder.river.reservoirs[i], builder.river.production(i)
+    tail = Affine.of(builder.follow("tail_level", i, production.tailwater, flow))
+    if lake.tide is not None:
+        tail = tail.times(lake.tide.scale).plus(lake.tide.shift)
+    if lake.backwater is not None:
+        above_tail = builder.equate(
+            "lake_over_tail", i, _mean_level(builder, lake.backwater) - tail
         )
-        site, x = Site.of(reservoir), sheet.mean_storage(i)
-        y = outflow if reservoir.spill_to is None else turbine
-        if reservoir.backwater is not None:
-            x = _drop(sheet, i, reservoir.backwater, y)
-            site = Site(site.plant, _UNCHANGED, Curve.constant(0.0))
-        chooses = bool(free[i]) and reservoir.spill_to is None
-        tie = PlantTie(sheet.names[i], sheet.axis, i, x, y, head, turbine, power, site, chooses)
-        sheet.links.append(tie)
-        sheet.define("spill", i, (1.0, outflow), (-1.0, turbine))
+        tail += Affine.of(builder.follow("backwater", i, POSITIVE_PART, above_tail))
+    return builder.equate("drop", i, _mean_level(builder, i) - tail)
 
 
-def _drop(sheet: Sheet, i: int, below: int, flow: Ints) -> Ints:
-    """Forebay less tailwater, where the lake below may back up: max(a, b) = a + max(b − a, 0)."""
-    tailwater = Site.of(sheet.cascade.reservoirs[i]).tailwater
-    tail = sheet.follow("tail_level", i, tailwater, flow)
-    above_tail = sheet.define("lake_over_tail", i, (1.0, _mean_level(sheet, below)), (-1.0, tail))
-    backup = sheet.follow("backwater", i, _POSITIVE_PART, above_tail)
-    return sheet.define("drop", i, (1.0, _mean_level(sheet, i)), (-1.0, tail), (-1.0, backup))
-
-
-def _mean_level(sheet: Sheet, i: int) -> Ints:
-    forebay = sheet.cascade.reservoirs[i].forebay
+def _mean_level(builder: CoreBuilder, place: int) -> Affine:
+    i = builder.river.headwater(place)
+    forebay = builder.river.reservoirs[i].forebay
     assert forebay is not None
-    return sheet.follow("mean_level", i, forebay, sheet.mean_storage(i))
+    return Affine.of(builder.follow("mean_level", i, forebay, mean_storage(builder, i)))
 
 
-def add_balances(sheet: Sheet) -> Ints:
+def mean_storage(builder: CoreBuilder, i: int, needed: bool = False) -> Ints | None:
+    """None where the level cannot depend on it, unless it is `needed` all the same."""
+    forebay = builder.river.reservoirs[i].forebay
+    if (forebay is None or forebay.is_constant) and not needed:
+        return None
+    if ("mean_storage", i) not in builder.columns:
+        storage = builder.columns["storage", i]
+        builder.equate(
+            "mean_storage", i, (Affine.of(storage[:-1]) + Affine.of(storage[1:])).times(0.5)
+        )
+    return builder.columns["mean_storage", i]
+
+
+def add_balances(builder: CoreBuilder) -> Ints:
     """Rows in m3/s, reservoirs × steps: gain of storage + what leaves − what arrives = supply."""
-    cascade, put = sheet.cascade, sheet.builder.put
-    idle = np.zeros((len(cascade.pumps), sheet.count))
-    supplies = [supply(cascade, i, idle) for i in range(len(cascade.reservoirs))]
-    for reservoir in cascade.reservoirs:
-        if reservoir.downstream is not None and reservoir.delay > 0:
-            past = past_arrival(cascade.horizon, reservoir)[0]
-            supplies[reservoir.downstream] = supplies[reservoir.downstream] + past
-    blocks = (Block(sheet.stem("balance", i), (sheet.axis,)) for i in range(len(supplies)))
-    rows = np.array([sheet.builder.rows(b, s, s) for b, s in zip(blocks, supplies, strict=True)])
-    for i in range(len(cascade.reservoirs)):
-        _put_lake(sheet, i, rows[i])
-        _put_release(sheet, i, rows)
-    for p, pump in enumerate(cascade.pumps):
-        put(rows[pump.source], sheet.columns["pump_flow", p], 1.0)
-        put(rows[pump.target], sheet.columns["pump_flow", p], -1.0)
+    river, milp = builder.river, builder.milp
+    supplies = [lake.supply for lake in river.reservoirs]
+    for arc in river.arcs:
+        if arc.target is not None and arc.travel.longest > 0:
+            supplies[arc.target] = supplies[arc.target] + arc.past_arrival(river.horizon)[0]
+    blocks = (Block(builder.own_stem("balance", i), (builder.axis,)) for i in range(len(supplies)))
+    rows = np.array([milp.rows(b, s, s) for b, s in zip(blocks, supplies, strict=True)])
+    for i in range(len(river.reservoirs)):
+        _put_lake(builder, i, rows[i])
+    for arc in river.arcs:
+        flow = builder.columns[arc.quantity, arc.owner]
+        if arc.draws:
+            milp.put(rows[arc.source], flow, 1.0)
+        if arc.target is not None:
+            arrives, released, share = arc.spread(river.horizon)
+            milp.put(rows[arc.target][arrives], flow[released], -share)
     return rows
 
 
-def _put_lake(sheet: Sheet, i: int, rows: Ints) -> None:
-    reservoir, put = sheet.cascade.reservoirs[i], sheet.builder.put
-    put(rows, sheet.columns["outflow", i], 1.0)
-    if reservoir.stores:
-        storage, volume = sheet.columns["storage", i], sheet.cascade.horizon.volume
+def _put_lake(builder: CoreBuilder, i: int, rows: Ints) -> None:
+    lake, put = builder.river.reservoirs[i], builder.milp.put
+    put(rows, builder.columns["outflow", i], 1.0)
+    if lake.stores:
+        storage, volume = builder.columns["storage", i], builder.river.horizon.volume
         put(rows, storage[1:], 1 / volume)
         put(rows, storage[:-1], -1 / volume)
-    if reservoir.evaporation is not None and reservoir.forebay is not None:
-        area = sheet.follow("lake_area", i, lake_area(reservoir.forebay), sheet.mean_storage(i))
-        put(rows, area, evaporation_per_area(reservoir))
-
-
-def _put_release(sheet: Sheet, i: int, rows: Ints) -> None:
-    reservoir = sheet.cascade.reservoirs[i]
-    ways = [(reservoir.downstream, reservoir.delay, "outflow")]
-    if reservoir.spill_to is not None and reservoir.plant is not None:
-        ways = [
-            (reservoir.downstream, reservoir.delay, "turbine_flow"),
-            (reservoir.spill_to, spill_delay(reservoir), "spill"),
-        ]
-    for target, delay, kind in ways:
-        if target is not None:
-            arrives, released, share = spread(sheet.cascade.horizon, delay)
-            sheet.builder.put(rows[target][arrives], sheet.columns[kind, i][released], -share)
+    if lake.evaporation is not None:
+        storage_x = mean_storage(builder, i, needed=not lake.surface.is_constant)
+        put(rows, builder.follow("lake_area", i, lake.surface, storage_x), lake.loss_per_area)
+    if lake.has("dry"):
+        put(rows, builder.columns["dry", i], -1.0)

@@ -6,11 +6,13 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Diagnostic
-from hydrodsl.model.breaches import TOLERANCE, Breach
-from hydrodsl.model.cascade import Cascade, Reservoir
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.dates import step_list, when
+from hydrodsl.model.expressions.rules import TOLERANCE
 from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulation.breaches import Breach
 from hydrodsl.model.wording import amount, is_written, subject
 
 
@@ -22,7 +24,7 @@ def describe_breaches(cascade: Cascade, broken: Sequence[Breach]) -> list[Diagno
 
 
 def _covers(own: Breach, other: Breach) -> bool:
-    limited = [[(term.quantity, term.owner) for term in each.rule.terms] for each in (own, other)]
+    limited = [each.rule.variables for each in (own, other)]
     same = limited[0] == limited[1] and own.rule.relation == other.rule.relation
     return same and bool(np.isin(other.steps, own.steps).all())
 

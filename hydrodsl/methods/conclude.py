@@ -13,11 +13,11 @@ from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.sensitivity.slack import slack_hints
 from hydrodsl.methods.slp.lexicographic import Found, search
-from hydrodsl.model.breaches import breaches
+from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome, Score, relative_gap
-from hydrodsl.model.priorities import priorities, sign
 from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulation.breaches import breaches
 
 PATIENCE = 600.0  # seconds of tightening when there is no time limit
 
@@ -78,7 +78,7 @@ def _with_model_values(outcome: Outcome, values: Sequence[float] | Floats) -> Ou
     pairs = list(zip(outcome.scores, map(float, values), strict=True))
     weighted = outcome.weighted
     if weighted is not None:
-        factors = [sign(each) * (each.weight or 0.0) for each in outcome.cascade.objectives]
+        factors = [each.sign * (each.weight or 0.0) for each in outcome.cascade.objectives]
         weighted = replace(weighted, model_value=float(np.dot(factors, values)))
     scores = tuple(replace(score, model_value=value) for score, value in pairs)
     return replace(outcome, scores=scores, weighted=weighted)

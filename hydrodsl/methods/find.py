@@ -7,7 +7,7 @@ from hydrodsl.methods.slp.lexicographic import Found, search
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule
-from hydrodsl.model.simulate import simulate
+from hydrodsl.model.simulation.simulate import simulate
 
 
 def find(

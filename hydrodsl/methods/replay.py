@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydrodsl.methods.breach_messages import describe_breaches, off_curves
-from hydrodsl.model.breaches import Breach, binding, breaches, tolerance
+from hydrodsl.model.analysis.limits import bound
+from hydrodsl.model.analysis.priorities import is_weighted, priorities
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.measures import objective_value
+from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.outcome import Outcome, Score, Status
-from hydrodsl.model.priorities import is_weighted, priorities
-from hydrodsl.model.rules import Rule, Term
 from hydrodsl.model.schedule import Decisions, Schedule
-from hydrodsl.model.simulate import simulate
+from hydrodsl.model.simulation.breaches import Breach, binding, breaches
+from hydrodsl.model.simulation.simulate import simulate
 
 
 def replay(cascade: Cascade, flows: Decisions) -> Outcome:
@@ -26,7 +26,7 @@ def assess(
 ) -> Outcome:
     """All that simulation alone can say of a schedule."""
     scores = tuple(
-        Score(each.name, each.sense, each.unit, objective_value(cascade, schedule, each))
+        Score(each.name, each.sense, each.unit, each.value(cascade, schedule))
         for each in cascade.objectives
     )
     weighted = None
@@ -51,12 +51,11 @@ def _impossible_turbine_flows(
 ) -> list[Breach]:
     """The simulator cuts these to what is possible, which must not pass unsaid."""
     found = []
-    ones = np.ones(len(cascade.horizon))
-    for i, lake in enumerate(cascade.reservoirs):
+    for i in range(len(cascade.reservoirs)):
         text = "turbine flow lies between 0 and what the plant can take of the outflow"
-        terms, taken = (Term("turbine_flow", i, ones),), schedule.turbine_flow[i]
-        rule = Rule(terms, "==", taken, ones > 0, "m3/s", text, lake.span, lake.name)
+        taken = schedule.turbine_flow[i]
+        rule = bound(cascade, Var("turbine_flow", i), "==", taken, text)
         misses = np.abs(flows.turbine_flow[i] - taken)
-        if len(steps := np.flatnonzero(misses > tolerance(rule))):
+        if len(steps := np.flatnonzero(misses > rule.tolerance)):
             found.append(Breach(rule, steps, misses[steps]))
     return found

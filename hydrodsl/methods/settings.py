@@ -9,7 +9,7 @@ from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 
 if TYPE_CHECKING:
-    from hydrodsl.lowering.grid import GridOptions
+    from hydrodsl.lowering.piecewise.grid import GridOptions
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Settings:
         return (self.grid, self.spacing, self.encoding) != (None, None, None)
 
     def grid_options(self) -> "GridOptions":
-        from hydrodsl.lowering.grid import GridOptions
+        from hydrodsl.lowering.piecewise.grid import GridOptions
 
         return GridOptions(self.grid, self.spacing or "fitted", self.encoding)
 

@@ -8,19 +8,18 @@ from scipy.optimize import Bounds, minimize
 from hydrodsl.arrays import Floats, Mask
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
-from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.layers import Plants
-from hydrodsl.lowering.tangent import Aim, Tangent
-from hydrodsl.lowering.values import flows_of, point_of
+from hydrodsl.lowering.core import Core, lower
+from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.values import decisions_of, point_of
 from hydrodsl.methods.conclude import conclude
 from hydrodsl.methods.infeasibility.conflict import explain
 from hydrodsl.methods.slp.lexicographic import natural_run
 from hydrodsl.methods.slp.repair import mend
-from hydrodsl.model.breaches import breaches
+from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.priorities import priorities
-from hydrodsl.model.simulate import simulate
+from hydrodsl.model.simulation.breaches import breaches
+from hydrodsl.model.simulation.simulate import simulate
 
 MOST_VARIABLES = 1200  # SLSQP is dense: an iteration takes time by the cube of this
 MOST_ITERATIONS = 300
@@ -31,19 +30,29 @@ def solve_sqp(cascade: Cascade, clock: Clock, gap: float | None = None) -> Outco
     tangent = Tangent(lower(cascade))
     core = tangent.core
     _check_size(cascade, len(tangent.free))
+    _refuse_integers(core)
     point = point_of(core, natural_run(cascade))
     locks: tuple[float, ...] = ()
     for priority, cost in zip(priorities(cascade), tangent.costs, strict=True):
         aim = Aim(cost, locks, (0.0,) * len(locks))
         point = _Problem(tangent, aim, point).solve(clock, priority.name)
         locks += (priority.lock(float(cost @ point)),)
-    raw = simulate(cascade, flows_of(core, point))
+    raw = simulate(cascade, decisions_of(core, point))
     if (schedule := mend(cascade, raw)) is None:
         return explain(cascade, clock, "sqp")
     repaired = "SLSQP's schedule broke a rule, and was repaired by refinement steps."
     notes = [repaired] if breaches(cascade, raw) else []
     believed = core.objectives @ point
     return conclude(cascade, schedule, clock, "sqp", gap=gap, model_values=believed, notes=notes)
+
+
+def _refuse_integers(core: Core) -> None:
+    if core.milp.integer.any():
+        names = [name for block in core.milp.column_blocks for name in block.names()]
+        first = names[int(core.milp.integer.argmax())]
+        message = f"`sqp` takes no integer columns, and this model has some, such as `{first}`"
+        advice = "use `--method refine` or `--method milp`"
+        raise InputError(Diagnostic("E404", message, Span(core.cascade.file), help=advice))
 
 
 def _check_size(cascade: Cascade, count: int) -> None:
@@ -79,10 +88,7 @@ class _Problem:
         tangent, point, count = self.tangent, self.start.copy(), len(moves)
         point[tangent.free] += moves * self.scale
         for layer in tangent.core.layers:
-            if isinstance(layer, Plants):
-                layer.follow(point, any_flow=True)
-            else:
-                layer.follow(point)
+            layer.follow(point)
         step = tangent.step(point, np.zeros(count), self.aim, 0.0)
         gradient = step.lp.cost[:count] * step.unit * self.scale
         jacobian = step.lp.matrix[:, :count].toarray() * self.scale

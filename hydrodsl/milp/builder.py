@@ -59,6 +59,14 @@ class Builder:
     def sos2(self, block: Block, members: Ints) -> None:
         self._sets.append(Sos2(block, members))
 
+    def bounds(self) -> tuple[Floats, Floats]:
+        """Of the columns so far."""
+        base, columns = self._base, self._columns
+        return (
+            np.concatenate(([base.lower] if base else []) + [c[1] for c in columns]),
+            np.concatenate(([base.upper] if base else []) + [c[2] for c in columns]),
+        )
+
     def _matrix(self) -> csr_array:
         count, at = sum(v.size for _, _, v in self._entries), 0
         i, j, v = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
@@ -78,8 +86,7 @@ class Builder:
             self._matrix(),
             np.concatenate(([base.row_lower] if base else []) + [r[1] for r in rows]),
             np.concatenate(([base.row_upper] if base else []) + [r[2] for r in rows]),
-            np.concatenate(([base.lower] if base else []) + [c[1] for c in columns]),
-            np.concatenate(([base.upper] if base else []) + [c[2] for c in columns]),
+            *self.bounds(),
             np.concatenate(([base.integer] if base else []) + [c[3] for c in columns]),
             tuple(
                 Cost(name, np.bincount(at, values, self.width).astype(float))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrodsl.arrays import Floats, Mask
+from hydrodsl.arrays import Floats, Mask, Series
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +50,36 @@ class Curve:
 
     def simplified(self) -> "Curve":
         """The same curve without the inner points of straight stretches."""
-        bends = np.diff(self.slopes()) != 0
-        bends[[0, -1]] = True
-        return Curve(self.x[bends], self.y[bends], self.continues)
+        kept = np.diff(self.slopes()) != 0
+        kept[[0, -1]] = True
+        return Curve(self.x[kept], self.y[kept], self.continues)
 
     def corners(self, low: Floats, high: Floats) -> Floats:
         """For each range, a row of its ends and the points between them, with repeats."""
         inside = self.x[(self.x > low.min()) & (self.x < high.max())]
         return np.column_stack([low, np.clip(inside, low[:, None], high[:, None]), high])
 
+    def pieces(self, low: float, high: float) -> tuple[Floats, Floats]:
+        """The slope and the value at 0 of each straight piece that a range meets, in order."""
+        starts, ends = np.r_[-np.inf, self.x], np.r_[self.x, np.inf]
+        hair = 1e-9 * max(abs(low), abs(high))
+        met = np.flatnonzero((ends > low + hair) & (starts < high - hair))
+        met = met if len(met) else np.searchsorted(self.x, [low])
+        slopes, point = self.slopes()[met], np.maximum(met - 1, 0)
+        return slopes, self.y[point] - slopes * self.x[point]
+
     def extent(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """The least and the greatest value in each range."""
         values = self(self.corners(low, high))
         return values.min(axis=1), values.max(axis=1)
+
+
+def bends(slopes: Floats, sign: int) -> bool:
+    """Whether pieces with these slopes are convex, or with a negative `sign` concave."""
+    return bool((sign * np.diff(slopes) >= -1e-9 * np.abs(slopes).max()).all())
+
+
+POSITIVE_PART = Curve.through([-1.0, 0.0, 1.0], [0.0, 0.0, 1.0], continues=True)
 
 
 class Curves:
@@ -92,3 +109,20 @@ class Curves:
         """The mean slope between two places, or the slope there if they coincide."""
         hair: Floats = 1e-7 * self._width
         return (self(high + hair) - self(low - hair)) / (high - low + 2 * hair)
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """How a curve's values are scaled and then shifted in each step, as by tides or outages."""
+
+    scale: Series
+    shift: Series
+
+    def __call__(self, values: Floats) -> Floats:
+        """The first axis of `values` runs over the steps."""
+        return by_step(self.scale, values) * values + by_step(self.shift, values)
+
+
+def by_step(series: Floats, like: Floats) -> Floats:
+    """A series, shaped to broadcast along the first axis of an array."""
+    return series.reshape(-1, *[1] * (np.ndim(like) - 1))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.model.cascade import Horizon
+from hydrodsl.model.horizon import Horizon
 
 # Not strftime's: they follow the locale, and the language's months do not.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")

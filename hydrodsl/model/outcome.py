@@ -7,7 +7,7 @@ from hydrodsl.arrays import Floats, Ints
 from hydrodsl.clock import Stop
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.rules import Rule, Sense
+from hydrodsl.model.expressions.rules import Rule, Sense
 from hydrodsl.model.schedule import Schedule
 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]

@@ -1,15 +1,22 @@
 """A cascade with something changed, for asking what it would take to keep its rules."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
-from hydrodsl.arrays import Floats
-from hydrodsl.model.breaches import tolerance
-from hydrodsl.model.cascade import Cascade, Horizon
-from hydrodsl.model.rules import Measure, MeasureKind, Objective, Rule
+import numpy as np
 
-Series = TypeVar("Series", Floats, Floats | None)
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components import QUANTITIES
+from hydrodsl.model.expressions import goals
+from hydrodsl.model.expressions.expression import Expression
+from hydrodsl.model.expressions.linear import Linear, Term
+from hydrodsl.model.expressions.periods import OverTime
+from hydrodsl.model.expressions.rules import Objective, Rule
+from hydrodsl.model.horizon import Horizon
+from hydrodsl.model.rebuilding import rebuilt
+from hydrodsl.model.river import River
+
+Measure = Callable[[River, Rule], Expression]
 LOOSENING = 0.8  # of a rule's tolerance; the rest is left for the search's own error
 
 
@@ -21,7 +28,7 @@ def loosened(cascade: Cascade) -> Cascade:
 def eased(rules: Iterable[Rule]) -> list[Rule]:
     found = []
     for rule in rules:
-        ease = LOOSENING * tolerance(rule)
+        ease = LOOSENING * rule.tolerance
         if rule.relation != ">=":
             found.append(replace(rule, relation="<=", limit=rule.limit + ease))
         if rule.relation != "<=":
@@ -39,40 +46,42 @@ def trial(
     rules: Sequence[Rule],
     steps: int,
     goal: Rule | None = None,
-    kind: MeasureKind = "worst",
+    measure: Measure = goals.worst,
 ) -> Cascade:
-    """The first steps under other rules, with no objective but the least miss of `goal`.
+    """The first steps under other rules, with no objective but the least miss of `goal`."""
+    aims = () if goal is None else (goal,)
+    bare = replace(cascade, objectives=(), rules=tuple(rules), goals=aims)
+    short = first_steps(_without_idle_plants(bare), steps)
+    ones = np.ones(len(short.horizon))
+    miss = Linear(tuple(Term(measure(short, each), ones) for each in short.goals), 0 * ones)
+    aim = Objective("miss", "minimize", "", miss, cascade.reservoirs[0].span)
+    return replace(short, objectives=(aim,))
 
-    Plants that no rule can tell from a spillway are left out.
-    """
-    goals = () if goal is None else (_first_steps(goal, steps),)
-    kept = tuple(_first_steps(rule, steps) for rule in rules)
-    named = {
-        term.owner
-        for rule in (*kept, *goals)
-        for term in rule.terms
-        if term.quantity in ("turbine_flow", "spill", "head", "power")
-    } | {pump.target for pump in cascade.pumps}
-    reservoirs = tuple(
-        replace(
-            lake,
-            inflow=lake.inflow[:steps],
-            withdrawal=_cut(lake.withdrawal, steps),
-            evaporation=_cut(lake.evaporation, steps),
-            plant=lake.plant if i in named or lake.spill_to is not None else None,
-        )
+
+def _without_idle_plants(cascade: Cascade) -> Cascade:
+    """Plants that no rule can tell from a spillway are left out."""
+    variables = (v for rule in (*cascade.rules, *cascade.goals) for v in rule.variables)
+    named = {v.owner for v in variables if QUANTITIES[v.quantity].needs == "plant"}
+    named |= {arc.target for arc in cascade.arcs if arc.uphill and arc.target is not None}
+    reservoirs = (
+        lake if i in named or lake.spill_to is not None else replace(lake, plant=None)
         for i, lake in enumerate(cascade.reservoirs)
     )
-    measures = () if goal is None else (Measure(kind, goal=0),)
-    aim = Objective("miss", "minimize", "", measures, cascade.reservoirs[0].span)
-    horizon = Horizon(cascade.horizon.edges[: steps + 1])
-    return Cascade(horizon, reservoirs, (aim,), kept, goals, cascade.pumps, units=cascade.units)
+    return replace(cascade, reservoirs=tuple(reservoirs))
 
 
-def _cut(series: Series, steps: int) -> Series:
-    return series if series is None else series[:steps]
+def first_steps(cascade: Cascade, steps: int) -> Cascade:
+    """With rules and goals for these steps alone. Every feasible schedule's beginning keeps them.
 
-
-def _first_steps(rule: Rule, steps: int) -> Rule:
-    terms = tuple(replace(term, coefficient=term.coefficient[:steps]) for term in rule.terms)
-    return replace(rule, terms=terms, limit=rule.limit[:steps], steps=rule.steps[:steps])
+    The horizon is cut too, unless a figure of a period or a cycle makes early steps look at late.
+    """
+    stated = (*cascade.rules, *cascade.goals)
+    looks_ahead = any(arc.travel.cyclic for arc in cascade.arcs) or any(
+        isinstance(part, OverTime) for rule in stated if not rule.subject for part, _ in rule.walk()
+    )
+    if not looks_ahead:
+        short = rebuilt(cascade, lambda value, mark: value[:steps] if mark == "by step" else value)
+        return replace(short, horizon=Horizon(cascade.horizon.edges[: steps + 1]))
+    early = np.arange(len(cascade.horizon)) < steps
+    cut = tuple(replace(rule, steps=rule.steps & early) for rule in stated)
+    return replace(cascade, rules=cut[: len(cascade.rules)], goals=cut[len(cascade.rules) :])

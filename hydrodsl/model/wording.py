@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hydrodsl.model.cascade import Cascade, DisplayUnit
-from hydrodsl.model.rules import Rule
+from hydrodsl.model.expressions.rules import Rule
 
 
 def amount(
@@ -30,11 +30,8 @@ def amount(
 
 
 def subject(cascade: Cascade, rule: Rule) -> str:
-    """The reservoir or pump that a rule is about."""
-    owners = {
-        (cascade.pumps if term.quantity == "pump_flow" else cascade.reservoirs)[term.owner].name
-        for term in rule.terms
-    }
+    """The component that a rule is about."""
+    owners = {cascade.owners(var.quantity)[var.owner].name for var in rule.variables}
     name = owners.pop() if len(owners) == 1 else rule.name
     return f"`{name}`" if name else "the cascade"
 

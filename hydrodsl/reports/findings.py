@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hydrodsl.model.breaches import tolerance
+from hydrodsl.model.analysis import terms
+from hydrodsl.model.analysis.priorities import priorities
+from hydrodsl.model.analysis.terms import totals
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.measures import measure_value, totals
+from hydrodsl.model.expressions import goals
+from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.outcome import Binding, Outcome, Score, Slack, relative_gap
-from hydrodsl.model.priorities import priorities
-from hydrodsl.model.rules import Measure, Rule
 from hydrodsl.model.wording import amount
 from hydrodsl.reports.formatting.dates import extent, when
 from hydrodsl.reports.formatting.text import Listing, counted, figure, percent, rough, shortened
@@ -25,7 +26,7 @@ STOPS = {"time limit": "Stopped at the time limit", "interrupted": "Interrupted"
 def scope(cascade: Cascade) -> str:
     steps = len(cascade.horizon)
     parts = [counted(len(cascade.reservoirs), "reservoir")]
-    parts += [counted(len(cascade.pumps), "pump")] if cascade.pumps else []
+    parts += [counted(len(own), k.name) for k, own in [*cascade.components.items()][1:] if own]
     return ", ".join([*parts, counted(steps, "step"), extent(cascade.horizon, 0, steps - 1)])
 
 
@@ -200,14 +201,12 @@ def binding_listing(outcome: Outcome, runs: int = 2) -> Listing:
 
 def goal_listing(outcome: Outcome, runs: int = 2) -> Listing:
     cascade, rows = outcome.cascade, []
-    for k, (goal, missed) in enumerate(
-        zip(cascade.goals, goal_misses(outcome).values(), strict=False)
-    ):
-        steps = np.flatnonzero(missed > tolerance(goal))
+    for goal, missed in zip(cascade.goals, goal_misses(outcome).values(), strict=False):
+        steps = np.flatnonzero(missed > goal.tolerance)
         if outcome.schedule is None or not len(steps):
             rows.append([goal.name, quoted(goal), "", "", "never"])
             continue
-        mean = measure_value(cascade, outcome.schedule, Measure("shortfall", goal=k))
+        mean = terms.figure(cascade, outcome.schedule, goals.shortfall(cascade, goal))
         sizes = [amount(cascade, size, goal.unit) for size in (mean, missed.max())]
         rows.append([goal.name, quoted(goal), *sizes, when(cascade.horizon, steps, runs)])
     header = ("Goal", "", "Shortfall", "Worst", "Missed")

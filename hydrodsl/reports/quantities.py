@@ -3,73 +3,59 @@
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.model.measures import miss
+from hydrodsl.model.analysis.terms import system_power
+from hydrodsl.model.components import KINDS
+from hydrodsl.model.components.component import Kind
+from hydrodsl.model.expressions.goals import Miss
 from hydrodsl.model.outcome import Outcome
 
-UNITS = {
-    "storage": "hm3",
-    "level": "m",
-    "inflow": "m3/s",
-    "outflow": "m3/s",
-    "turbine_flow": "m3/s",
-    "spill": "m3/s",
-    "head": "m",
-    "power": "MW",
-    "energy": "GWh",
-    "arrival": "m3/s",
-    "withdrawal": "m3/s",
-    "evaporation": "m3/s",
-}
+RESERVOIR, *STRUCTURES = KINDS
+UNITS = {quantity.name: quantity.unit for quantity in RESERVOIR.quantities if quantity.reported}
+
+
+def series_of(outcome: Outcome, kind: Kind) -> dict[str, dict[str, Floats]]:
+    """By component and quantity. A state begins with its value at the start; NaN is not known."""
+    cascade, schedule = outcome.cascade, outcome.schedule
+    if schedule is None:
+        return {}
+    reported = [quantity for quantity in kind.quantities if quantity.reported]
+    return {
+        member.name: {q.name: member.series(q, index, schedule, cascade.horizon) for q in reported}
+        for index, member in enumerate(cascade.components[kind])
+    }
 
 
 def reservoir_series(outcome: Outcome) -> dict[str, dict[str, Floats]]:
-    """`storage` and `level` begin with their value at the start. NaN is a figure not known."""
-    cascade, schedule = outcome.cascade, outcome.schedule
-    if schedule is None:
-        return {}
-    hours, worth = cascade.horizon.hours, outcome.marginal_value
-    return {
-        lake.name: {
-            "storage": schedule.storage[i],
-            "level": schedule.level[i],
-            "inflow": lake.inflow,
-            "outflow": schedule.outflow[i],
-            "turbine_flow": schedule.turbine_flow[i],
-            "spill": schedule.spill[i],
-            "head": schedule.head[i],
-            "power": schedule.power[i],
-            "energy": schedule.power[i] * hours / 1000,
-            "arrival": schedule.arrival[i],
-            "withdrawal": 0 * hours if lake.withdrawal is None else lake.withdrawal,
-            "evaporation": schedule.evaporation[i],
-            "marginal_value": np.nan * hours if worth is None else worth[i],
-        }
-        for i, lake in enumerate(cascade.reservoirs)
-    }
+    """With the marginal value of water."""
+    lakes, worth = series_of(outcome, RESERVOIR), outcome.marginal_value
+    for i, series in enumerate(lakes.values()):
+        series["marginal_value"] = (
+            np.nan * outcome.cascade.horizon.hours if worth is None else worth[i]
+        )
+    return lakes
+
+
+def structure_series(outcome: Outcome) -> dict[str, dict[str, dict[str, Floats]]]:
+    """For each kind beside reservoirs, by its plural."""
+    return {kind.plural: series_of(outcome, kind) for kind in STRUCTURES}
 
 
 def pump_series(outcome: Outcome) -> dict[str, dict[str, Floats]]:
-    """A pump's `power` is what it consumes."""
-    if outcome.schedule is None:
-        return {}
-    return {
-        pump.name: {"flow": flow, "power": pump.consumption * flow}
-        for pump, flow in zip(outcome.cascade.pumps, outcome.schedule.pump_flow, strict=True)
-    }
+    return structure_series(outcome)["pumps"]
 
 
 def goal_misses(outcome: Outcome) -> dict[str, Floats]:
+    """A goal with `each` has its miss in the last step of each period."""
     cascade, schedule = outcome.cascade, outcome.schedule
     if schedule is None:
         return {}
-    return {goal.name: miss(cascade, schedule, goal) for goal in cascade.goals}
+    return {goal.name: Miss(goal).evaluate(cascade, schedule) for goal in cascade.goals}
 
 
 def net_power(outcome: Outcome) -> Floats:
-    """The system's power, less pumping."""
+    """What the system feeds in, less what it draws."""
     assert outcome.schedule is not None
-    pumping = sum(pump["power"] for pump in pump_series(outcome).values())
-    return np.asarray(outcome.schedule.power.sum(axis=0) - pumping, dtype=float)
+    return system_power(outcome.cascade).evaluate(outcome.cascade, outcome.schedule)
 
 
 def largest_first(outcome: Outcome) -> list[int]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
-from hydrodsl.model.cascade import DisplayUnit, Horizon
+from hydrodsl.model.cascade import DisplayUnit
+from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import findings
 from hydrodsl.reports.formatting.dates import by_period, headings, periods

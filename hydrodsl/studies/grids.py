@@ -11,7 +11,7 @@ from hydrodsl.diagnostics import InputError
 from hydrodsl.methods.exchange.export import compile_model
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.rules import Objective
+from hydrodsl.model.expressions.rules import Objective
 from hydrodsl.reports.comparison import Chart, Comparison, Trace
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.formatting.text import Listing

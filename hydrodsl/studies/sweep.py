@@ -14,8 +14,8 @@ from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.files import read_bytes
 from hydrodsl.language import Template
 from hydrodsl.methods.settings import Settings
+from hydrodsl.model.analysis.terms import totals
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.measures import totals
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.studies.cases import Case
 from hydrodsl.studies.journal import Journal

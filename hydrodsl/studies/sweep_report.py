@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.priorities import sign
 from hydrodsl.reports.comparison import Chart, Comparison, Trace
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.findings import total_units
@@ -35,7 +34,7 @@ def met_in(share: int, values: Sequence[float | None], sign: float) -> float | N
 def sweep_comparison(
     cascade: Cascade, cases: list[Case], rows: list[Row], notes: Sequence[str] = ()
 ) -> Comparison:
-    aims = [_Figure(aim.name, aim.unit, sign(aim)) for aim in cascade.objectives]
+    aims = [_Figure(aim.name, aim.unit, aim.sign) for aim in cascade.objectives]
     figures = {aim.name: aim for aim in aims}
     for name, unit in total_units(cascade).items():
         if unit and (name != "revenue" or cascade.price is not None):

@@ -9,9 +9,8 @@ from dataclasses import replace
 from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.expressions.rules import Objective
 from hydrodsl.model.outcome import relative_gap
-from hydrodsl.model.priorities import sign
-from hydrodsl.model.rules import Objective
 from hydrodsl.reports.comparison import Chart, Comparison, Trace
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.formatting.text import Listing
@@ -56,7 +55,7 @@ def trace_frontier(
     best, worst = (trial.value(first) if trial else None for trial in (near, far))
     remarks = []
     if best is not None and worst is not None:
-        room = sign(first) * (worst - best)
+        room = first.sign * (worst - best)
         if room > 0 and relative_gap(best, worst) > SAME:
             for k in range(1, points - 1):
                 run(f"point {k + 1} of {points}", first, second, room * k / (points - 1))
@@ -75,7 +74,7 @@ def _dominated(trial: Trial, rivals: list[Trial], pair: Pair) -> bool:
         own, theirs = trial.value(aim), rival.value(aim)
         if own is None or theirs is None or relative_gap(own, theirs) <= SAME:
             return 0.0
-        return sign(aim) * (own - theirs)
+        return aim.sign * (own - theirs)
 
     leads = ([lead(rival, aim) for aim in pair] for rival in rivals)
     return any(min(both) >= 0 and max(both) > 0 for both in leads)

@@ -8,9 +8,8 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, InputError
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.measures import objective_value
+from hydrodsl.model.expressions.rules import Objective
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.rules import Objective
 from hydrodsl.reports.formatting.text import figure
 from hydrodsl.reports.formatting.units import shown
 
@@ -33,7 +32,7 @@ class Trial:
     def value(self, objective: Objective) -> float | None:
         """On the exact curves, whether or not this run pursued it."""
         cascade, schedule = self.outcome.cascade, self.outcome.schedule
-        return objective_value(cascade, schedule, objective) if self.usable and schedule else None
+        return objective.value(cascade, schedule) if self.usable and schedule else None
 
 
 class Bench:

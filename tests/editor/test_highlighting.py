@@ -21,7 +21,7 @@ def test_every_word_of_the_language_is_in_the_grammar(root):
         *(f"{word} {{" for word in ("horizon", "objective", *vocabulary.BLOCKS["reservoir"])),
         *(f"{word}(" for word in vocabulary.FUNCTIONS),
         *vocabulary.QUANTITIES,
-        *vocabulary.PUMP_QUANTITIES,
+        *vocabulary.QUANTITIES_OF["pump"],
         *vocabulary.OBJECTIVES,
     ]
     assert [use for use in uses if not any(re.match(rule, use) for rule in known)] == []

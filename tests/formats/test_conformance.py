@@ -5,9 +5,9 @@ from functools import cache
 import pytest
 
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.grid import GridOptions
+from hydrodsl.lowering.piecewise.grid import GridOptions
 from hydrodsl.methods.milp.stages import solve_milp
-from hydrodsl.model.breaches import breaches
+from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.solvers.registry import SOLVERS
 from tests.methods.exchange.rivers import THREE, compiled, river, round_trip, run_command
 from tests.milp.programs import enumerated_optimum, need, relaxed_optimum

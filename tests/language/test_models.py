@@ -10,7 +10,7 @@ import pytest
 from hydrodsl.clock import Clock
 from hydrodsl.language import load
 from hydrodsl.methods.refine import solve_refine
-from hydrodsl.model.breaches import breaches
+from hydrodsl.model.simulation.breaches import breaches
 
 ROOT = Path(__file__).resolve().parents[2]
 OURS = [

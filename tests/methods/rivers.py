@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodsl.language import parse
-from hydrodsl.model.breaches import breaches
-from hydrodsl.model.reach import reach
+from hydrodsl.model.analysis.propagation import propagated
 from hydrodsl.model.schedule import Decisions
-from hydrodsl.model.simulate import simulate
+from hydrodsl.model.simulation.breaches import breaches
+from hydrodsl.model.simulation.simulate import simulate
 
 FOOT = 0.3048
 METRIC = {"hm3": (1, "hm3"), "m3/s": (1, "m3/s"), "m": (1, "m"), "MW": (1, "MW")}
@@ -159,7 +159,7 @@ class River:
 
 def chance_schedules(cascade, near, count, seed):
     """Schedules that keep every rule, from random storages: some anywhere, some close to `near`."""
-    rng, ranges = np.random.default_rng(seed), reach(cascade)
+    rng, ranges = np.random.default_rng(seed), propagated(cascade)
     stores = np.array([lake.stores for lake in cascade.reservoirs])[:, None]
     for _ in range(count):
         share = rng.choice([1.0, 0.3, 0.03, 0.003])
@@ -167,7 +167,8 @@ def chance_schedules(cascade, near, count, seed):
         def draw(known, ends, share=share):
             return known + share * (rng.uniform(*ends) - known)
 
-        storage, pumped = draw(near.storage, ranges.storage), draw(near.pump_flow, ranges.pump_flow)
+        storage = draw(near.storage, ranges["storage"])
+        pumped = {key: draw(near[key], ranges[key]) for key in near.others if key in ranges}
         turbine = np.where(rng.random(near.outflow.shape) < 0.3, near.turbine_flow, np.nan)
         outflow = np.where(stores, near.outflow, np.nan)
         for _ in range(2 * len(cascade.reservoirs)):  # each pass settles one more lake

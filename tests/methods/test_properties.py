@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from hydrodsl.clock import Clock
 from hydrodsl.methods.milp.stages import solve_milp
 from hydrodsl.methods.refine import solve_refine
-from hydrodsl.model.measures import excess
 from tests.methods.rivers import US, River
 
 seeds = st.integers(0, 10**6)
@@ -20,8 +19,8 @@ def water_is_accounted_for(cascade, schedule):
     came = gone = 0.0
     for i, lake in enumerate(cascade.reservoirs):
         came += volume @ lake.inflow
-        if lake.past_outflow is not None:
-            came += lake.past_outflow.flows[-1] * lake.delay * 0.0036
+        if lake.travel.past is not None:
+            came += lake.travel.past.flows[-1] * lake.travel.longest * 0.0036
         gone += schedule.storage[i, -1] - schedule.storage[i, 0] + schedule.in_transit[i]
         gone += volume @ schedule.evaporation[i]
         gone += 0.0 if lake.withdrawal is None else volume @ lake.withdrawal
@@ -31,7 +30,7 @@ def water_is_accounted_for(cascade, schedule):
 
 def rules_hold(cascade, schedule):
     for rule in cascade.rules:
-        assert (excess(cascade, schedule, rule) <= 1e-6 * np.maximum(abs(rule.limit), 1)).all()
+        assert (rule.excess(cascade, schedule) <= 1e-6 * np.maximum(abs(rule.limit), 1)).all()
     assert min(schedule.outflow.min(), schedule.spill.min(), schedule.turbine_flow.min()) >= -1e-6
     for i, lake in enumerate(cascade.reservoirs):
         if lake.stores:

@@ -117,7 +117,7 @@ def ask_history(table, rng):
 
 def ask_schedule(table, rng):
     flows = read_flows(table.path, RIVER)
-    return [flows.outflow[0], flows.pump_flow[0]]
+    return [flows.outflow[0], flows["pump_flow"][0]]
 
 
 def ask_text(table, rng):

@@ -1,12 +1,16 @@
 """The settings of one block, each checked for its kind, dimension and range."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.language.evaluate.evaluator import Evaluator
-from hydrodsl.language.evaluate.names import find_owner
+from hydrodsl.language.evaluate import lists
+from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
+from hydrodsl.language.evaluate.measuring import in_unit
+from hydrodsl.language.evaluate.names import find_owner, is_word
 from hydrodsl.language.evaluate.values import (
     Amount,
     Points,
@@ -21,7 +25,7 @@ from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.units import PLAIN, Dimension, fixed_unit, noun
 from hydrodsl.language.vocabulary import KEYS
-from hydrodsl.model.curve import Curve
+from hydrodsl.model.curve import Curve, Movement
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,9 @@ class Fields:
         node, of = self.node(key), of or self.dimension(key)
         if not isinstance(value, Points):
             return Curve.constant(float(as_constant(value, node, f"`{key}`", of).known))
+        if value.moves:
+            advice = "only `tailwater` and `turbine_limit` may be shifted or scaled by a series"
+            raise node.at.error("E114", f"`{key}` must be one curve for the whole horizon", advice)
         if (value.x.dimension, value.y.dimension) != (by, of):
             currency = self.evaluator.context.currency
             advice = f"write `curve {fixed_unit(by)} -> {fixed_unit(of, currency)}`"
@@ -81,6 +88,50 @@ class Fields:
             raise at.error("E112", message, advice, label=label)
         check_size(value.y.known, node.at)
         return Curve.through(value.x.known, value.y.known)
+
+    def moving_curve(self, key: str, by: Dimension, value: Value) -> tuple[Curve, Movement | None]:
+        """A curve or constant, which a series may shift or scale, or a series by itself."""
+        series = self.evaluator.context.series
+        if isinstance(value, Points) and value.moves:
+            curve = self.curve(key, by, replace(value, scale=1.0, shift=0.0))
+            return curve, Movement(series(value.scale), series(value.shift))
+        if isinstance(value, Amount) and value.is_series:
+            known = as_known(value, self.node(key), f"`{key}`", self.dimension(key)).known
+            return Curve.constant(0.0), Movement(series(1.0), series(known))
+        return self.curve(key, by, value), None
+
+    def listed(self, key: str) -> Amount:
+        """A constant, or a list of any length that is no series."""
+        context, scope = self.evaluator.context, Scope(self.section.owner)
+        *names, node = tree.trail(self.node(key), context.lets)
+        inner = node.value if isinstance(node, tree.Measured) else node
+        if not isinstance(inner, tree.Items | tree.Figures):
+            amount = as_constant(self.value(key), self.node(key), f"`{key}`")
+        else:
+            context.used.update(name.text for name in names if isinstance(name, tree.Name))
+            if not len(inner.values):
+                raise inner.at.error("E114", f"`{key}` needs at least one value")
+            amount = lists.figures(self.evaluator, inner, scope)
+            if isinstance(node, tree.Measured):
+                plain = as_known(amount, inner, "what a unit follows", PLAIN)
+                amount = in_unit(plain.known, context.unit(node.unit))
+        amount = as_known(amount, node, f"`{key}`", self.dimension(key))
+        self.check_not_negative(key, amount)
+        return amount
+
+    def is_word(self, key: str, word: str) -> bool:
+        return is_word(self.evaluator, self.section, key, word)
+
+    def read_all(self, readers: dict[str, Callable[[str], Any]], *required: str) -> dict[str, Any]:
+        """What the readers make of the keys that are there, if all of them are sound."""
+        parts, wanted = {}, [key for key in readers if key in self or key in required]
+        for key in wanted:
+            with self.evaluator.context.findings:
+                self.require(key)
+                parts[key] = readers[key](key)
+        if len(parts) < len(wanted):
+            raise Reported
+        return parts
 
     def reservoir(self, key: str) -> int:
         node = self.node(key)

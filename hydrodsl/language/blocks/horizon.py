@@ -16,7 +16,7 @@ from hydrodsl.language.limits import MOST_STEPS
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.units import DEKADS, MONTHS, PLAIN, TIME, Dimension
-from hydrodsl.model.cascade import Horizon
+from hydrodsl.model.horizon import Horizon
 
 _FORMS = "write `12 months`, `52 weeks`, `168 hours` or `96 * 15 minutes`"
 _END_OF_TIME = np.datetime64("9999-12-31T23:59:59")

@@ -1,27 +1,29 @@
 """The `objective` block."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from hydrodsl.language.blocks import terms
+from hydrodsl.language.evaluate.arithmetic import scaled
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
+from hydrodsl.language.evaluate.operators import linear_of
+from hydrodsl.language.evaluate.pending import Pending
 from hydrodsl.language.evaluate.values import (
     Amount,
     as_amount,
     as_constant,
-    check_size,
     wrong_dimension,
 )
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax.tree import Node, ObjectiveLine
 from hydrodsl.language.units import PLAIN, Dimension, fixed_unit
-from hydrodsl.model.rules import Linear, Measure, Objective, Sense
-
-_ONLY: dict[str, Sense] = {
-    "min": "maximize", "firm_power": "maximize",
-    "max": "minimize", "shortfall": "minimize", "worst": "minimize",
-}  # fmt: skip
+from hydrodsl.model.expressions.applied import Applied
+from hydrodsl.model.expressions.linear import Linear
+from hydrodsl.model.expressions.rules import Objective, Relation, Rule
+from hydrodsl.model.rebuilding import rebuilt
 
 
 def read_objectives(evaluator: Evaluator, section: Section) -> tuple[Objective, ...]:
@@ -55,11 +57,12 @@ def _check_one_form(aims: list[ObjectiveLine]) -> None:
 def _objective(evaluator: Evaluator, aim: ObjectiveLine, scope: Scope) -> Objective:
     context = evaluator.context
     amount = as_amount(evaluator.value(aim.value, scope), aim.value, "an objective")
+    is_share = all(getattr(of, "label", "") in terms.SHARES for of in amount.terms)
     objective = Objective(
         aim.value.at.one_line,
         "minimize" if aim.sense.text.startswith("min") else "maximize",
-        fixed_unit(amount.dimension, context.currency),
-        _measures(evaluator, amount, aim.value),
+        "%" if is_share else fixed_unit(amount.dimension, context.currency),
+        _figure(evaluator, scaled(amount, 100.0) if is_share else amount, aim.value),
         aim.at.span,
     )
     top = Scope(context.layout.top)
@@ -73,9 +76,10 @@ def _objective(evaluator: Evaluator, aim: ObjectiveLine, scope: Scope) -> Object
     return objective
 
 
-def _measures(evaluator: Evaluator, amount: Amount, node: Node) -> tuple[Measure, ...]:
+def _figure(evaluator: Evaluator, amount: Amount, node: Node) -> Linear:
+    whole = linear_of(evaluator.context, amount, node)
     figures = (amount.known, *amount.terms.values())
-    if any(np.ndim(f) for f in figures) or not all(isinstance(u, Measure) for u in amount.terms):
+    if any(np.ndim(figure) for figure in figures) or terms.varies(terms.outermost(whole)):
         advice = "put what varies inside `total(...)`, `mean(...)`, `min(...)` or `max(...)`"
         raise node.at.error(
             "E220", f"{node.at.quoted} has a value in each step, not one in all", advice
@@ -83,12 +87,7 @@ def _measures(evaluator: Evaluator, amount: Amount, node: Node) -> tuple[Measure
     if not amount.terms:
         advice = "aim for `energy`, `revenue`, `spill` or another figure of the schedule"
         raise node.at.error("E220", f"{node.at.quoted} is the same for every schedule", advice)
-    check_size(np.array(figures), node.at)
-    terms = amount.terms.items()
-    measures = [replace(m, factor=float(factor)) for m, factor in terms if isinstance(m, Measure)]
-    if amount.known:
-        measures.append(Measure("mean", 1.0, Linear((), evaluator.context.series(amount.known))))
-    return tuple(measures)
+    return whole
 
 
 def _within(objective: Objective, slack: Amount, node: Node, dimension: Dimension) -> Objective:
@@ -106,18 +105,35 @@ def _within(objective: Objective, slack: Amount, node: Node, dimension: Dimensio
 
 
 def _check_direction(objective: Objective, aim: ObjectiveLine) -> None:
-    """The least of several values is linear only when pushed up, the most only when pushed down."""
-    push = 1.0 if objective.sense == "maximize" else -1.0
-    push *= 1.0 if objective.weight is None else objective.weight
-    for measure in objective.measures:
-        only = _ONLY.get(measure.kind)
-        if only is None or (measure.of is not None and not measure.of.terms):
-            continue
-        if push * measure.factor * (1 if only == "maximize" else -1) < 0:
-            name = measure.kind if measure.kind == "firm_power" else f"{measure.kind}(...)"
-            cause = "a negative factor or weight turns it round" if only == objective.sense else ""
-            message = f"`{name}` can only be {only[:-3]}ised"
+    """To make a goal's miss as large as it can be is a slip."""
+    walk = list(objective.expression.walk(objective.harm))
+    terms.check_direction(walk, aim.value.at)
+    for part, harm in walk:
+        if isinstance(part, Pending) and part.label in ("shortfall", "worst") and harm.min() < 0:
+            turned = objective.sense == "minimize"
+            cause = "a negative factor or weight turns it round" if turned else ""
+            message = f"`{part.label}(...)` can only be minimised"
             advice = (
-                f"write `{only}`, or aim for a `mean(...)` or `total(...)`, which go either way"
+                "write `minimize`, or aim for a `mean(...)` or `total(...)`, which go either way"
             )
             raise aim.value.at.error("E220", message, advice, label=cause)
+
+
+def within_curves(objective: Objective) -> tuple[Objective, list[Rule]]:
+    """In an objective, the ends of a curve limit its argument, so that nothing comes free."""
+    rules = []
+    text = f"each curve in `{objective.name}` stays within its points"
+    for part, harm in objective.expression.walk(objective.harm):
+        if isinstance(part, Applied) and isinstance(part.of, Linear) and not part.curve.is_constant:
+            ends: dict[Relation, float] = {">=": part.curve.x[0], "<=": part.curve.x[-1]}
+            for relation, end in ends.items():
+                limit, steps = end - part.of.constant, harm != 0
+                rules.append(
+                    Rule(part.of.terms, relation, limit, steps, part.unit, text, objective.span)
+                )
+
+    def extended(part: Any, _: str) -> Any:
+        is_applied = isinstance(part, Applied)
+        return replace(part, curve=replace(part.curve, continues=True)) if is_applied else part
+
+    return rebuilt(objective, extended) if rules else objective, rules

@@ -1,102 +1,117 @@
-"""The `plant` and `pump` blocks."""
+"""The `plant` block."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hydrodsl.language import units
 from hydrodsl.language.blocks.fields import Fields
-from hydrodsl.language.evaluate.values import Amount, Points, as_constant, described, wrong_kind
-from hydrodsl.language.faults import Reported
-from hydrodsl.model.cascade import Plant, Pump
+from hydrodsl.language.evaluate.values import (
+    Amount,
+    Points,
+    as_constant,
+    as_known,
+    described,
+    wrong_kind,
+)
+from hydrodsl.model.components.production import Plant
 from hydrodsl.model.curve import Curve
-from hydrodsl.model.rules import Rule
 
 PERFECT_EFFICIENCY = 9.81e-3  # MW/(m3/s)/m
 _TEXTBOOK_EFFICIENCY = 10e-3  # with g rounded to 10, as in sums done by hand
+_FORMS = "write it like `90 %` or `8.8 kW/(m3/s)/m`"
 
-
-def _read_all(fields: Fields, readers: dict[str, Callable[[str], Any]], *required: str) -> Any:
-    """What the readers make of the keys that are there, if all of them are sound."""
-    parts, wanted = {}, [key for key in readers if key in fields or key in required]
-    for key in wanted:
-        with fields.evaluator.context.findings:
-            fields.require(key)
-            parts[key] = readers[key](key)
-    if len(parts) < len(wanted):
-        raise Reported
-    return parts
+Parts = dict[str, Any]  # fields of `Plant`
 
 
 def read_plant(fields: Fields) -> Plant:
-    section = fields.section
-    if section.lacks("capacity") and section.lacks("turbine_limit"):
+    section, by_output = fields.section, "output" in fields
+    if by_output and "efficiency" in fields:
+        first = section.settings["efficiency"].key.at.label("so does this")
+        at, message = section.settings["output"].key.at, "a plant has `efficiency` or `output`"
+        raise at.error("E103", message, "keep one of them", first, label="this gives its power")
+    ends = by_output and isinstance(fields.value("output"), Points)
+    if section.lacks("capacity") and section.lacks("turbine_limit") and not ends:
         message = f"{section.title} has neither `capacity` nor `turbine_limit`"
         advice = "add `capacity = 100 MW` or `turbine_limit = 120 m3/s`, or both"
         fields.evaluator.context.findings.add(section.at.diagnostic("E104", message, advice))
-    readers: dict[str, Callable[[str], Any]] = {
-        "efficiency": lambda key: _efficiency(fields, key),
+    readers: dict[str, Callable[[str], Parts]] = {
+        "efficiency": lambda key: read_efficiency(fields, key),
+        "output": lambda key: {"output": read_output(fields, key)},
         "turbine_limit": lambda key: _turbine_limit(fields, key),
-        **dict.fromkeys(("capacity", "head_loss", "spill_weight"), fields.constant),
+        "capacity": lambda key: _capacity(fields, key),
+        "head_loss": lambda key: read_head_loss(fields, key),
+        "spill_weight": lambda key: {key: fields.constant(key)},
     }
-    return Plant(**_read_all(fields, readers, "efficiency"))
+    parts: Parts = {"efficiency": PERFECT_EFFICIENCY}
+    for found in fields.read_all(readers, *["efficiency"] * section.lacks("output")).values():
+        parts |= found
+    return Plant(**parts)
 
 
-def _efficiency(fields: Fields, key: str) -> float:
-    value, at = fields.value(key), fields.node(key).at
-    forms = "write it like `90 %` or `8.8 kW/(m3/s)/m`"
-    if isinstance(value, Amount) and value.dimension == units.PLAIN and not value.is_percentage:
-        raise at.error("E111", "a unit is missing: `efficiency` needs one", forms)
-    if not isinstance(value, Amount):
-        raise wrong_kind(fields.node(key), f"`{key}`", "a constant", described(value), forms)
-    wanted = units.PLAIN if value.is_percentage else units.EFFICIENCY
-    amount = as_constant(value, fields.node(key), f"`{key}`", wanted)
-    efficiency = float(amount.known) * (PERFECT_EFFICIENCY if amount.is_percentage else 1.0)
-    share = efficiency / PERFECT_EFFICIENCY
+def read_efficiency(fields: Fields, key: str) -> Parts:
+    value, node = fields.value(key), fields.node(key)
+    amount = value.y if isinstance(value, Points) else value
+    if not isinstance(amount, Amount):
+        raise wrong_kind(node, f"`{key}`", "a constant or a curve", described(value), _FORMS)
+    if amount.dimension == units.PLAIN and not amount.is_percentage:
+        raise node.at.error("E111", "a unit is missing: `efficiency` needs one", _FORMS)
+    wanted = units.PLAIN if amount.is_percentage else units.EFFICIENCY
+    curve = fields.curve(key, units.FLOW, value, wanted)
+    curve = replace(curve, y=curve.y * (PERFECT_EFFICIENCY if amount.is_percentage else 1.0))
+    best = float(curve.y.max())
+    check_efficiency(fields, key, best, amount.is_percentage)
+    fields.check_not_negative(key, amount)
+    return {"efficiency": best, "by_flow": curve if np.ptp(curve.y) else None}
+
+
+def check_efficiency(fields: Fields, key: str, best: float, is_percentage: bool) -> None:
+    at, share = fields.node(key).at, best / PERFECT_EFFICIENCY
     label = f"this is {100 * share:.6g} % of 9.81 kW/(m3/s)/m"
-    most = PERFECT_EFFICIENCY if amount.is_percentage else _TEXTBOOK_EFFICIENCY
-    if efficiency > most * (1 + 1e-9):
-        raise at.error("E204", "`efficiency` is above 100 %", forms, label=label)
+    if best > (PERFECT_EFFICIENCY if is_percentage else _TEXTBOOK_EFFICIENCY) * (1 + 1e-9):
+        raise at.error("E204", "`efficiency` is above 100 %", _FORMS, label=label)
     if share < 1e-9:
-        raise at.error("E204", "`efficiency` must be above zero", forms, label=label)
+        raise at.error("E204", "`efficiency` must be above zero", _FORMS, label=label)
     if not 0.2 <= share <= 1 + 1e-9:
         message = "`efficiency` is " + ("very low" if share < 1 else "a little above 100 %")
-        warning = at.diagnostic("W202", message, forms, label=label)
-        fields.evaluator.context.findings.add(warning)
-    return efficiency
+        fields.evaluator.context.findings.add(at.diagnostic("W202", message, _FORMS, label=label))
 
 
-def _turbine_limit(fields: Fields, key: str) -> Curve:
-    value = fields.value(key)
-    curve = fields.curve(key, units.LENGTH, value)
+def read_output(fields: Fields, key: str) -> Curve:
+    """A constant is a line that continues. A curve begins with no power at no flow."""
+    value, at = fields.value(key), fields.node(key).at
+    if not isinstance(value, Points):
+        if (rate := fields.constant(key)) <= 0:
+            raise at.error("E204", "`output` must be above zero")
+        return Curve.through([0.0, 1.0], [0.0, rate], continues=True)
+    curve = fields.curve(key, units.FLOW, value, units.POWER)
+    fields.check_not_negative(key, value.y)
+    if curve.x[0] < 0 or curve.x[-1] <= 0 or (curve.x[0] == 0 and curve.y[0] != 0):
+        message = "an `output` curve runs from no power at no flow to some flow"
+        raise value.place(0).error("E202", message, "begin it with `0: 0`")
+    return curve if curve.x[0] == 0 else Curve(np.r_[0.0, curve.x], np.r_[0.0, curve.y])
+
+
+def read_head_loss(fields: Fields, key: str) -> Parts:
+    what = f"`{key}`"
+    amount = as_constant(fields.value(key), fields.node(key), what, units.LENGTH, units.FRICTION)
+    fields.check_not_negative(key, amount)
+    return {"head_loss" if amount.dimension == units.LENGTH else "friction": float(amount.known)}
+
+
+def _capacity(fields: Fields, key: str) -> Parts:
+    amount = as_known(fields.value(key), fields.node(key), f"`{key}`", units.POWER)
+    fields.check_not_negative(key, amount)
+    series = fields.evaluator.context.series(amount.known)
+    return {"capacity": float(series.max()), "capacities": series if np.ptp(series) else None}
+
+
+def _turbine_limit(fields: Fields, key: str) -> Parts:
+    curve, outage = fields.moving_curve(key, units.LENGTH, value := fields.value(key))
     assert isinstance(value, Amount | Points)
-    fields.check_not_negative(key, value.y if isinstance(value, Points) else value)
-    return curve
-
-
-def read_pump(fields: Fields, rules: list[Rule] | None) -> Pump:
-    """`rules` are those on the pump's flow alone, or None if some rule could not be read."""
-    section = fields.section
-    readers: dict[str, Callable[[str], Any]] = {
-        "from": fields.reservoir,
-        "to": fields.reservoir,
-        "consumption": fields.constant,
-    }
-    limit = np.full(fields.evaluator.context.count, np.inf)
-    for rule in rules or ():
-        if rule.relation != ">=" and (rule.terms[0].coefficient == 1).all():
-            limit = np.where(rule.steps, np.minimum(limit, rule.limit), limit)
-    if rules is not None and np.isinf(limit).any() and section.lacks("flow"):
-        where = "" if np.isinf(limit).all() else f" in step {np.isinf(limit).argmax() + 1}"
-        message = f"the pump `{section.name}` has no limit on its flow{where}"
-        advice = "add a rule for all steps, such as `flow <= 80 m3/s`"
-        fields.evaluator.context.findings.add(section.at.diagnostic("E104", message, advice))
-    parts = _read_all(fields, readers, *readers)
-    if parts["from"] == parts["to"]:
-        message = f"the pump `{section.name}` fills the reservoir that it draws from"
-        raise fields.node("to").at.error("E201", message, "`from` and `to` must differ")
-    most = max(float(limit.max()), 0.0)
-    return Pump(
-        section.name, section.at.span, parts["from"], parts["to"], parts["consumption"], most
-    )
+    flows = curve.y if outage is None else outage(curve.y[None])
+    like = value.y if isinstance(value, Points) else value
+    fields.check_not_negative(key, replace(like, known=flows))
+    return {"turbine_limit": curve, "outage": outage}

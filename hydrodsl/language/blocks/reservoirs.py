@@ -9,18 +9,20 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.language import units
 from hydrodsl.language.blocks.fields import Fields
-from hydrodsl.language.blocks.history import read_history
 from hydrodsl.language.blocks.plants import read_plant
+from hydrodsl.language.blocks.travel import read_travel
 from hydrodsl.language.evaluate.names import needs
-from hydrodsl.language.evaluate.values import Amount, Backwater, Points, as_constant
+from hydrodsl.language.evaluate.operators import level_of
+from hydrodsl.language.evaluate.values import Amount, Backwater, Points, Value, as_constant
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax.tree import Node
-from hydrodsl.model.cascade import Reservoir
+from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.curve import Curve
+from hydrodsl.model.expressions.extremes import MAX, Extreme
+from hydrodsl.model.expressions.linear import Linear
 
 ROUNDING = 1e-6  # a limit may miss the end of a curve by this share, as converted units do
-_LONGEST_DELAY = 100 * 8766  # hours
 
 
 @dataclass(eq=False)
@@ -29,6 +31,7 @@ class Lake:
 
     fields: Fields
     parts: dict[str, Any] = field(default_factory=dict)  # the sound fields of `Reservoir`
+    dead_storage: float | None = None
 
     @property
     def section(self) -> Section:
@@ -49,17 +52,24 @@ def read_lake(fields: Fields) -> Lake:
     for key, reader in _READERS.items():
         if key in fields:
             with findings:
-                lake.parts[key] = reader(lake, key)
+                lake.parts[_FIELDS.get(key, key)] = reader(lake, key)
+    with findings:
+        lake.parts["travel"] = read_travel(fields, "past_outflow")
     if (plant := fields.section.blocks.get("plant")) is not None:
-        for key in ("forebay", "tailwater"):
-            with findings:
-                fields.require(key, ", which its plant needs")
         with findings:
             lake.parts["plant"] = read_plant(Fields(fields.evaluator, plant))
-    if lake.parts.get("delay"):
-        with findings:
-            fields.require("past_outflow", ", which its `delay` needs")
+        for key in ("forebay", "tailwater") if _needs_levels(lake, plant) else ():
+            with findings:
+                fields.require(key, ", which its plant needs")
     return lake
+
+
+def _needs_levels(lake: Lake, section: Section) -> bool:
+    """A plant with an `output` does without, unless something else in it speaks of head."""
+    if section.lacks("output") or "tailwater" in lake.fields or "head_loss" in section.settings:
+        return True
+    limit = getattr(lake.parts.get("plant"), "turbine_limit", None)
+    return limit is not None and not limit.is_constant
 
 
 def _need_storage(lake: Lake, key: str, what: str) -> None:
@@ -67,8 +77,15 @@ def _need_storage(lake: Lake, key: str, what: str) -> None:
         raise needs(lake.section, lake.section.settings[key].key, what, "initial")
 
 
-def _forebay(lake: Lake, key: str) -> Curve:
+def _forebay(lake: Lake, key: str) -> Curve | None:
     value = lake.fields.value(key)
+    if (other := level_of(value)) is not None:
+        if other == lake.section.index or not lake.section.lacks("initial"):
+            message = "only a place that stores nothing can take its level from another lake"
+            advice = "give it a `forebay` of its own, or leave out `initial`"
+            raise lake.fields.node(key).at.error("E205", message, advice)
+        lake.parts["forebay_of"] = other
+        return None
     curve = lake.fields.curve(key, units.VOLUME, value)
     if not isinstance(value, Points):
         return curve
@@ -89,19 +106,34 @@ def _forebay(lake: Lake, key: str) -> Curve:
 
 
 def _initial(lake: Lake, key: str) -> float:
+    return np.nan if lake.fields.is_word(key, "free") else _storage(lake, key)
+
+
+def _dead_storage(lake: Lake, key: str) -> bool:
+    _need_storage(lake, key, "`dead_storage`")
+    lake.dead_storage = _storage(lake, key)
+    return True
+
+
+def _storage(lake: Lake, key: str) -> float:
+    """A volume, or a level on the forebay curve."""
     node = lake.fields.node(key)
-    amount = as_constant(lake.fields.value(key), node, "`initial`", units.VOLUME, units.LENGTH)
+    amount = as_constant(lake.fields.value(key), node, f"`{key}`", units.VOLUME, units.LENGTH)
     figure, curve = float(amount.known), lake.forebay_curve
     if amount.dimension == units.VOLUME:
         lake.fields.check_not_negative(key, amount)
     elif curve is None:
         if "forebay" not in lake.parts and not lake.section.lacks("forebay"):
             raise Reported
-        advice = "give `initial` as a volume, or the `forebay` as a curve"
-        raise node.at.error("E205", "an `initial` level needs a `forebay` curve", advice)
+        advice = f"give `{key}` as a volume, or the `forebay` as a curve"
+        raise node.at.error(
+            "E205",
+            f"{'an' if key == 'initial' else 'a'} `{key}` level needs a `forebay` curve",
+            advice,
+        )
     if curve is None:
         return figure
-    check_on_curve(lake, amount, figure, node, "`initial`")
+    check_on_curve(lake, amount, figure, node, f"`{key}`")
     storage = figure if amount.dimension == units.VOLUME else curve.inverse()(figure)
     return float(np.clip(storage, max(curve.x[0], 0.0), curve.x[-1]))
 
@@ -127,33 +159,65 @@ def check_on_curve(lake: Lake, like: Amount, figure: float, node: Node, what: st
 
 
 def _tailwater(lake: Lake, key: str) -> Curve:
-    value, at = lake.fields.value(key), lake.fields.node(key).at
-    if isinstance(value, Backwater):
-        if value.lake == lake.section.index:
+    (value, below), at = _backwater(lake.fields.value(key)), lake.fields.node(key).at
+    if below is not None:
+        if below == lake.section.index:
             advice = "name the reservoir below: `max(curve, Lower.level)`"
             raise at.error("E201", f"`{lake.section.name}` cannot back up against itself", advice)
-        lake.parts["backwater"], value = value.lake, value.tailwater
+        lake.parts["backwater"] = below
     elif isinstance(value, Amount) and value.terms:
         advice = (
             "for backwater write `max(curve m3/s -> m { ... }, Lower.level)`, with nothing added"
         )
         raise at.error("E114", "`tailwater` must be a level or a curve", advice)
-    curve = lake.fields.curve(key, units.FLOW, value)
+    curve, lake.parts["tide"] = lake.fields.moving_curve(key, units.FLOW, value)
     falls = np.flatnonzero(np.diff(curve.y) < 0)
     if isinstance(value, Points) and len(falls):
         first = int(falls[0]) + 1
-        message = f"the `tailwater` of `{lake.section.name}` falls as the outflow grows"
+        message = "this `tailwater` falls as the outflow grows"
         label = f"it is lower at {value.x.shown(curve.x[first])} than before"
         warning = value.place(first).diagnostic("W203", message, "check the points", label=label)
         lake.fields.evaluator.context.findings.add(warning)
     return replace(curve, continues=True)
 
 
+def _backwater(value: Value) -> tuple[Value, int | None]:
+    """The two parts of `max(tailwater, Lower.level)`, or the value by itself."""
+    if isinstance(value, Backwater):
+        return value.tailwater, value.lake
+    if isinstance(value, Amount) and not np.any(value.known) and len(value.terms) == 1:
+        ((of, factor),) = value.terms.items()
+        if isinstance(of, Extreme) and of.sign == MAX and np.all(factor == 1):
+            parts = [_as_amount(part, value) for part in of.parts if isinstance(part, Linear)]
+            for own, other in (parts, parts[::-1]) if len(parts) == 2 else ():
+                if not own.terms and (lake := level_of(other)) is not None:
+                    return own, lake
+    return value, None
+
+
+def _as_amount(part: Linear, like: Amount) -> Amount:
+    known = part.constant if np.ptp(part.constant) else float(part.constant[0])
+    return Amount(known, like.dimension, {term.of: term.coefficient for term in part.terms})
+
+
+def _area(lake: Lake, key: str) -> Curve:
+    _need_storage(lake, key, "`area`")
+    curve = lake.fields.curve(key, units.VOLUME, lake.fields.value(key))
+    lake.fields.check_not_negative(key, Amount(curve.y, units.AREA))
+    return curve
+
+
+def _past(lake: Lake, key: str) -> dict[str, float]:
+    if lake.section.lacks("plant"):
+        raise needs(lake.section, lake.section.settings[key].key, f"`{key}`", "plant")
+    return {**lake.parts.get("before", {}), key.removeprefix("past_"): lake.fields.constant(key)}
+
+
 def _evaporation(lake: Lake, key: str) -> Floats:
     depth = lake.fields.series(key)
     constant = "forebay" in lake.parts and lake.forebay_curve is None
-    if constant or lake.section.lacks("forebay"):
-        advice = "the curve gives the lake's area; without one, state the loss as a `withdrawal`"
+    if (constant or lake.section.lacks("forebay")) and lake.section.lacks("area"):
+        advice = "the curve gives the lake's area; without one, add an `area` or use `withdrawal`"
         at = lake.section.settings[key].key.at
         raise at.error("E205", "`evaporation` needs a `forebay` curve", advice)
     return depth
@@ -166,13 +230,6 @@ def _water_value(lake: Lake, key: str) -> Curve:
         return lake.fields.curve(key, units.VOLUME, value, units.MONEY)
     price = as_constant(value, lake.fields.node(key), "`water_value`", units.WATER_PRICE)
     return Curve.through([0.0, 1.0], [0.0, float(price.known)], continues=True)
-
-
-def _delay(lake: Lake, key: str) -> float:
-    hours = lake.fields.constant(key)
-    if hours > _LONGEST_DELAY:
-        raise lake.fields.node(key).at.error("E204", "a `delay` cannot be longer than a century")
-    return hours
 
 
 def _spill_to(lake: Lake, key: str) -> int | None:
@@ -196,6 +253,9 @@ _READERS: dict[str, Callable[[Lake, str], Any]] = {
     "tailwater": _tailwater,
     "evaporation": _evaporation,
     "water_value": _water_value,
-    "delay": _delay,
-    "past_outflow": lambda lake, key: read_history(lake.fields, lake.parts.get("delay", 0.0)),
+    "area": _area,
+    "dead_storage": _dead_storage,
+    "past_turbine_flow": _past,
+    "past_power": _past,
 }
+_FIELDS = {"dead_storage": "dries", "past_turbine_flow": "before", "past_power": "before"}

@@ -6,23 +6,33 @@ import numpy as np
 
 from hydrodsl.diagnostics import InputError
 from hydrodsl.language import units
+from hydrodsl.language.blocks import terms
 from hydrodsl.language.blocks.reservoirs import Lake
 from hydrodsl.language.evaluate.arithmetic import add_amounts, match_dimensions, scaled
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
-from hydrodsl.language.evaluate.functions import terms_of
 from hydrodsl.language.evaluate.names import needs
+from hydrodsl.language.evaluate.operators import linear_of
+from hydrodsl.language.evaluate.pending import Pending
 from hydrodsl.language.evaluate.seasons import chosen_steps
-from hydrodsl.language.evaluate.values import Amount, Variable, as_amount, as_constant, check_size
+from hydrodsl.language.evaluate.values import Amount, as_amount, as_constant
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Comparison, Node
 from hydrodsl.language.units import Dimension, fixed_unit
-from hydrodsl.language.vocabulary import KEYS, QUANTITIES
-from hydrodsl.model.rules import Relation, Rule
+from hydrodsl.language.vocabulary import KEYS
+from hydrodsl.model.components import QUANTITIES
+from hydrodsl.model.expressions.extremes import MAX, Extreme
+from hydrodsl.model.expressions.linear import Rate, Start, Term, Var
+from hydrodsl.model.expressions.rules import SIDES, Relation, Rule
+from hydrodsl.model.rebuilding import rebuilt
 
 _RELATIONS: dict[str, Relation] = {"<=": "<=", "≤": "<=", ">=": ">=", "≥": ">=", "==": "=="}
 _TURNED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "==": "=="}
+_MIRROR = str.maketrans("<>≤≥", "><≥≤")
+_OPPOSITE = {
+    "<": ">=", "<=": ">=", "≤": ">=", ">": "<=", ">=": "<=", "≥": "<=", "==": "==", "!=": "==",
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,23 +47,68 @@ class Stated:
 
 
 def comparisons(section: Section) -> list[Comparison]:
-    """The rules of a block in the order written, with `final = ...` as one of them."""
-    final = section.settings.get("final")
-    if final is None:
-        return section.rules
-    left, equals = tree.Name(final.key.at, "final"), tree.Word(final.key.at, "==")
-    rules = [*section.rules, Comparison(final.at, left, equals, final.values[0])]
-    return sorted(rules, key=lambda rule: rule.at.start)
+    """The rules of a block, with `final = ...` as one of them and each band as two."""
+    rules = list(section.rules)
+    for key in ("final", "final_transit"):
+        if (final := section.settings.get(key)) is not None:
+            left, equals = tree.Name(final.key.at, key), tree.Word(final.key.at, "==")
+            rules.append(Comparison(final.at, left, equals, final.values[0]))
+    return [half for rule in rules for half in _halves(rule)]
+
+
+def _halves(node: Comparison) -> list[Comparison]:
+    if node.second is None or node.third is None:
+        return [node]
+    turned = tree.Word(node.relation.at, node.relation.text.translate(_MIRROR))
+    one = replace(node, left=node.right, second=None, third=None)
+    first = replace(one, relation=turned, right=node.left)
+    if _RELATIONS.get(node.relation.text) != _RELATIONS.get(node.second.text):
+        return [replace(first, second=node.second)]  # which `read_rule` refuses
+    return [first, replace(one, relation=node.second, right=node.third)]
 
 
 def is_final(node: Comparison) -> bool:
     return isinstance(node.left, tree.Name) and node.left.text == "final"
 
 
+def read_goal(
+    evaluator: Evaluator, node: Comparison, section: Section, lake: Lake | None
+) -> Stated:
+    """The miss of a band is the distance to it."""
+    first, *others = [read_rule(evaluator, half, section, lake) for half in _halves(node)]
+    if not others:
+        return first
+    rules = first.rule, others[0].rule
+    excess = Extreme(MAX, tuple(r.difference.times(s) for r in rules for s in SIDES[r.relation]))
+    ones = evaluator.context.series(1.0)
+    rule = replace(first.rule, terms=(Term(excess, ones),), relation="<=", limit=0 * ones)
+    return replace(first, rule=rule)
+
+
 def read_rule(
     evaluator: Evaluator, node: Comparison, section: Section, lake: Lake | None
 ) -> Stated:
+    stated = _compared(evaluator, node, section, lake)
+    rule = stated.rule
+    if not rule.terms:
+        raise _no_quantity(node)
+    if node.condition is not None:
+        rule = _conditional(evaluator, rule, node.condition, section, lake)
+    if rule.subject is None or node.each is not None:
+        rule = terms.in_periods(evaluator, rule, node)
+        terms.check_direction(rule.walk(), node.at)
+    if node.season is not None and node.season.throughout:
+        rule = _throughout(rule)
+    return replace(stated, rule=rule)
+
+
+def _compared(
+    evaluator: Evaluator, node: Comparison, section: Section, lake: Lake | None
+) -> Stated:
     context, relation, steps = evaluator.context, None, None
+    if node.second is not None:
+        advice = "write it like `440 m <= level <= 450 m`"
+        raise node.second.at.error("E001", "both signs of a band point the same way", advice)
     with context.findings:
         relation = _relation(node.relation)
     with context.findings:
@@ -71,11 +126,11 @@ def read_rule(
     match_dimensions(sides[0], sides[1], "what is compared with")
     whole = add_amounts(*sides[0], [(-1.0, sides[1])])
     whole, relation, unit = _normal(whole, relation, node)
-    check_size(whole.known, node.at)
+    difference = linear_of(context, whole, node)
     rule = Rule(
-        terms_of(context, whole, node),
+        difference.terms,
         relation,
-        context.series(-whole.known),
+        0.0 - difference.constant,
         steps,
         unit or fixed_unit(whole.dimension, context.currency),
         node.at.one_line,
@@ -83,6 +138,38 @@ def read_rule(
         section.name if node.goal is None else node.goal.text,
     )
     return Stated(rule, node, whole.dimension, *sides[1])
+
+
+def _conditional(
+    evaluator: Evaluator, rule: Rule, node: Comparison, section: Section, lake: Lake | None
+) -> Rule:
+    """On known values, `if` picks steps. On quantities, its opposite waives the rule."""
+    sign = node.relation.text
+    if sign not in _OPPOSITE:
+        raise node.relation.at.error("E001", f"`if` cannot compare with `{sign}`")
+    opposite = replace(node, relation=tree.Word(node.relation.at, _OPPOSITE[sign]))
+    unless = _compared(evaluator, opposite, section, lake).rule
+    if unless.terms and unless.relation == "==":
+        advice = "compare with `<`, `<=`, `>=` or `>`"
+        raise node.relation.at.error("E210", f"`if` cannot test a quantity with `{sign}`", advice)
+    if unless.terms:
+        return replace(rule, unless=unless)
+    left, right = (side.known for side in _sides(evaluator, node, section, lake))
+    equal = np.isclose(left, right, rtol=1e-12, atol=0.0)
+    beyond = {">=": np.less, "<=": np.greater, "==": np.not_equal}[_OPPOSITE[sign]](left, right)
+    holds = equal if sign == "==" else np.where(equal, sign not in ("<", ">", "!="), beyond)
+    return replace(rule, steps=rule.steps & holds)
+
+
+def _throughout(rule: Rule) -> Rule:
+    """A rule on states holds as each season begins too, with the values of its first step."""
+    if not rule.variables or rule.periods is not None:
+        return rule
+    if not all(var.is_state and not var.lag for var in rule.variables):
+        return rule
+    before = np.append(rule.steps[1:] & ~rule.steps[:-1], False)
+    source = np.arange(len(before)) + before
+    return rebuilt(rule, lambda value, mark: value[source] if mark == "by step" else value)
 
 
 def _relation(word: tree.Word) -> Relation:
@@ -100,10 +187,18 @@ def _sides(
     named = {n.text for n in tree.walk(*nodes) if isinstance(n, tree.Name)}
     if lake is not None and "initial" in named and len(named & {"storage", "level"}) == 1:
         scope = Scope(section, _initial_as(lake, "level" in named))
-    left, right = evaluator.values(nodes, scope)
-    return as_amount(left, nodes[0], "a side of a rule"), as_amount(
-        right, nodes[1], "a side of a rule"
-    )
+    elif lake is not None and "final_transit" in named - set(evaluator.context.lets):
+        start = Pending("initial_transit", section.index)
+        scope = Scope(section, Amount(0.0, units.VOLUME, {start: 1.0}))
+    left, right = _amounts(evaluator, nodes, scope)
+    if "spill" in named and {left.dimension, right.dimension} == {units.FLOW, units.VOLUME}:
+        left, right = _amounts(evaluator, nodes, replace(scope, volumes=True))
+    return left, right
+
+
+def _amounts(evaluator: Evaluator, nodes: tuple[Node, ...], scope: Scope) -> list[Amount]:
+    pairs = zip(evaluator.values(nodes, scope), nodes, strict=True)
+    return [as_amount(value, node, "a side of a rule") for value, node in pairs]
 
 
 def _initial_as(lake: Lake, level: bool) -> Amount | None:
@@ -113,6 +208,9 @@ def _initial_as(lake: Lake, level: bool) -> Amount | None:
     storage, curve = lake.parts.get("initial"), lake.forebay_curve
     if storage is None or curve is None:
         return None
+    if np.isnan(storage):
+        start = Start(Var("level" if level else "storage", lake.section.index))
+        return Amount(0.0, units.LENGTH if level else units.VOLUME, {start: 1.0})
     return Amount(float(curve(storage)), units.LENGTH) if level else Amount(storage, units.VOLUME)
 
 
@@ -125,15 +223,20 @@ def _final_sides(evaluator: Evaluator, node: Comparison, lake: Lake) -> tuple[Am
         raise node.season.at.error("E121", "`final` holds at the end, and takes no season", advice)
     scope = Scope(section, _initial_as(lake, _speaks_of_level(evaluator, node.right, lake)))
     value = evaluator.value(node.right, scope)
+    own = value.terms if isinstance(value, Amount) else {}
+    starts = {of: factor for of, factor in own.items() if isinstance(of, Start)}
+    if isinstance(value, Amount) and starts and len(starts) == len(own):
+        value = replace(value, terms={})
     right = as_constant(value, node.right, "`final`", units.VOLUME, units.LENGTH)
+    right = replace(right, terms=dict(own))
     if right.dimension == units.VOLUME:
-        return Amount(0.0, units.VOLUME, {Variable("storage", section.index): 1.0}), right
+        return Amount(0.0, units.VOLUME, {Var("storage", section.index): 1.0}), right
     if lake.forebay_curve is None:
         if "forebay" not in lake.parts and not section.lacks("forebay"):
             raise Reported
         advice = "give `final` as a volume, or the `forebay` as a curve"
         raise node.right.at.error("E205", "a `final` level needs a `forebay` curve", advice)
-    return Amount(0.0, units.LENGTH, {Variable("level", section.index): 1.0}), right
+    return Amount(0.0, units.LENGTH, {Var("level", section.index): 1.0}), right
 
 
 def _speaks_of_level(evaluator: Evaluator, node: Node, lake: Lake) -> bool:
@@ -151,21 +254,22 @@ def _normal(whole: Amount, relation: Relation, node: Comparison) -> tuple[Amount
     A goal is only turned round, since its scale is the scale of its miss.
     """
     if not whole.terms:
-        raise _no_quantity(node)
+        return whole, relation, ""
+    if all(getattr(of, "label", "") in terms.SHARES for of in whole.terms):
+        return scaled(whole, 100.0), relation, "%"
     if kept := {unknown: c for unknown, c in whole.terms.items() if np.any(c)}:
         whole = replace(whole, terms=kept)
     (unknown, coefficient), *others = whole.terms.items()
     if others or not (np.all(coefficient > 0) or np.all(coefficient < 0)):
         return whole, relation, ""
-    assert isinstance(unknown, Variable)
-    sign = float(np.sign(np.max(coefficient)))
-    if sign < 0 and not unknown.rate:
+    sign, is_rate = float(np.sign(np.max(coefficient))), isinstance(unknown, Rate)
+    if sign < 0 and not is_rate:
         whole, coefficient, relation, sign = scaled(whole, -1), -coefficient, _TURNED[relation], 1
-    if node.goal is not None:
+    var = unknown.of if isinstance(unknown, Rate) else unknown
+    if node.goal is not None or not isinstance(var, Var):
         return whole, relation, ""
-    entry = QUANTITIES.get(unknown.quantity, QUANTITIES["outflow"])
-    dimension = entry.dimension or units.PLAIN
-    unit = fixed_unit(dimension) + "/h" * unknown.rate
+    unit = QUANTITIES[var.quantity].unit
+    dimension, unit = units.dimension_of(unit), unit + "/h" * is_rate
     return Amount(whole.known / np.abs(coefficient), dimension, {unknown: sign}), relation, unit
 
 

@@ -40,8 +40,7 @@ def check_limits_on_curve(lake: Lake, bounds: list[Stated], findings: Findings) 
     if curve is None or not bounds:
         return
     storages = [
-        curve.inverse()(b.rule.limit) if b.rule.terms[0].quantity == "level" else b.rule.limit
-        for b in bounds
+        curve.inverse()(b.rule.limit) if b.dimension != VOLUME else b.rule.limit for b in bounds
     ]
     for other_side, sign in ((">=", 1.0), ("<=", -1.0)):
         side = [
@@ -75,7 +74,9 @@ def _check_limit(lake: Lake, bound: Stated, figure: float, findings: Findings) -
 
 
 def check_head(lake: Lake, findings: Findings) -> None:
-    if not all(key in lake.parts for key in ("plant", "forebay", "tailwater")):
+    if lake.parts.get("tide") or not all(
+        lake.parts.get(key) for key in ("plant", "forebay", "tailwater")
+    ):
         return
     tailwater, settings = lake.parts["tailwater"], lake.section.settings
     highest = float(lake.parts["forebay"].y.max())

@@ -7,10 +7,12 @@ import numpy as np
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.language.blocks.plants import PERFECT_EFFICIENCY
 from hydrodsl.language.blocks.rules import Stated, is_final
+from hydrodsl.language.blocks.terms import outermost
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.layout import Section
-from hydrodsl.model.cascade import Cascade, Reservoir
-from hydrodsl.model.physics import lake_area
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components.production import ProductionFunction
+from hydrodsl.model.components.reservoir import Reservoir
 
 # Each is a little beyond anything on earth.
 _MOST_FLOW = 400_000  # m3/s; the Amazon in flood
@@ -27,6 +29,10 @@ _Doubt = tuple[str, str]  # a key, and what is odd about it
 
 
 def doubts(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
+    sums = [o.expression for o in cascade.objectives]
+    sums += [rule.difference for rule in (*cascade.rules, *cascade.goals) if rule.subject is None]
+    parts = (part for whole in sums for part in outermost(whole))
+    valued = any(getattr(part, "label", "").endswith("_value") for part in parts)
     natural = [float(np.abs(reservoir.inflow).mean()) for reservoir in cascade.reservoirs]
     for i in cascade.upstream_first:
         if (below := cascade.reservoirs[i].downstream) is not None:
@@ -38,7 +44,7 @@ def doubts(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
         for key, text in odd.items():
             setting = section.settings.get(key) or plant.settings[key]
             yield setting.at.diagnostic("W202", f"`{reservoir.name}` {text}", _CHECK)
-        yield from _idle_settings(section, reservoir, cascade)
+        yield from _idle_settings(section, reservoir, valued)
     yield from _free_energy(context, cascade)
     yield from _idle_goals(context, cascade)
 
@@ -52,7 +58,7 @@ def _lake_sizes(lake: Reservoir, flow: float) -> Iterator[_Doubt]:
     curve = None if lake.forebay is None or lake.forebay.is_constant else lake.forebay
     if lake.initial is not None and lake.initial > _MOST_STORAGE:
         yield "initial", f"holds {lake.initial:.6g} hm3, more than any reservoir on earth"
-    elif curve is not None and (area := lake_area(curve).y.min()) > _MOST_AREA:
+    elif curve is not None and (area := lake.surface.y.min()) > _MOST_AREA:
         yield "forebay", f"has an area of {area:.6g} km2, more than any reservoir on earth"
     elif curve is not None and flow < _MOST_FLOW and curve.x[-1] * 1e6 < 30 * flow:
         yield "forebay", f"holds {curve.x[-1] * 1e6:.6g} m3, which its river fills in seconds"
@@ -62,9 +68,11 @@ def _lake_sizes(lake: Reservoir, flow: float) -> Iterator[_Doubt]:
 
 def _plant_sizes(lake: Reservoir, flow: float) -> Iterator[_Doubt]:
     plant = lake.plant
-    if plant is None or lake.forebay is None or lake.tailwater is None:
+    if plant is None or plant.output or lake.forebay is None or lake.tailwater is None:
         return
-    head = float(lake.forebay.y.max() - lake.tailwater(0.0))
+    typical = ProductionFunction(plant, lake.forebay, lake.tailwater, lake.tide).typical()
+    plant = typical.plant
+    head = float(lake.forebay.y.max() - typical.tailwater(0.0))
     if head > _MOST_HEAD and lake.forebay.y.max() <= _HIGHEST_LAKE:
         yield "tailwater", f"has {head:.6g} m of head, more than any plant on earth"
     limit = np.inf if plant.turbine_limit is None else float(plant.turbine_limit.y.max())
@@ -80,26 +88,28 @@ def _plant_sizes(lake: Reservoir, flow: float) -> Iterator[_Doubt]:
         yield "turbine_limit", f"has turbines for {limit:.3g} m3/s on a river of {flow:.6g} m3/s"
 
 
-def _idle_settings(section: Section, lake: Reservoir, cascade: Cascade) -> Iterator[Diagnostic]:
-    if lake.delay and lake.downstream is None:
+def _idle_settings(section: Section, lake: Reservoir, valued: bool) -> Iterator[Diagnostic]:
+    if lake.travel.longest and lake.downstream is None:
         message = f"`delay` has no effect, since `{lake.name}` has no `downstream`"
         yield section.settings["delay"].at.diagnostic("W101", message, "name the reservoir below")
-    if lake.water_value is not None and not any(
-        measure.kind == "stored_value" for line in cascade.objectives for measure in line.measures
-    ):
+    if lake.water_value is not None and not valued:
         message = "`water_value` has no effect, since no objective counts `stored_value`"
         advice = "write `maximize revenue + stored_value`, for example"
         yield section.settings["water_value"].at.diagnostic("W101", message, advice)
 
 
 def _free_energy(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
-    for section, pump in zip(context.layout.pumps, cascade.pumps, strict=True):
-        lake = cascade.reservoirs[pump.target]
-        if lake.downstream != pump.source or not (lake.plant and lake.forebay and lake.tailwater):
+    for arc in cascade.arcs:
+        if not arc.uphill or arc.target is None:
             continue
+        lift, lake = cascade.owners(arc.quantity)[arc.owner], cascade.reservoirs[arc.target]
+        if lake.downstream != arc.source or not (lake.plant and lake.forebay and lake.tailwater):
+            continue
+        section = context.layout.components[lift.kind.name][arc.owner]
         head = float(lake.forebay.y.min() - lake.tailwater.y.max()) - lake.plant.head_loss
-        if lake.backwater is None and pump.consumption < (gain := lake.plant.efficiency * head):
-            message = f"`{pump.name}` lifts water for less than `{lake.name}` gains by releasing it"
+        sure = lake.backwater is None and lake.tide is None and lake.plant.is_simple
+        if sure and getattr(lift, "consumption", np.inf) < (gain := lake.plant.efficiency * head):
+            message = f"`{lift.name}` lifts water for less than `{lake.name}` gains by releasing it"
             label = f"the plant makes {gain:.4g} MW/(m3/s) or more"
             yield section.settings["consumption"].at.diagnostic(
                 "W202", message, _CHECK, label=label
@@ -107,10 +117,8 @@ def _free_energy(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
 
 
 def _idle_goals(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
-    measured = {measure.goal for line in cascade.objectives for measure in line.measures}
-    for name, (index, _) in context.goals.items():
-        word = context.layout.goals[name][0].goal
-        if index not in measured and word is not None:
+    for name, (node, _) in context.layout.goals.items():
+        if name not in context.measured and (word := node.goal) is not None:
             message = f"the goal `{name}` has no effect, since no objective measures it"
             yield word.at.diagnostic("W101", message, f"add `minimize shortfall({word.at.text})`")
 
@@ -124,7 +132,7 @@ def start_outside_limits(
         if lake.initial is None or bound.node.season or is_final(bound.node) or np.ptp(rule.limit):
             continue
         start = lake.initial
-        if rule.terms[0].quantity == "level" and lake.forebay is not None:
+        if rule.variables[0].quantity == "level" and lake.forebay is not None:
             start = float(lake.forebay(start))
         over = {"<=": 1, ">=": -1, "==": 0}[rule.relation] * (start - rule.limit[0])
         if over > 1e-6 * max(abs(start), 1.0):

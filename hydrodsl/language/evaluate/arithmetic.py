@@ -10,10 +10,10 @@ from hydrodsl.language.evaluate.values import (
     Amount,
     Figure,
     Points,
-    Unknown,
     Value,
     as_amount,
     as_constant,
+    as_known,
     check_finite,
     wrong_dimension,
 )
@@ -34,10 +34,34 @@ def add(first: Operand, others: Iterable[tuple[float, Operand]]) -> Value:
     value, node = first
     if isinstance(value, datetime):
         return _later(value, others)
+    rest = list(others)
+    for n, (sign, other) in enumerate(rest):
+        if isinstance(other[0], Points) and isinstance(value, Amount) and sign > 0:
+            (value, node), rest[n] = other, (1.0, first)
     if isinstance(value, Points):
-        shifts = [(s, (as_constant(*o, "what is added to a curve"), o[1])) for s, o in others]
-        return replace(value, y=add_amounts(value.y, node, shifts))
-    return add_amounts(as_amount(value, node, "a part of a sum"), node, others)
+        return _shifted(value, node, rest)
+    return add_amounts(as_amount(value, node, "a part of a sum"), node, rest)
+
+
+def _shifted(curve: Points, node: Node, others: list[tuple[float, Operand]]) -> Points:
+    for sign, (value, other) in others:
+        by = as_known(value, other, "what is added to a curve")
+        match_dimensions((curve.y, node), (by, other), "what is added to")
+        if by.is_series or curve.moves:
+            curve = replace(curve, shift=curve.shift + sign * by.known)
+        else:
+            curve = replace(curve, y=replace(curve.y, known=curve.y.known + sign * by.known))
+    return curve
+
+
+def _stretched(curve: Points, factor: Amount, exponent: int, whole: Node) -> Points:
+    if not factor.is_series and not curve.moves:
+        return replace(curve, y=product(curve.y, factor, exponent, whole))
+    y = product(curve.y, replace(factor, known=1.0), exponent, whole)
+    shift = product(replace(curve.y, known=curve.shift), factor, exponent, whole).known
+    scale = curve.scale * np.power(factor.known, exponent)
+    check_finite(scale, whole.at)
+    return replace(curve, y=y, scale=scale, shift=shift)
 
 
 def add_amounts(first: Amount, node: Node, others: Iterable[tuple[float, Operand]]) -> Amount:
@@ -75,8 +99,7 @@ def multiply(left: Operand, right: Operand, exponent: int, whole: Node) -> Value
     if isinstance(right[0], Points) and exponent == 1:
         left, right = right, left
     if isinstance(left[0], Points):
-        factor = as_constant(*right, "the factor of a curve")
-        return replace(left[0], y=product(left[0].y, factor, exponent, whole))
+        return _stretched(left[0], as_known(*right, "the factor of a curve"), exponent, whole)
     a, b = (as_amount(*operand, "a factor") for operand in (left, right))
     return product(a, b, exponent, whole)
 
@@ -98,7 +121,7 @@ def product(a: Amount, b: Amount, exponent: int, whole: Node) -> Amount:
     def apply(figure: Figure) -> Figure:
         return factor * (figure * b.known if exponent > 0 else np.divide(figure, b.known))
 
-    terms: dict[Unknown, Figure] = {unknown: apply(c) for unknown, c in a.terms.items()}
+    terms = {unknown: apply(c) for unknown, c in a.terms.items()}
     unit = next((u for u in (a.unit, b.unit) if u and u.dimension == dimension), None)
     return Amount(apply(a.known), dimension, terms, unit)
 

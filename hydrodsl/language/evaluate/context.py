@@ -1,6 +1,7 @@
 """What all parts of one check share."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,9 +14,12 @@ from hydrodsl.language.faults import Abandoned, Findings
 from hydrodsl.language.layout import Layout
 from hydrodsl.language.limits import MOST_FIGURES
 from hydrodsl.language.syntax.source import Place
-from hydrodsl.language.syntax.tree import Node, Word
+from hydrodsl.language.syntax.tree import Node, Season, Word
 from hydrodsl.language.units import UnknownUnit, WrittenUnit, read_unit
-from hydrodsl.model.cascade import DisplayUnit, Horizon
+from hydrodsl.model.cascade import DisplayUnit
+from hydrodsl.model.expressions.expression import Expression
+from hydrodsl.model.expressions.rules import Rule
+from hydrodsl.model.horizon import Horizon
 from hydrodsl.tables import Tables
 
 _REPORTED = (units.VOLUME, units.LENGTH, units.FLOW, units.POWER, units.ENERGY)
@@ -32,7 +36,11 @@ class Context:
     year: int | None = None  # of the records, for each table that has it and names no other
     currency: str = ""
     used: set[str] = field(default_factory=set)  # lets
-    goals: dict[str, tuple[int, units.Dimension]] = field(default_factory=dict)  # the sound ones
+    # Reads a goal when it is first needed, and gives its rule and dimension.
+    read_goal: Callable[[str, Place], tuple[Rule, units.Dimension]] | None = None
+    measured: set[str] = field(default_factory=set)  # goals
+    seasons: dict[Expression, Season] = field(default_factory=dict)  # of the terms that have one
+    notes: list[str] = field(default_factory=list)
     paths: dict[str, None] = field(default_factory=dict)  # of the tables read
     _currency_at: Place | None = None
     _written: dict[Word, WrittenUnit] = field(default_factory=dict)

@@ -14,16 +14,25 @@ from hydrodsl.language.limits import MOST_DEPTH
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.source import Place
 from hydrodsl.language.syntax.tree import Node
+from hydrodsl.language.vocabulary import FUNCTIONS
 
 
 @dataclass(frozen=True)
 class Scope:
-    section: Section  # a reservoir or pump lends its quantities to bare names
+    section: Section  # a component lends its quantities to bare names
     initial: Amount | None = None  # stands in for the `initial` that is written
+    volumes: bool = False  # a bare `spill` is the volume spilled, and not the flow
 
 
 def lets_in(node: Node, lets: Mapping[str, Node]) -> list[str]:
-    return [n.text for n in tree.walk(node) if isinstance(n, tree.Name) and n.text in lets]
+    """A curve's name may stand as a function, unless the language has one of that name."""
+    names = []
+    for part in tree.walk(node):
+        if isinstance(part, tree.Name):
+            names.append(part.text)
+        elif isinstance(part, tree.Call) and part.function.text not in FUNCTIONS:
+            names.append(part.function.text)
+    return [name for name in names if name in lets]
 
 
 Handler = Callable[["Evaluator", Any, Scope], Value]
@@ -64,8 +73,7 @@ class Evaluator:
         if key not in section.settings:
             raise Reported
         setting = section.settings[key]
-        owner = self.context.layout.owner(section.name) if section.kind == "plant" else section
-        return self._once(setting.values[0], setting.key.at, Scope(owner or section))
+        return self._once(setting.values[0], setting.key.at, Scope(section.owner))
 
     def let(self, name: str) -> Value:
         scope = Scope(self.context.layout.top)

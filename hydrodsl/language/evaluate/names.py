@@ -1,22 +1,27 @@
 """What a name stands for where it is written."""
 
-from typing import cast
-
 from hydrodsl.diagnostics import InputError
 from hydrodsl.language import units
 from hydrodsl.language.evaluate.arithmetic import product
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
-from hydrodsl.language.evaluate.values import Amount, Unknown, Value, Variable
+from hydrodsl.language.evaluate.pending import Pending
+from hydrodsl.language.evaluate.values import Amount, Figure, Value, as_amount
 from hydrodsl.language.faults import Reported, did_you_mean, listing
 from hydrodsl.language.layout import Layout, Section
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Node, Word
-from hydrodsl.language.vocabulary import KEYS, OBJECTIVES, PUMP_QUANTITIES, QUANTITIES
-from hydrodsl.model.rules import Measure, MeasureKind, Quantity
+from hydrodsl.language.vocabulary import KEYS, OBJECTIVES, QUANTITIES, QUANTITIES_OF
+from hydrodsl.model import components
+from hydrodsl.model.components import KINDS
+from hydrodsl.model.components.component import Quantity
+from hydrodsl.model.expressions.expression import Expression
+from hydrodsl.model.expressions.linear import Start, Var
 
 # The settings that can be read by name; the first two are 0 if absent.
 _READABLE = ("inflow", "withdrawal", "initial")
-_NEEDS = {"storage": "initial", "level": "forebay", "outflow": None}  # the others need a plant
+# In an objective these are terms even if a `let` has their name. The list never grows.
+_BEFORE_LETS = ("spill", "spilled_energy", "firm_power", "energy", "revenue", "stored_value")
+_NAMED = {kind.name: kind.named for kind in KINDS}
 _OTHER_WORDS = {
     "discharge": "outflow", "release": "outflow", "flow": "outflow", "volume": "storage",
     "content": "storage", "elevation": "level", "stage": "level", "generation": "power",
@@ -26,11 +31,12 @@ _OTHER_WORDS = {
 
 def bare(evaluator: Evaluator, node: tree.Name, scope: Scope) -> Value:
     name, section, layout = node.text, scope.section, evaluator.context.layout
-    if section.kind == "objective" and name in OBJECTIVES:
-        return _named_objective(layout, node)
-    if name in {"reservoir": QUANTITIES, "pump": PUMP_QUANTITIES}.get(section.kind, ()):
+    lets = evaluator.context.lets
+    if section.kind == "objective" and name in _BEFORE_LETS:
+        return named_term(layout, node, section)
+    if name in _NAMED.get(section.kind, ()) and (name != "spill" or not scope.volumes):
         return _quantity(evaluator, section, node, node)
-    if name in evaluator.context.lets:
+    if name in lets:
         return evaluator.let(name)
     if name in _READABLE and section.kind == "reservoir":
         return (
@@ -42,8 +48,12 @@ def bare(evaluator: Evaluator, node: tree.Name, scope: Scope) -> Value:
         if layout.top.lacks("price"):
             raise _no_price(node)
         return _setting(evaluator, layout.top, "price")
-    if name in ("power", "spill") and not section.kind:
+    if not section.kind and (name == "power" or (name == "spill" and not scope.volumes)):
         return _of_system(evaluator, node)
+    if name in OBJECTIVES and section.kind in ("", "reservoir", "objective"):
+        return named_term(layout, node, section)
+    if name == "final_transit" and section.kind == "reservoir":
+        return _final_transit(section, node)
     if name in layout.top.doubtful or name in section.doubtful:
         raise Reported
     raise _unknown(evaluator, node, section)
@@ -51,7 +61,12 @@ def bare(evaluator: Evaluator, node: tree.Name, scope: Scope) -> Value:
 
 def member(evaluator: Evaluator, node: tree.Member, scope: Scope) -> Value:
     owner, name = find_owner(evaluator.context.layout, node.owner), node.name.text
-    known = [*PUMP_QUANTITIES] if owner.kind == "pump" else [*QUANTITIES, *_READABLE]
+    if node.part is not None:
+        raise node.part.at.error("E102", f"`{owner.name}` has no part `{node.part.text}`")
+    is_lake = owner.kind == "reservoir"
+    if name == "final_transit" and is_lake:
+        return _final_transit(owner, node)
+    known = [*_NAMED[owner.kind], *_READABLE * is_lake]
     if name not in known:
         advice = did_you_mean(name, known, f"a {owner.kind} has {listing(known)}")
         if name == "energy":
@@ -62,18 +77,25 @@ def member(evaluator: Evaluator, node: tree.Member, scope: Scope) -> Value:
     return _quantity(evaluator, owner, node.name, node)
 
 
-def find_owner(layout: Layout, word: Word, what: str = "reservoir or pump") -> Section:
+def find_owner(layout: Layout, word: Word, kind: str | None = None) -> Section:
+    """The block of that name at the top level, which may have to be of one kind."""
     owner = layout.owner(word.text)
-    if owner is not None and owner.kind in what:
+    if owner is not None and kind in (None, owner.kind):
         return owner
     if owner is not None:
-        raise word.at.error("E102", f"`{word.text}` is a {owner.kind}, not a {what}")
+        raise word.at.error("E102", f"`{word.text}` is a {owner.kind}, not a {kind}")
     if word.text in layout.top.doubtful or layout.top.damaged:
         raise Reported
-    names = [s.name for s in (*layout.reservoirs, *layout.pumps) if s.kind in what]
-    what = what if layout.pumps else "reservoir"
+    known = [s for s in layout.top.children if s.entry.named and kind in (None, s.kind)]
+    names, what = [s.name for s in known], " or ".join(dict.fromkeys(s.kind for s in known))
     advice = did_you_mean(word.text, names, f"the model has {listing(names)}")
-    raise word.at.error("E102", f"there is no {what} `{word.text}`", advice)
+    raise word.at.error("E102", f"there is no {what or 'reservoir'} `{word.text}`", advice)
+
+
+def is_word(evaluator: Evaluator, section: Section, key: str, word: str) -> bool:
+    """Whether a setting is a word of the language, such as `free`, that no `let` has taken."""
+    node = section.settings[key].values[0] if key in section.settings else None
+    return isinstance(node, tree.Name) and node.text == word and word not in evaluator.context.lets
 
 
 def _setting(evaluator: Evaluator, section: Section, key: str) -> Amount:
@@ -86,6 +108,8 @@ def _setting(evaluator: Evaluator, section: Section, key: str) -> Amount:
 
 
 def _read(evaluator: Evaluator, section: Section, word: Word) -> Amount:
+    if word.text == "initial" and is_word(evaluator, section, "initial", "free"):
+        return Amount(0.0, units.VOLUME, {Start(Var("storage", section.index)): 1.0})
     if not section.lacks(word.text):
         return _setting(evaluator, section, word.text)
     if word.text == "initial":
@@ -94,17 +118,28 @@ def _read(evaluator: Evaluator, section: Section, word: Word) -> Amount:
 
 
 def _quantity(evaluator: Evaluator, owner: Section, word: Word, node: Node) -> Amount:
-    name = word.text
-    if owner.kind == "pump":
-        flow = Amount(0.0, units.FLOW, {Variable("pump_flow", owner.index): 1.0})
-        if name == "flow":
-            return flow
-        return product(flow, _setting(evaluator, owner, "consumption"), 1, node)
-    needed = _NEEDS.get(name, "plant")
-    if needed is not None and owner.lacks(needed):
-        raise needs(owner, node, f"`{name}`", needed)
-    dimension = QUANTITIES[name].dimension or units.PLAIN
-    return Amount(0.0, dimension, {Variable(cast(Quantity, name), owner.index): 1.0})
+    quantity = _NAMED[owner.kind][word.text]
+    for needed in (quantity.needs, "tailwater" * (quantity.key == "head")):
+        if needed and owner.lacks(needed):
+            raise needs(owner, node, f"`{word.text}`", needed)
+    if quantity.key == "level" and "forebay" in owner.settings:
+        forebay = owner.settings["forebay"].values[0]
+        if isinstance(forebay, tree.Member) and forebay is not node:  # it has another lake's level
+            return as_amount(evaluator.setting(owner, "forebay"), node, "a level")
+    return _amount(evaluator, quantity, owner, node)
+
+
+def _amount(evaluator: Evaluator, quantity: Quantity, owner: Section, node: Node) -> Amount:
+    key, setting = quantity.multiple or (quantity.key, "")
+    dimension = units.dimension_of(components.QUANTITIES[key].unit)
+    amount = Amount(0.0, dimension, {Var(key, owner.index): 1.0})
+    return product(amount, _setting(evaluator, owner, setting), 1, node) if setting else amount
+
+
+def _final_transit(lake: Section, node: Node) -> Amount:
+    if lake.lacks("delay"):
+        raise needs(lake, node, "`final_transit`", "delay")
+    return Amount(0.0, units.VOLUME, {Pending("final_transit", lake.index): 1.0})
 
 
 def needs(owner: Section, node: Node, what: str, needed: str) -> InputError:
@@ -112,6 +147,8 @@ def needs(owner: Section, node: Node, what: str, needed: str) -> InputError:
     reason, advice = {
         "initial": ("stores nothing", "a reservoir stores water once it has an `initial`"),
         "forebay": ("has no `forebay`", "give its level: a constant, or a curve by storage"),
+        "tailwater": ("has no `tailwater`", "a head lies between a `forebay` and a `tailwater`"),
+        "delay": ("has no `delay`", "water is on its way only where it has a travel time"),
         "plant": ("has no plant", "add a `plant` block, or use `outflow`"),
     }[needed]
     message = f"{what} has no meaning here, since `{owner.name}` {reason}"
@@ -119,31 +156,37 @@ def needs(owner: Section, node: Node, what: str, needed: str) -> InputError:
 
 
 def _of_system(evaluator: Evaluator, node: tree.Name) -> Amount:
-    layout, quantity = evaluator.context.layout, cast(Quantity, node.text)
-    plants = [lake for lake in layout.reservoirs if not lake.lacks("plant")]
-    terms: dict[Unknown, float] = {Variable(quantity, lake.index): 1.0 for lake in plants}
-    for pump in layout.pumps if quantity == "power" else ():
-        consumption = _setting(evaluator, pump, "consumption")
-        if consumption.is_series:
-            raise Reported
-        terms[Variable("pump_flow", pump.index)] = -float(consumption.known)
+    """The sum over all components, with power that is drawn counting against it."""
+    layout = evaluator.context.layout
+    terms: dict[Expression, Figure] = {}
+    for kind in KINDS:
+        quantity = kind.named.get(node.text)
+        if quantity is None or (node.text == "power" and not quantity.feeds):
+            continue
+        for owner in layout.components[kind.name]:
+            if not quantity.needs or not owner.lacks(quantity.needs):
+                own = _amount(evaluator, quantity, owner, node).terms
+                terms |= {of: (quantity.feeds or 1.0) * factor for of, factor in own.items()}
     if not terms:
         if layout.top.damaged:
             raise Reported
-        raise node.at.error("E205", f"there is no `{quantity}`, since no reservoir has a plant")
-    return Amount(0.0, QUANTITIES[quantity].dimension or units.PLAIN, {**terms})
+        raise node.at.error("E205", f"there is no `{node.text}`, since no reservoir has a plant")
+    return Amount(0.0, QUANTITIES[node.text].dimension or units.PLAIN, terms)
 
 
-def _named_objective(layout: Layout, node: tree.Name) -> Amount:
-    name = node.text
+def named_term(layout: Layout, node: tree.Name, section: Section) -> Amount:
+    """Inside a reservoir it is that reservoir's own."""
+    name, lake = node.text, section.index if section.kind == "reservoir" else None
     if name == "revenue" and layout.top.lacks("price"):
         raise _no_price(node)
-    unvalued = all(lake.lacks("water_value") for lake in layout.reservoirs)
-    if name == "stored_value" and unvalued and layout.top.lacks("water_value"):
-        advice = "give a reservoir one, such as `water_value = 0.02 EUR/m3`"
-        raise node.at.error("E205", "`stored_value` needs a `water_value`", advice)
-    dimension = OBJECTIVES[name].dimension or units.PLAIN
-    return Amount(0.0, dimension, {Measure(cast(MeasureKind, name)): 1.0})
+    if name.endswith("_value"):
+        lakes = layout.reservoirs if lake is None or name != "stored_value" else [section]
+        if all(each.lacks("water_value") for each in (*lakes, layout.top)):
+            advice = "give a reservoir one, such as `water_value = 0.02 EUR/m3`"
+            raise node.at.error("E205", f"`{name}` needs a `water_value`", advice)
+    elif lake is not None and section.lacks("plant"):
+        raise needs(section, node, f"`{name}`", "plant")
+    return Amount(0.0, OBJECTIVES[name].dimension or units.PLAIN, {Pending(name, lake): 1.0})
 
 
 def _no_price(node: tree.Name) -> InputError:
@@ -162,13 +205,12 @@ def _unknown(evaluator: Evaluator, node: tree.Name, section: Section) -> InputEr
         message = f"`{name}` needs the name of its reservoir here"
         return node.at.error("E102", message, f"write `{example}.{name}`, for example")
     if name in OBJECTIVES:
-        advice = "rules hold in each step; use `power` or `spill`, or aim for it in `objective`"
-        return node.at.error("E105", f"`{name}` can only be an objective", advice)
+        advice = "state it at the top level, after `require`"
+        return node.at.error("E105", f"`{name}` has no meaning in a {section.kind}", advice)
     own = {
         "objective": [*OBJECTIVES],
-        "pump": [*PUMP_QUANTITIES],
         "reservoir": [*QUANTITIES, *_READABLE, "final"],
-    }.get(section.kind, ["power"])
+    }.get(section.kind, [*QUANTITIES_OF.get(section.kind, ["power"])])
     advice = f"a name is declared with `let {name} = ...`"
     if section.kind == "objective":
         advice = f"the named objectives are {listing(own)}"

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,27 +14,18 @@ from hydrodsl.language.limits import LARGEST_FIGURE
 from hydrodsl.language.syntax.source import Place
 from hydrodsl.language.syntax.tree import Figures, Node, Number
 from hydrodsl.language.units import PLAIN, Dimension, WrittenUnit, fixed_unit, noun
-from hydrodsl.model.rules import Measure, Quantity
+from hydrodsl.model.expressions.expression import Expression
 
 Figure = float | Floats  # the same in every step, or one for each
 
 
-class Variable(NamedTuple):
-    quantity: Quantity
-    owner: int
-    rate: bool = False
-
-
-Unknown = Variable | Measure
-
-
 @dataclass(frozen=True, eq=False)
 class Amount:
-    """`known` + the sum of coefficient × unknown, all in fixed units."""
+    """`known` + the sum of coefficient × expression, all in fixed units."""
 
     known: Figure
     dimension: Dimension = PLAIN
-    terms: dict[Unknown, Figure] = field(default_factory=dict)
+    terms: dict[Expression, Figure] = field(default_factory=dict)
     unit: WrittenUnit | None = None  # as the planner wrote it, where that is clear
 
     @property
@@ -60,13 +50,19 @@ class Points:
     x: Amount
     y: Amount
     place: Callable[[int], Place]  # of a point
+    scale: Figure = 1.0  # in each step, `y` is multiplied by this
+    shift: Figure = 0.0  # and then raised by this
+
+    @property
+    def moves(self) -> bool:
+        return bool(np.ndim(self.scale) or np.ndim(self.shift))
 
 
 @dataclass(frozen=True, eq=False)
 class Backwater:
-    """`max(tailwater, Lower.level)`."""
+    """`max(curve, Lower.level)`."""
 
-    tailwater: Amount | Points
+    tailwater: Points
     lake: int
 
 
@@ -112,9 +108,7 @@ def as_known(value: Value, node: Node, what: str, *dimensions: Dimension) -> Amo
 def as_constant(value: Value, node: Node, what: str, *dimensions: Dimension) -> Amount:
     amount = as_known(value, node, what, *dimensions)
     if amount.is_series:
-        advice = "a limit that changes in time is a rule, such as `power <= [90, 45, 90] MW`"
-        advice = advice if amount.dimension in (units.POWER, units.FLOW) else ""
-        raise wrong_kind(node, what, "one value for the whole horizon", "a series", advice)
+        raise wrong_kind(node, what, "one value for the whole horizon", "a series")
     return amount
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.hull import Region, Relaxation, Valuation
-from hydrodsl.methods.bounds.column_generation import MasterProblem, Mixture, Points
+from hydrodsl.lowering.relax.hull import Region, Relaxation, Valuation
+from hydrodsl.methods.bounds.column_generation import MasterProblem, Mixture, SitePoints
 from hydrodsl.milp.propagate import propagate
 
 Cut = tuple[int, float, float]  # a column and its range
@@ -116,7 +116,7 @@ class Tree:
             for end in (*region.ranges, self.root.ranges[1] - self.root.ranges[0])
         )
         worth_splitting = high - low > np.maximum(1e-6 * whole, 1e-9)
-        worth_splitting[1] &= hull.originals[2] < len(region.ranges[0])  # a curve's y follows x
+        worth_splitting[1] &= hull.spanning > 1  # a curve's y follows x
         spread = np.sqrt(np.maximum(mixture.spread, 0.0)) / np.maximum(whole, 1e-9)
         spread = worth_splitting * (spread + 1e-3 * (high - low) / np.maximum(whole, 1e-9))
         error *= spread.any(axis=0)
@@ -133,7 +133,7 @@ class Tree:
         return [(columns[at], low[at], middle), (columns[at], middle, high[at])]
 
 
-def _inside(relaxation: Relaxation, region: Region, parent: Mixture) -> Points:
+def _inside(relaxation: Relaxation, region: Region, parent: Mixture) -> SitePoints:
     """The points of the parent's mix that still lie in their boxes."""
     sites, points = parent.used
     low, high = (np.append(end, 0.0)[relaxation.hull.originals[:2, sites]] for end in region.ranges)

@@ -11,11 +11,11 @@ from scipy.sparse import csc_array, diags_array, vstack
 
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.hull import Region, Relaxation, Valuation
+from hydrodsl.lowering.relax.hull import Region, Relaxation, Valuation
 from hydrodsl.milp.lp import Lp, slacks
 from hydrodsl.solvers.simplex import Simplex, Vertex
 
-Points = tuple[Ints, Floats]  # sites, and five rows with a point for each
+SitePoints = tuple[Ints, Floats]  # sites, and a row for each coordinate with a point for each
 MOST_ROUNDS = 60
 CLOSENESS = 0.05  # the share of the remaining gap that further rounds could still close
 MISS_PRICE = 100.0  # of a row's size, in multiples of the best single move
@@ -27,10 +27,10 @@ class Mixture:
     """The LP's solution: at each site a mix of points, which need not lie on the surface."""
 
     values: Floats  # of the core's columns
-    sites: Floats  # five rows
+    sites: Floats  # a row for each coordinate
     spread: Floats  # two rows: the variance of x and of y in each mix
-    used: Points  # those that have weight
-    reduced: Floats  # five rows: the reduced costs of each site's columns
+    used: SitePoints  # those that have weight
+    reduced: Floats  # a row for each coordinate: the reduced costs of each site's columns
 
 
 class MasterProblem:
@@ -45,7 +45,7 @@ class MasterProblem:
         self._middle = hull.on_surface(self._centre[hull.originals], region.ranges)
         self._centre[hull.slots] = self._middle
         self._unit = float((np.abs(relaxation.cost) * hull.scale).max()) or 1.0
-        self._columns: list[Points] = []
+        self._columns: list[SitePoints] = []
         self._simplex = Simplex(tolerance=1e-7)
         self._vertex: Vertex | None = None
 
@@ -57,7 +57,7 @@ class MasterProblem:
         return float(self.relaxation.cost @ self._centre) + self._unit * self._vertex.cost
 
     def improve(
-        self, best: Valuation, target: float, clock: Clock, seeds: Points | None = None
+        self, best: Valuation, target: float, clock: Clock, seeds: SitePoints | None = None
     ) -> Valuation:
         """Raise a bound until it reaches `target`, or nearly all that it can."""
         fresh = [(np.arange(self._middle.shape[1]), best.cheapest), *filter(None, [seeds])]
@@ -78,14 +78,14 @@ class MasterProblem:
         sizes = self.relaxation.sizes
         return self._unit * self._vertex.duals[: len(sizes)] / sizes
 
-    def _paying(self, points: Floats, reduced: Floats) -> Points:
+    def _paying(self, points: Floats, reduced: Floats) -> SitePoints:
         assert self._vertex is not None
         gain = (reduced * (points - self._middle)).sum(axis=0) / self._unit
         weight_duals = self._vertex.duals[len(self.relaxation.sizes) :]
         sites = np.flatnonzero(gain < weight_duals - TINY)
         return sites, points[:, sites]
 
-    def _solve(self, fresh: list[Points], duals: Floats, clock: Clock) -> bool:
+    def _solve(self, fresh: list[SitePoints], duals: Floats, clock: Clock) -> bool:
         """False if the LP fails, or has no use for the points."""
         sites = np.concatenate([sites for sites, _ in fresh])
         points = np.hstack([points for _, points in fresh])
@@ -105,7 +105,7 @@ class MasterProblem:
         hull, count = self.relaxation.hull, len(sites)
         slots, change = hull.slots[:, sites], points - self._middle[:, sites]
         change[np.abs(change) < TINY * hull.scale[slots]] = 0.0
-        parts = change.T.ravel(), slots.T.ravel(), np.arange(0, 5 * count + 1, 5)
+        parts = change.T.ravel(), slots.T.ravel(), hull.depth * np.arange(count + 1)
         moves = csc_array(parts, shape=(hull.width, count))
         shape = self._middle.shape[1], count
         weights = csc_array((np.ones(count), sites, np.arange(count + 1)), shape=shape)

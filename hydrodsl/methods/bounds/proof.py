@@ -10,8 +10,8 @@ from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.sensitivity.water_values import Worth, worth
 from hydrodsl.methods.slp.lexicographic import Found, resume
 from hydrodsl.methods.slp.trust_region import Reached
+from hydrodsl.model.analysis.priorities import LEAST_SLACK, priorities
 from hydrodsl.model.outcome import relative_gap
-from hydrodsl.model.priorities import LEAST_SLACK, priorities
 
 DEFAULT_GAP = 1e-3
 

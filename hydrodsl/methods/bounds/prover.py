@@ -6,8 +6,8 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.hull import Hull
-from hydrodsl.lowering.tangent import Prices, Tangent
+from hydrodsl.lowering.linearize.tangent import Prices, Tangent
+from hydrodsl.lowering.relax.hull import Hull
 from hydrodsl.methods.bounds.branching import Tree
 from hydrodsl.methods.bounds.column_generation import MasterProblem
 

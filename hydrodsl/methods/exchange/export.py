@@ -15,7 +15,7 @@ from hydrodsl.files import AnyPath, check_output, replacing
 from hydrodsl.formats.heading import Heading
 from hydrodsl.formats.models import format_of, is_packed, write_model
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.grid import (
+from hydrodsl.lowering.piecewise.grid import (
     DEFAULT_POINTS,
     DEFAULTS,
     Grid,
@@ -24,14 +24,14 @@ from hydrodsl.lowering.grid import (
     add_grid,
     check_grid,
 )
-from hydrodsl.lowering.grid_marker import marker
+from hydrodsl.lowering.piecewise.marker import marker
 from hydrodsl.methods.exchange import objective
 from hydrodsl.methods.exchange.objective import FileObjective
 from hydrodsl.milp.edits import with_marker
 from hydrodsl.milp.encodings import Encoded, encode
 from hydrodsl.milp.program import Milp
+from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.priorities import priorities
 from hydrodsl.solvers import files, registry
 from hydrodsl.solvers.backends import scip
 from hydrodsl.solvers.run import encoding_for
@@ -139,8 +139,10 @@ class Compiled:
 
     def _heading(self) -> Heading:
         cascade, core = self._grid.core.cascade, self._grid.core
-        owners = [lake.name for lake in cascade.reservoirs] + [pump.name for pump in cascade.pumps]
-        renamed = zip((*core.names, *core.pump_names), owners, strict=True)
+        owners = [member.name for members in cascade.components.values() for member in members]
+        renamed = zip(
+            (safe for names in core.names.values() for safe in names), owners, strict=True
+        )
         remarks = (
             f"A hydropower schedule, compiled by hydrodsl from {Path(cascade.file).name}.",
             f"{len(cascade.horizon)} steps from {str(cascade.horizon.edges[0])[:16]}; "

@@ -8,12 +8,12 @@ from hydrodsl.files import AnyPath, read_bytes, read_text
 from hydrodsl.formats.models import column_order
 from hydrodsl.formats.solutions import Record, cbc, parse
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.values import flows_of
+from hydrodsl.lowering.values import decisions_of
 from hydrodsl.methods.exchange.solution_checks import checked_values
 from hydrodsl.methods.milp.schedule import finish
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.simulate import simulate
+from hydrodsl.model.simulation.simulate import simulate
 
 _NO_SOLUTION = {
     "infeasible": (
@@ -47,7 +47,7 @@ def import_solution(
     if polish:
         from hydrodsl.methods.refine import solve_refine
 
-        start = simulate(cascade, flows_of(core, values))
+        start = simulate(cascade, decisions_of(core, values))
         polished = solve_refine(cascade, clock, gap=gap, start=start)
         notes.append("It was then refined on the exact curves.")
         return replace(polished, method="import", notes=(*notes, *polished.notes))

@@ -9,10 +9,10 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.files import AnyPath
 from hydrodsl.formats.heading import Tolerance
-from hydrodsl.lowering.grid import Grid
+from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.milp.edits import with_cost
 from hydrodsl.milp.program import Cost, Milp
-from hydrodsl.model.priorities import LEAST_SLACK, Priority, is_weighted, priorities, sign
+from hydrodsl.model.analysis.priorities import LEAST_SLACK, Priority, is_weighted, priorities
 from hydrodsl.model.schedule import Schedule
 
 GAP = 1e-3
@@ -46,7 +46,7 @@ def blended(grid: Grid) -> FileObjective:
         weights = _weights(ranges)
         milp = with_cost(milp, Cost("blend", weights @ [c.coefficients for c in milp.costs]))
         terms = " ".join(
-            f"{'+' if sign(objective) > 0 else '-'} {weight:g} * {_bracketed(objective.name)}"
+            f"{'+' if objective.sign > 0 else '-'} {weight:g} * {_bracketed(objective.name)}"
             for weight, objective in zip(weights, objectives, strict=True)
         )
         notes.append(f"The priorities are blended: minimize {terms.removeprefix('+ ')}.")
@@ -87,7 +87,7 @@ def staged(grid: Grid, stage: int, after: AnyPath | None, clock: Clock) -> FileO
         return FileObjective(with_cost(milp, cost), tuple(notes))
 
     from hydrodsl.methods.milp.start import locked_near
-    from hydrodsl.model.simulate import simulate
+    from hydrodsl.model.simulation.simulate import simulate
     from hydrodsl.tables.schedules.table import read_flows
 
     schedule = simulate(cascade, read_flows(after, cascade))

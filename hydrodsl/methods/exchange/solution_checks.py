@@ -13,7 +13,7 @@ from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.formats.solutions import Record
 from hydrodsl.formats.solutions.record import quoted
 from hydrodsl.lowering.core import Core
-from hydrodsl.lowering.grid_marker import MARKER, marker
+from hydrodsl.lowering.piecewise.marker import MARKER, marker
 from hydrodsl.milp.points import column_misses, row_misses
 from hydrodsl.solvers.files import column_names
 
@@ -54,8 +54,7 @@ def checked_values(core: Core, record: Record, file: str) -> Floats:
 def _strangers(core: Core, names: list[str], record: Record) -> list[str]:
     """The columns that no file compiled from this model has, whatever its grid."""
     own = {*names, marker(core)}
-    steps = {tie.name: set(tie.axis.labels.tolist()) for tie in core.plants}
-    steps |= {tie.name: set(tie.axis.labels.tolist()) for tie in core.curves}
+    steps = {tie.name: set(tie.axis.labels.tolist()) for tie in core.ties}
 
     def is_added(name: str) -> bool:
         found = _ADDED.fullmatch(name)
@@ -146,9 +145,8 @@ def _sets(record: Record) -> _Sets:
 
 def _lacking(core: Core, sets: _Sets) -> str:
     """SCIP leaves out zeros and has its own order, so only the sums show that lines are lost."""
-    wanted = [(kind, tie.name, tie.axis) for tie in core.plants for kind in ("flows", "ysum")]
-    wanted += [("xsum", tie.name, tie.axis) for tie in core.plants if tie.x is not None]
-    wanted += [("point", tie.name, tie.axis) for tie in core.curves]
+    kinds = {"weight": "flows"}  # the weights of a grid are summed by flow
+    wanted = [(kinds.get(k, k), tie.name, tie.axis) for tie in core.ties for k in tie.sets]
     for kind, name, axis in wanted:
         for step in axis.labels.tolist():
             total = sum(sets.get((kind, name, step), {}).values())
@@ -158,7 +156,7 @@ def _lacking(core: Core, sets: _Sets) -> str:
 
 
 def _check_sets(core: Core, sets: _Sets, file: str) -> None:
-    titles = {tie.name: core.cascade.reservoirs[tie.reservoir].name for tie in core.plants}
+    titles = {tie.name: tie.title or tie.name for tie in core.ties}
     for (_, name, step), members in sets.items():
         kept = max(abs(members[k]) + abs(members.get(k + 1, 0)) for k in list(members))
         if sum(map(abs, members.values())) - kept > _STRAY:

@@ -11,14 +11,15 @@ from hydrodsl.methods.breach_messages import describe_breaches
 from hydrodsl.methods.infeasibility.feasibility import Verdict, decide, examine
 from hydrodsl.methods.infeasibility.iis import Conflict, is_contradiction, isolate, kind_of
 from hydrodsl.methods.slp.lexicographic import search
-from hydrodsl.model.breaches import breaches
-from hydrodsl.model.cascade import HM3_PER_FLOW_HOUR, Cascade
+from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.dates import when
-from hydrodsl.model.measures import rule_steps
+from hydrodsl.model.expressions import goals
+from hydrodsl.model.expressions.rules import Rule
+from hydrodsl.model.horizon import HM3_PER_FLOW_HOUR
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.rules import MeasureKind, Rule
-from hydrodsl.model.simulate import simulate
-from hydrodsl.model.variants import eased, inwards, trial
+from hydrodsl.model.simulation.breaches import breaches
+from hydrodsl.model.simulation.simulate import simulate
+from hydrodsl.model.variants import Measure, eased, inwards, trial
 from hydrodsl.model.wording import amount, subject
 
 MOST_CONFLICTS = 3
@@ -64,9 +65,10 @@ def _not_found(cascade: Cascade, verdict: Verdict, clock: Clock) -> tuple[Diagno
 
 def _blame(rule: Rule) -> tuple[int, int]:
     """Demands on a river are easier to change than the size of its lakes."""
-    kinds = ["power", "head", "turbine_flow", "spill", "outflow", "pump_flow", "level", "storage"]
-    rank = min((kinds.index(term.quantity) for term in rule.terms), default=0)
-    rank = min(rank, 4) if any(term.rate for term in rule.terms) else rank
+    ranks = {"power": 0, "head": 1, "turbine_flow": 2, "spill": 3, "outflow": 4}
+    ranks |= {"level": 6, "storage": 7}  # the flows of structures come between
+    rank = min((ranks.get(var.quantity, 5) for var in rule.variables), default=0)
+    rank = min(rank, 4) if any(var.lag for var in rule.variables) else rank
     # Of two limits on one thing, the seasonal one is the exception.
     return 2 * min(rank, 6) + (rule.relation == "<=" and rank < 6), int(rule.steps.sum())
 
@@ -103,7 +105,7 @@ def _trouble(cascade: Cascade, blamed: Rule, others: Sequence[Rule]) -> str:
     kind, kinds = kind_of(blamed), {kind_of(rule) for rule in others}
     if is_contradiction([blamed, *others]):
         return "has rules that contradict each other"
-    stores = bool(kind) and kind[:4] != "pump" and cascade.reservoirs[blamed.terms[0].owner].stores
+    stores = kind.startswith("outflow") and cascade.reservoirs[blamed.variables[0].owner].stores
     if kind == "outflow>=" and kinds <= {"storage>="}:
         return "runs dry" if stores else "gets too little water"
     if kind == "outflow<=" and kinds <= {"storage<="}:
@@ -114,7 +116,7 @@ def _trouble(cascade: Cascade, blamed: Rule, others: Sequence[Rule]) -> str:
 
 
 def _least_miss(
-    cascade: Cascade, rules: Sequence[Rule], goal: Rule, steps: int, kind: MeasureKind, clock: Clock
+    cascade: Cascade, rules: Sequence[Rule], goal: Rule, steps: int, kind: Measure, clock: Clock
 ) -> float:
     """By a schedule that keeps the other rules on the exact curves, or 0 if none is found."""
     others = [r for r in rules if (r.span, r.relation) != (goal.span, goal.relation)]
@@ -129,25 +131,25 @@ def _shortage(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) ->
     if kind_of(rule).startswith("outflow") and by_water:
         # Of many lakes upstream the conflict needs only some limits, but all hold water back.
         rules = [other for other in eased(cascade.rules) if "storage" in kind_of(other)]
-        mean = _least_miss(cascade, rules, rule, steps, "shortfall", clock)
-        mean = mean or _least_miss(cascade, conflict.rules, rule, steps, "shortfall", clock)
-        hours = float((cascade.horizon.hours * rule_steps(cascade, rule))[:steps].sum())
+        mean = _least_miss(cascade, rules, rule, steps, goals.shortfall, clock)
+        mean = mean or _least_miss(cascade, conflict.rules, rule, steps, goals.shortfall, clock)
+        hours = float((cascade.horizon.hours * rule.in_force(cascade))[:steps].sum())
         volume = amount(cascade, mean * hours * HM3_PER_FLOW_HOUR, "hm3")
         if mean and rule.relation == ">=":
             return f"needs {volume} more than there is by then"
         if mean:
             return f"lets out {volume} less than has to leave by then"
-    worst = _least_miss(cascade, conflict.rules, rule, steps, "worst", clock)
+    worst = _least_miss(cascade, conflict.rules, rule, steps, goals.worst, clock)
     return f"is missed by {amount(cascade, worst, rule.unit)}" if worst else "cannot be kept"
 
 
 def _remedy(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
     """The limit that could be kept over the whole horizon."""
     count, scope = len(cascade.horizon), " with all the other rules"
-    worst = _least_miss(cascade, eased(cascade.rules), rule, count, "worst", clock)
+    worst = _least_miss(cascade, eased(cascade.rules), rule, count, goals.worst, clock)
     if not worst:
         scope = " as far as these rules go"
-        worst = _least_miss(cascade, conflict.rules, rule, count, "worst", clock)
+        worst = _least_miss(cascade, conflict.rules, rule, count, goals.worst, clock)
     if not worst:
         return ""
     limit = rule.limit[rule.steps]

@@ -9,16 +9,15 @@ from scipy.sparse import csc_array
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import Core, lower
-from hydrodsl.lowering.tangent import Aim, Tangent
-from hydrodsl.lowering.values import flows_of, point_of
+from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.values import decisions_of, point_of
 from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.slp.lexicographic import natural_run
 from hydrodsl.methods.slp.trust_region import PENALTY, Slp
 from hydrodsl.milp.lp import Lp, slacks
-from hydrodsl.model.breaches import tolerance
+from hydrodsl.model.analysis.limits import as_bound, limits
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.limits import as_bound, limits
-from hydrodsl.model.rules import Rule
+from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.schedule import Decisions
 from hydrodsl.model.variants import eased, inwards, trial
 from hydrodsl.solvers.simplex import Simplex
@@ -50,7 +49,7 @@ def examine(
         return Verdict()
     core = lower(trial(cascade, rules, steps))
     verdict = _linear_verdict(core, clock)
-    if verdict.flows is None or not (core.plants or core.curves):
+    if verdict.flows is None or not core.ties:
         return verdict
     return _curved_verdict(core, clock, regions)
 
@@ -59,9 +58,8 @@ def _linear_verdict(core: Core, clock: Clock) -> Verdict:
     """The core alone asks less than the curves do, so what it cannot meet, nothing can."""
     milp = core.milp
     low, high = milp.lower.copy(), milp.upper.copy()
-    for tie in core.curves:
-        if not tie.curve.continues:
-            low[tie.y], high[tie.y] = tie.curve.y.min(), tie.curve.y.max()
+    for tie in core.ties:
+        tie.limit_outputs((low, high))
     floors, caps = (np.flatnonzero(np.isfinite(end)) for end in (milp.row_lower, milp.row_upper))
     lp = Lp(csc_array(milp.matrix), np.zeros(len(low)), low, high, milp.row_lower, milp.row_upper)
     # Water that comes from nowhere costs by volume, and the less the later it is needed.
@@ -73,7 +71,7 @@ def _linear_verdict(core: Core, clock: Clock) -> Verdict:
     if vertex is None:
         return Verdict()
     if vertex.cost <= NOISE:
-        return Verdict(flows=flows_of(core, vertex.values))
+        return Verdict(flows=decisions_of(core, vertex.values))
     pressed = vertex.reduced_costs[: len(low)]
     lone = np.flatnonzero((np.diff(milp.matrix.indptr) == 1) & (vertex.duals < -NOISE))
     capped = np.minimum(pressed, 0.0)
@@ -86,19 +84,22 @@ def _linear_verdict(core: Core, clock: Clock) -> Verdict:
 
 def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
     descent = Slp(Tangent(core))
-    aim, sites = Aim(0 * core.milp.costs[0].coefficients), sum(len(t.y) for t in core.plants)
+    aim, sites = (
+        Aim(0 * core.milp.costs[0].coefficients),
+        sum(len(t) for t in core.ties if t.is_surface),
+    )
     opening = descent.leap(point_of(core, natural_run(core.cascade)), aim, clock)
     if opening is None:
         return Verdict()
     reached = descent.confirm(opening.point, aim)
     reached = reached or descent.run(opening.point, aim, clock, rough=True)
     if reached is not None:
-        return Verdict(flows=flows_of(core, reached.point), sites=sites)
+        return Verdict(flows=decisions_of(core, reached.point), sites=sites)
     nearest = opening.point if descent.last is None else descent.last
     tangent = descent.tangent
     step = tangent.step(nearest, 1e-3 * descent.scale, aim, PENALTY)
     if (vertex := descent.simplex.solve(step.lp, clock)) is None:
-        return Verdict(nearest=flows_of(core, nearest), sites=sites)
+        return Verdict(nearest=decisions_of(core, nearest), sites=sites)
     prices = tangent.prices(step, aim, vertex.duals)
     tree = Prover(tangent).begin(aim.cost, (), nearest, prices, clock)
 
@@ -110,14 +111,14 @@ def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
 
     tree.grow(1e-12, clock, settled)
     if reached is not None:
-        return Verdict(flows=flows_of(core, reached.point), sites=sites)
+        return Verdict(flows=decisions_of(core, reached.point), sites=sites)
     pressed = prices.bounds.copy()
     moved = nearest[tangent.free] + vertex.values[: len(tangent.free)]
     reduced = vertex.reduced_costs[: len(tangent.free)]
     limit = np.where(reduced > 0, core.milp.lower[tangent.free], core.milp.upper[tangent.free])
     pressed[tangent.free] += reduced * np.isclose(moved, limit, rtol=1e-9, atol=1e-9)
     suspects = _suspects(core, prices.rows, pressed, pressed)
-    return Verdict(tree.bound > 0, None, flows_of(core, nearest), suspects, None, sites)
+    return Verdict(tree.bound > 0, None, decisions_of(core, nearest), suspects, None, sites)
 
 
 def _suspects(core: Core, duals: Floats, floored: Floats, capped: Floats) -> tuple[int, ...]:
@@ -131,7 +132,7 @@ def _suspects(core: Core, duals: Floats, floored: Floats, capped: Floats) -> tup
             columns = core.columns[quantity, owner][-len(value) :]
             low, high = limits(cascade).of(quantity, owner)
             # A rule that repeats the end of a curve counts, though it was eased past that end.
-            stricter = replace(rule, limit=rule.limit + inwards(rule) * tolerance(rule))
+            stricter = replace(rule, limit=rule.limit + inwards(rule) * rule.tolerance)
             value = as_bound(cascade, stricter)[2]
             tightest = np.where(caps, value <= high, value >= low)
             pressed = np.where(caps, capped[columns] < -NOISE, floored[columns] > NOISE)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 from hydrodsl.clock import Clock
 from hydrodsl.methods.infeasibility.feasibility import Verdict, examine
+from hydrodsl.model import components
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.rules import Rule
+from hydrodsl.model.expressions.linear import Var
+from hydrodsl.model.expressions.rules import Rule
 
 BUDGET = 8000  # sites examined while rules are left out one by one
 
@@ -54,15 +56,14 @@ def isolate(cascade: Cascade, rules: Sequence[Rule], clock: Clock) -> Conflict:
 
 def kind_of(rule: Rule) -> str:
     """Such as `outflow>=` for a plain limit on one quantity. Level counts as storage."""
-    plain = len(rule.terms) == 1 and not rule.terms[0].rate
-    if not plain or (rule.terms[0].coefficient[rule.steps] != 1).any():
+    if rule.subject is None or (rule.terms[0].coefficient[rule.steps] != 1).any():
         return ""
-    return rule.terms[0].quantity.replace("level", "storage") + rule.relation
+    return rule.subject.quantity.replace("level", "storage") + rule.relation
 
 
 def is_contradiction(rules: Sequence[Rule]) -> bool:
     """A floor above a cap, on one quantity in one step."""
-    limited = {(kind_of(rule)[:-2], rule.terms[0].owner) for rule in rules if kind_of(rule)}
+    limited = {(kind_of(rule)[:-2], rule.variables[0].owner) for rule in rules if kind_of(rule)}
     plain = len(rules) == 2 and all(map(kind_of, rules))
     return plain and len(limited) == 1 and bool((rules[0].steps & rules[1].steps).any())
 
@@ -72,8 +73,12 @@ def _lake_rules(rules: Sequence[Rule], needed: Sequence[Rule]) -> list[Rule]:
     if is_contradiction(needed):
         return []
     flows = (rule for rule in needed if len(rule.terms) == 1 and "storage" not in kind_of(rule))
-    lakes = {rule.terms[0].owner for rule in flows}
-    return [rule for rule in rules if "storage" in kind_of(rule) and rule.terms[0].owner in lakes]
+    lakes = {var.owner for rule in flows for var in rule.variables if is_of_lake(var)}
+    return [r for r in rules if "storage" in kind_of(r) and r.variables[0].owner in lakes]
+
+
+def is_of_lake(var: Var) -> bool:
+    return components.kind_of(var.quantity) is components.KINDS[0]
 
 
 def _catchments(cascade: Cascade) -> list[int]:
@@ -86,4 +91,4 @@ def _catchments(cascade: Cascade) -> list[int]:
 
 
 def _size(rule: Rule, sizes: list[int]) -> int:
-    return sum(1 if term.quantity == "pump_flow" else sizes[term.owner] for term in rule.terms)
+    return sum(sizes[var.owner] if is_of_lake(var) else 1 for var in rule.variables if not var.lag)

@@ -7,14 +7,14 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock, Stop
 from hydrodsl.lowering.core import Core
-from hydrodsl.lowering.values import flows_of, gather, press_envelopes
+from hydrodsl.lowering.values import decisions_of, gather, press_envelopes
 from hydrodsl.methods.conclude import conclude, unmended
 from hydrodsl.methods.slp.lexicographic import Found
 from hydrodsl.methods.slp.repair import mend
-from hydrodsl.model.breaches import breaches
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule
-from hydrodsl.model.simulate import simulate
+from hydrodsl.model.simulation.breaches import breaches
+from hydrodsl.model.simulation.simulate import simulate
 
 _ROUNDING = 2e-5  # of the largest flow: a few units in the sixth digit
 
@@ -39,7 +39,7 @@ def finish(
 ) -> Outcome:
     """Simulate the solution, mend it if it breaks a rule, and judge it."""
     cascade = core.cascade
-    raw = simulate(cascade, flows_of(core, values))
+    raw = simulate(cascade, decisions_of(core, values))
     if (schedule := mend(cascade, raw)) is None:
         return unmended(cascade, raw, method, notes=tuple(notes))
     if breaches(cascade, raw):
@@ -60,7 +60,7 @@ def finish(
 
 def _repair_note(broken: Schedule, mended: Schedule) -> str:
     before, after = (
-        np.vstack([schedule.outflow, schedule.turbine_flow, schedule.pump_flow])
+        np.vstack([schedule.outflow, schedule.turbine_flow, *schedule.others.values()])
         for schedule in (broken, mended)
     )
     change = float(np.abs(after - before).max())

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.grid import DEFAULTS, Grid, GridOptions, add_grid, check_grid
+from hydrodsl.lowering.piecewise.grid import DEFAULTS, Grid, GridOptions, add_grid, check_grid
 from hydrodsl.methods.bounds.proof import DEFAULT_GAP
 from hydrodsl.methods.conclude import conclude
 from hydrodsl.methods.find import find
@@ -15,10 +15,10 @@ from hydrodsl.methods.milp.start import cheapest, start_near
 from hydrodsl.methods.slp.lexicographic import Found
 from hydrodsl.milp.edits import with_cost, with_lock
 from hydrodsl.milp.program import Milp
+from hydrodsl.model.analysis.choice import may_spill_by_choice
+from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.choice import may_spill_by_choice
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.priorities import priorities
 from hydrodsl.solvers import registry, run
 from hydrodsl.solvers.cells import CellSearch, cells_of
 from hydrodsl.solvers.probing import probed

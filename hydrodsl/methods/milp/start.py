@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, Span
-from hydrodsl.lowering.grid import Grid
+from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.find import find
 from hydrodsl.milp.edits import with_cost, with_lock
 from hydrodsl.milp.program import Cost, Milp
-from hydrodsl.model.priorities import priorities
+from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.solvers.cells import CellSearch
 

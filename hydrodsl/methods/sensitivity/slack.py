@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.tangent import Prices
+from hydrodsl.lowering.linearize.tangent import Prices
 from hydrodsl.methods.slp.lexicographic import Found
 from hydrodsl.model.outcome import Slack
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.tangent import Prices
+from hydrodsl.lowering.linearize.tangent import Prices
 from hydrodsl.methods.slp.lexicographic import Found, Stage
 from hydrodsl.methods.slp.trust_region import PENALTY, Slp
-from hydrodsl.model.priorities import LEAST_SLACK, priorities
+from hydrodsl.model.analysis.priorities import LEAST_SLACK, priorities
 
 WIDTH = 1e-4  # of the corridor in which prices are read
 

@@ -8,14 +8,14 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.tangent import Aim, Tangent
+from hydrodsl.lowering.linearize.tangent import Aim, Tangent
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.slp.progress import Goal
 from hydrodsl.methods.slp.trust_region import Reached, Slp
+from hydrodsl.model.analysis.priorities import LEAST_SLACK, priorities
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.priorities import LEAST_SLACK, priorities
 from hydrodsl.model.schedule import Decisions, Schedule
-from hydrodsl.model.simulate import simulate
+from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.model.variants import loosened
 
 
@@ -74,7 +74,7 @@ def natural_run(cascade: Cascade) -> Schedule:
     """Every reservoir passes on what reaches it."""
     steps = len(cascade.horizon)
     unset = np.full((len(cascade.reservoirs), steps), np.nan)
-    return simulate(cascade, Decisions(unset, unset, np.zeros((len(cascade.pumps), steps))))
+    return simulate(cascade, Decisions(unset, unset))
 
 
 def _first_feasible(descent: Slp, point: Floats, aim: Aim, clock: Clock) -> Reached | None:

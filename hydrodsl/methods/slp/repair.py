@@ -6,15 +6,15 @@ import numpy as np
 
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.tangent import Aim, Tangent
+from hydrodsl.lowering.linearize.tangent import Aim, Tangent
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.trust_region import LENIENCY, Slp
-from hydrodsl.model.breaches import breaches
+from hydrodsl.model.analysis.choice import may_spill_by_choice
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.choice import may_spill_by_choice
 from hydrodsl.model.schedule import Schedule
-from hydrodsl.model.simulate import simulate
+from hydrodsl.model.simulation.breaches import breaches
+from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.model.variants import loosened
 
 
@@ -59,12 +59,11 @@ def fill_turbines(cascade: Cascade, schedule: Schedule) -> Schedule:
     if known is None:
         return schedule
     spill = np.zeros(len(known.point))
-    for tie in core.plants:
-        spill[core.columns["spill", tie.reservoir]] = cascade.horizon.volume
+    spill[core.all_of("spill").reshape(-1, len(cascade.horizon))] = cascade.horizon.volume
     costs = tangent.costs @ known.point
     margins = tuple(1e-10 * np.maximum(np.abs(costs), 1.0))
     aim = Aim(spill, tuple(costs + margins), margins)
-    descent.hold("storage", "pump_flow")
+    descent.hold("storage", *schedule.others)
     best = descent.cheapest([known, descent.run(known.point, aim, clock)], aim) or known
     return _topped_up(descent, best.schedule, aim)
 
@@ -72,6 +71,6 @@ def fill_turbines(cascade: Cascade, schedule: Schedule) -> Schedule:
 def _topped_up(descent: Slp, schedule: Schedule, aim: Aim) -> Schedule:
     """Turbines that are full but for an LP's rounding are reported as full."""
     full = schedule.turbine_flow >= schedule.turbine_most * (1 - 1e-9)
-    flows = replace(schedule.flows, turbine_flow=np.where(full, np.nan, schedule.turbine_flow))
+    flows = replace(schedule.decisions, turbine_flow=np.where(full, np.nan, schedule.turbine_flow))
     topped = descent.cheapest([descent.adopt(simulate(descent.core.cascade, flows))], aim)
     return schedule if topped is None else topped.schedule

@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.tangent import Step, Tangent
+from hydrodsl.lowering.linearize.tangent import Step, Tangent
 from hydrodsl.milp.lp import Lp
 from hydrodsl.solvers.interior import Accuracy, Interior
 from hydrodsl.solvers.lp.normal_equations import DENSE

@@ -7,14 +7,15 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.tangent import Aim, Tangent
-from hydrodsl.lowering.values import flows_of, follow_exactly, point_of, press_envelopes
+from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.values import decisions_of, evaluate, point_of, press_envelopes
 from hydrodsl.methods.slp.progress import Goal, Pace
 from hydrodsl.methods.slp.radii import WIDE, Radii
 from hydrodsl.methods.slp.subproblem import Effort, Outlook, Subproblems
-from hydrodsl.model.breaches import TOLERANCE, breaches
+from hydrodsl.model.expressions.rules import TOLERANCE
 from hydrodsl.model.schedule import Schedule
-from hydrodsl.model.simulate import simulate
+from hydrodsl.model.simulation.breaches import breaches
+from hydrodsl.model.simulation.simulate import simulate
 
 POLISH = 1e-3  # the gap of a last LP, as a share of the precision
 PENALTY = 1e4  # for missing a row by its scale, in multiples of what the best move could gain
@@ -80,7 +81,7 @@ class Slp:
     def exact(self, values: Floats) -> Floats:
         """The point on the exact curves that has this storage and these flows."""
         point = values.copy()
-        follow_exactly(self.core, point)
+        evaluate(self.core, point)
         press_envelopes(self.core, point)
         return point
 
@@ -192,7 +193,7 @@ class Slp:
         """None unless the point's flows, when simulated, keep the rules and locks."""
         if not self._keeps(point, aim, LENIENCY):
             return None
-        schedule = simulate(self.core.cascade, flows_of(self.core, point))
+        schedule = simulate(self.core.cascade, decisions_of(self.core, point))
         return self.cheapest([self.adopt(schedule, believed)], aim)
 
     def adopt(self, schedule: Schedule, believed: Floats | None = None) -> Reached | None:

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from hydrodsl.diagnostics.render import as_json
-from hydrodsl.model.measures import measure_value, totals
+from hydrodsl.model.analysis import terms
+from hydrodsl.model.analysis.terms import totals
+from hydrodsl.model.expressions import goals
+from hydrodsl.model.expressions.rules import Objective, Rule
 from hydrodsl.model.outcome import Outcome, Score, Slack
-from hydrodsl.model.rules import Measure, Objective, Rule
 from hydrodsl.reports.formatting.dates import stamps
 from hydrodsl.reports.formatting.units import marginal_unit
-from hydrodsl.reports.quantities import goal_misses, pump_series, reservoir_series
+from hydrodsl.reports.quantities import goal_misses, reservoir_series, structure_series
 
 FORMAT = 1  # fields may be added under this number, but none may change its meaning
 
@@ -34,7 +36,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
         "totals": {} if schedule is None else totals(cascade, schedule),
         "marginal_value_unit": marginal_unit(cascade),
         "reservoirs": _reservoirs(outcome),
-        "pumps": pump_series(outcome),
+        **structure_series(outcome),
         "goals": _goals(outcome),
         "binding": [
             {**_rule(found.rule), "owner": found.rule.name or None, "steps": found.steps + 1}
@@ -54,9 +56,13 @@ def _score(of: Score | Objective) -> dict[str, Any]:
 def _reservoirs(outcome: Outcome) -> dict[str, Any]:
     if outcome.schedule is None:
         return {}
-    lakes = zip(reservoir_series(outcome).items(), outcome.schedule.in_transit, strict=True)
+    schedule, lakes = outcome.schedule, reservoir_series(outcome).items()
     unknown = {"marginal_value": None} if outcome.marginal_value is None else {}
-    return {name: {**series, **unknown, "in_transit": left} for (name, series), left in lakes}
+    ends = zip(lakes, schedule.initial_transit, schedule.in_transit, strict=True)
+    return {
+        name: {**series, **unknown, "in_transit": last, "initial_transit": first}
+        for (name, series), first, last in ends
+    }
 
 
 def _rule(rule: Rule) -> dict[str, Any]:
@@ -72,11 +78,11 @@ def _goals(outcome: Outcome) -> dict[str, Any]:
         goal.name: {
             **_rule(goal),
             "unit": goal.unit,
-            "shortfall": measure_value(cascade, schedule, Measure("shortfall", goal=k)),
-            "worst": measure_value(cascade, schedule, Measure("worst", goal=k)),
+            "shortfall": terms.figure(cascade, schedule, goals.shortfall(cascade, goal)),
+            "worst": terms.figure(cascade, schedule, goals.worst(cascade, goal)),
             "miss": misses[goal.name],
         }
-        for k, goal in enumerate(cascade.goals)
+        for goal in cascade.goals
     }
 
 

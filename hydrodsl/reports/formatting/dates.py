@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
-from hydrodsl.model.cascade import Horizon
 from hydrodsl.model.dates import MONTHS
+from hydrodsl.model.horizon import Horizon
 
 PERIODS = (
     ("h", 1), ("h", 2), ("h", 3), ("h", 6), ("h", 12), ("D", 1), ("D", 2), ("D", 7),

@@ -1,7 +1,7 @@
 """Figures in the units that the planner writes."""
 
+from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade, DisplayUnit
-from hydrodsl.model.priorities import priorities
 
 
 def shown(cascade: Cascade, unit: str) -> DisplayUnit:

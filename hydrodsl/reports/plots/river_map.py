@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from hydrodsl.model.cascade import Cascade, Reservoir
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.wording import amount
 from hydrodsl.reports.formatting.text import grouped, label, rough
 from hydrodsl.reports.plots import svg
@@ -66,15 +67,19 @@ def _facts(cascade: Cascade, i: int) -> str:
     facts = [_kind(lake)]
     if lake.plant is not None and np.isfinite(lake.plant.capacity):
         facts.append(amount(cascade, lake.plant.capacity, "MW"))
-    facts += [f"{rough(lake.delay)} h to the next"] if lake.delay else []
+    facts += [f"{rough(lake.travel.longest)} h to the next"] if lake.travel.longest else []
     if lake.spill_to is not None:
         facts.append(f"spills to {label(cascade.reservoirs[lake.spill_to].name)}")
-    for pump in (pump for pump in cascade.pumps if pump.source == i):
-        facts.append(f"{label(pump.name)} to {label(cascade.reservoirs[pump.target].name)}")
+    for arc in cascade.arcs:
+        if arc.draws and arc.source == i and arc.target is not None:
+            name = cascade.owners(arc.quantity)[arc.owner].name
+            facts.append(f"{label(name)} to {label(cascade.reservoirs[arc.target].name)}")
     return ", ".join(facts)
 
 
 def _side_ways(cascade: Cascade) -> list[tuple[int, int, str]]:
     lakes = enumerate(cascade.reservoirs)
     spills = [(i, lake.spill_to, ORANGE) for i, lake in lakes if lake.spill_to is not None]
-    return spills + [(pump.source, pump.target, GREEN) for pump in cascade.pumps]
+    return spills + [
+        (a.source, a.target, GREEN) for a in cascade.arcs if a.draws and a.target is not None
+    ]

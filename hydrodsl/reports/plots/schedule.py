@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.model.limits import limits
+from hydrodsl.model.analysis.limits import limits
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.rules import Quantity
 from hydrodsl.reports.formatting.text import counted
 from hydrodsl.reports.formatting.units import shown
 from hydrodsl.reports.plots.chart import (
@@ -95,9 +94,9 @@ def _flows(outcome: Outcome, timeline: Timeline, i: int) -> Chart:
         layers = [("outflow", schedule.outflow[i], SKY)]
     traces = timeline.stack(layers, "m3/s")
     traces.append(timeline.trace("inflow", lake.inflow + schedule.arrival[i], "m3/s", INK))
-    signs = np.array([(p.target == i) - (p.source == i) for p in cascade.pumps])
+    signs = np.array([(a.target == i) - (a.source == i) for a in cascade.arcs if a.uphill])
     if signs.any():
-        traces.append(timeline.trace("pumped in", signs @ schedule.pump_flow, "m3/s", GREEN))
+        traces.append(timeline.trace("pumped in", signs @ schedule["pump_flow"], "m3/s", GREEN))
     traces += _limits(timeline, "outflow", i, "m3/s", RED)
     if lake.plant is not None:
         traces += _limits(timeline, "turbine_flow", i, "m3/s", BLUE)
@@ -107,7 +106,7 @@ def _flows(outcome: Outcome, timeline: Timeline, i: int) -> Chart:
 
 def _limits(
     timeline: Timeline,
-    quantity: Quantity,
+    quantity: str,
     i: int,
     unit: str,
     colour: str,

@@ -8,9 +8,12 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Label, Span
 from hydrodsl.files.decoding import decode, unicode_encoding
-from hydrodsl.model.cascade import Cascade, Horizon
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components.component import Component, Quantity
+from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.schedule import Decisions
 from hydrodsl.tables.fault import Fault, listed, shortened
+from hydrodsl.tables.schedules.decisions import START, decisions_from, is_needed
 from hydrodsl.tables.source import TableFile
 from hydrodsl.tables.spacing import show
 
@@ -25,24 +28,27 @@ def is_result(source: TableFile) -> bool:
 def flows_of_result(source: TableFile, cascade: Cascade) -> Decisions:
     """Only decisions are kept, so that the result can be run again on other inflows."""
     file, result, steps = source.file, _parse(source), len(cascade.horizon)
-    reservoirs, pumps = result.get("reservoirs"), result.get("pumps") or {}
-    if not reservoirs or not isinstance(reservoirs, dict) or not isinstance(pumps, dict):
+    entries = {kind: result.get(kind.plural) or {} for kind in cascade.components}
+    if not result.get("reservoirs") or not all(isinstance(e, dict) for e in entries.values()):
         advice = "only a run that found a schedule can be simulated"
         raise Fault("E320", f"`{file}` holds no schedule", help=advice)
-    _check_names(file, "reservoir", list(reservoirs), [r.name for r in cascade.reservoirs])
-    _check_names(file, "pump", list(pumps), [pump.name for pump in cascade.pumps])
+    for kind, members in cascade.components.items():
+        _check_names(file, kind.name, list(entries[kind]), [member.name for member in members])
     _check_steps(file, result.get("steps"), cascade.horizon)
-    outflow, turbine = np.full((2, len(reservoirs), steps), np.nan)
-    for i, reservoir in enumerate(cascade.reservoirs):
-        name, entry = reservoir.name, reservoirs[reservoir.name]
-        released = _series(file, name, entry, "outflow", steps)
-        if reservoir.stores:
-            outflow[i] = released
-        if reservoir.plant is not None and entry.get("turbine_flow") is not None:
-            taken = _series(file, name, entry, "turbine_flow", steps)
-            turbine[i] = np.where(taken < released, taken, np.nan)
-    lifted = [_series(file, pump.name, pumps[pump.name], "flow", steps) for pump in cascade.pumps]
-    return Decisions(outflow, turbine, np.array(lifted).reshape(len(lifted), steps))
+
+    def given(member: Component, quantity: Quantity) -> Floats:
+        name, entry = member.name, entries[member.kind][member.name]
+        if quantity is START:
+            return _series(file, name, entry, "storage", steps + 1)
+        if quantity.key != "turbine_flow":
+            values = _series(file, name, entry, quantity.name, steps)
+            return values if is_needed(member, quantity) else np.nan * values
+        if not member.has(quantity.key) or entry.get(quantity.name) is None:
+            return np.full(steps, np.nan)
+        taken, released = (_series(file, name, entry, k, steps) for k in (quantity.name, "outflow"))
+        return np.where(taken < released, taken, np.nan)
+
+    return decisions_from(cascade, given)
 
 
 def _parse(source: TableFile) -> dict[str, Any]:

@@ -12,11 +12,14 @@ from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.files import AnyPath
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components import KINDS
+from hydrodsl.model.components.component import Component, Quantity
 from hydrodsl.model.schedule import Decisions
 from hydrodsl.tables.fault import Fault, listed, shortened
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.options import Options
 from hydrodsl.tables.query import Query
+from hydrodsl.tables.schedules.decisions import START, decisions_from, givable, is_needed
 from hydrodsl.tables.schedules.result_file import flows_of_result, is_result
 from hydrodsl.tables.spelling.names import fold, role_of
 from hydrodsl.tables.store import Tables, reporting
@@ -29,18 +32,19 @@ _QUANTITIES = {
     "turbine_flow": "turbine_flow",
     "turbine": "turbine_flow",
     "spill": "spill",
-    "pump_flow": "flow",
-    "flow": "flow",
+    "initial": "initial",
+    "initial_hm3": "initial",
+    **{word: q.name for kind in KINDS[1:] for q in kind.decided for word in (q.key, q.name)},
 }
 
-# Where a schedule holds a quantity of a reservoir or pump.
+# Where a schedule holds a quantity of a component.
 Layout = dict[tuple[str, str], Query]
 
 
 def read_flows(
     path: AnyPath, cascade: Cascade, warnings: list[Diagnostic] | None = None
 ) -> Decisions:
-    """A table has a column for each reservoir and pump, or a row for each in every step.
+    """A table has a column for each component, or a row for each in every step.
 
     Doubts on how its rows were matched to the steps are added to `warnings`.
     """
@@ -58,7 +62,9 @@ def read_flows(
 
 
 def _check_units(table: Table, layout: Layout) -> None:
-    for name in dict.fromkeys(query.columns[0] for query in layout.values()):
+    for name in dict.fromkeys(
+        query.columns[0] for (_, key), query in layout.items() if key != START.key
+    ):
         column = table.column(name)
         for row in table.captions(column)[1:]:
             if unit := _OTHER_UNIT.search(fold(table.sheet.cell(row, column))):
@@ -68,7 +74,7 @@ def _check_units(table: Table, layout: Layout) -> None:
 
 
 def _names(cascade: Cascade) -> list[str]:
-    return [*(r.name for r in cascade.reservoirs), *(pump.name for pump in cascade.pumps)]
+    return [member.name for members in cascade.components.values() for member in members]
 
 
 def _find_layout(tables: Tables, query: Query, cascade: Cascade) -> tuple[Table, Layout]:
@@ -90,7 +96,7 @@ def _find_layout(tables: Tables, query: Query, cascade: Cascade) -> tuple[Table,
 
 
 def _owner(cell: str, names: list[str]) -> str | None:
-    """The reservoir or pump that a cell names. A leading `'` keeps a name from being a formula."""
+    """The component that a cell names. A leading `'` keeps a name from being a formula."""
     for spelling in (cell, cell.removeprefix("'")):
         alike = [name for name in names if fold(name) == fold(spelling)]
         if alike:
@@ -158,13 +164,15 @@ class _Reader:
 
     def flows(self) -> Decisions:
         self._check_complete()
-        reservoirs, steps = self.cascade.reservoirs, len(self.cascade.horizon)
-        pumps = [self._pump(pump.name) for pump in self.cascade.pumps]
-        return Decisions(
-            np.array([self._outflow(r.name, r.stores) for r in reservoirs]),
-            np.array([self._series(r.name, "turbine_flow", True) for r in reservoirs]),
-            np.array(pumps).reshape(len(pumps), steps),
-        )
+        return decisions_from(self.cascade, self._given)
+
+    def _given(self, member: Component, quantity: Quantity) -> Floats:
+        if quantity.name in ("outflow", "flow"):
+            return self._outflow(member.name, is_needed(member, quantity), quantity.name)
+        if is_needed(member, quantity) and (member.name, quantity.name) not in self.layout:
+            message = f"{self.table.sheet.title} has no column `{member.name}.{quantity.name}`"
+            raise Fault("E320", message, help=f"add one with {quantity.meaning}")
+        return self._series(member.name, quantity.name, not is_needed(member, quantity))
 
     def _series(self, name: str, quantity: str, may_be_empty: bool) -> Floats:
         horizon = self.cascade.horizon
@@ -173,11 +181,8 @@ class _Reader:
         query = self.layout[name, quantity]
         return self.tables.decisions(query, horizon.edges, may_be_empty)
 
-    def _pump(self, name: str) -> Floats:
-        return self._series(name, "flow" if (name, "flow") in self.layout else "outflow", False)
-
-    def _outflow(self, name: str, needed: bool) -> Floats:
-        for quantity in ("outflow", "flow"):
+    def _outflow(self, name: str, needed: bool, first: str) -> Floats:
+        for quantity in (first, "outflow", "flow"):
             if (name, quantity) in self.layout:
                 return self._series(name, quantity, not needed)
         turbine = self._series(name, "turbine_flow", not needed)
@@ -193,15 +198,14 @@ class _Reader:
         for column, header in enumerate(() if by_rows else table.names):
             if header not in used and role_of(header) is None and _is_slip(header, known):
                 raise _stranger(table, table.header, column, known)
-        needed = {r.name for r in self.cascade.reservoirs if r.stores}
-        needed |= {pump.name for pump in self.cascade.pumps}
+        needed = {each[0].name for each in givable(self.cascade) if is_needed(*each)}
         lacking = [name for name in absent if name in needed or not self.layout]
         if lacking:
             raise Fault(
                 "E320",
                 f"{table.sheet.title} gives no flow for {listed(lacking)}",
                 [table.sheet.place(table.header)],
-                "a schedule has a column in m3/s for each pump, and each reservoir with storage",
+                "a schedule has a column in m3/s for each lake that stores, and each structure",
             )
 
     def _has_flow(self, name: str) -> bool:

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from hydrodsl.language import load
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.grid_marker import marker
+from hydrodsl.lowering.piecewise.marker import marker
 
 values = {marker(lower(load("model.cascade"))): 1}
 values |= {"storage_Lake_00": 50, "storage_Lake_01": 75.92, "storage_Lake_02": 50}

@@ -1,12 +1,16 @@
 import pytest
 from pytest import approx
 
+from hydrodsl.model.expressions.linear import Rate
+
 PUMP = "pump P { from = B; to = A; flow <= 80 m3/s; consumption = 1.5 MW/(m3/s) }"
 
 
 def spelled(rule):
     """The terms with their first coefficient, the relation, the first limit and the unit."""
-    terms = {(t.quantity, t.owner, t.rate): t.coefficient[0] for t in rule.terms}
+    rates = [(t, isinstance(t.of, Rate)) for t in rule.terms]
+    parts = [(t.of.of if rate else t.of, rate, t.coefficient[0]) for t, rate in rates]
+    terms = {(var.quantity, var.owner, rate): factor for var, rate, factor in parts}
     return terms, rule.relation, approx(rule.limit[0]), rule.unit
 
 
@@ -82,8 +86,8 @@ def test_operating_practice(build):
         water_value="0.02 EUR/m3",
         tailwater="max(curve m3/s -> m { 0: 860, 100: 862 }, C.level)",
     ).reservoirs[0]
-    assert (lake.downstream, lake.spill_to, lake.backwater, lake.delay) == (2, 1, 2, 1.5)
-    assert (list(lake.past_outflow.edges), list(lake.past_outflow.flows)) == ([-1.5, 0], [300])
+    assert (lake.downstream, lake.spill_to, lake.backwater, lake.travel.longest) == (2, 1, 2, 1.5)
+    assert (list(lake.travel.past.edges), list(lake.travel.past.flows)) == ([-1.5, 0], [300])
     assert list(lake.withdrawal) == [1, 2, 3]
     assert lake.evaporation == approx([0.0002] * 3)
     assert lake.water_value(500) == approx(1e7)
@@ -106,7 +110,7 @@ def test_past_outflow_from_a_table_that_ends_at_the_start(build, tmp_path, writt
     (tmp_path / "past.csv").write_text("\n".join(["time,q", *rows]))
     top = 'let past = table("past.csv", "q") m3/s' * ("table" not in written)
     cascade = build(top=top, downstream="B", delay="2 h", past_outflow=written)
-    past = cascade.reservoirs[0].past_outflow
+    past = cascade.reservoirs[0].travel.past
     assert (list(past.edges[-3:]), list(past.flows[-2:])) == ([-2, -1, 0], [44, 46])
     assert not cascade.warnings
 
@@ -114,7 +118,7 @@ def test_past_outflow_from_a_table_that_ends_at_the_start(build, tmp_path, writt
 def test_pumps(build):
     rules = "require P.flow <= 50 m3/s in Jan; require P.power <= 90 MW in Feb..Mar"
     cascade = build(top=f"{PUMP}\n{rules}\nrequire power >= 0 MW")
-    (pump,) = cascade.pumps
+    (pump,) = cascade.structures
     assert (pump.source, pump.target, pump.consumption, pump.limit) == (1, 0, 1.5, 60)
     assert spelled(cascade.rules[-1])[0] == {("power", 0, False): 1, ("pump_flow", 0, False): -1.5}
 
@@ -126,8 +130,9 @@ def test_a_goal_keeps_its_scale(build):
     )
     assert [goal.name for goal in cascade.goals] == ["fish", "quiet"]
     assert spelled(cascade.goals[1]) == ({("pump_flow", 0, False): 1.5}, "<=", 6, "MW")
-    measures = [(m.kind, m.factor, m.goal) for m in cascade.objectives[0].measures]
-    assert measures == [("worst", 1, 1), ("firm_power", -2, None)]
+    measures = cascade.objectives[0].expression.terms
+    assert [(m.of.label, m.coefficient[-1]) for m in measures] == [("worst", 1), ("firm_power", -2)]
+    assert measures[0].of.of.goal is cascade.goals[1]
 
 
 @pytest.mark.parametrize(
@@ -149,14 +154,18 @@ def test_objectives(build, written, unit, measures):
     (objective,) = build(top="price = 50 EUR/MWh", aims=written).objectives
     assert (objective.name, objective.unit) == (written.partition(" ")[2], unit)
     assert objective.sense == ("maximize" if written.startswith("max") else "minimize")
-    assert {m.kind: m.factor for m in objective.measures} == approx(measures)
+    assert {t.of.label: t.coefficient[-1] for t in objective.expression.terms} == approx(measures)
 
 
 def test_peak_shaving_against_a_load(build):
     aims = "minimize max(load - power in Feb..Mar)"
-    (measure,) = build(top="let load = [1, 2, 3] GW", aims=aims).objectives[0].measures
+    (objective,) = build(top="let load = [1, 2, 3] GW", aims=aims).objectives
+    measure = objective.expression.terms[0].of
     assert list(measure.of.constant) == [1000, 2000, 3000]
-    assert (list(measure.of.terms[0].coefficient), list(measure.steps)) == ([-1] * 3, [0, 1, 1])
+    assert (list(measure.of.terms[0].coefficient), list(measure.weights > 0)) == (
+        [-1] * 3,
+        [0, 1, 1],
+    )
 
 
 def test_within_and_weight(build):
@@ -180,7 +189,7 @@ def test_a_reservoir_may_have_any_name(build, name):
     )
     cascade = build(top=top, downstream=name, aims=f"minimize max({name}.outflow)")
     assert cascade.reservoirs[cascade.reservoirs[0].downstream].name == name.strip('"')
-    assert [rule.terms[0].owner for rule in cascade.rules] == [0, 2, 2]
+    assert [rule.subject.owner for rule in cascade.rules] == [0, 2, 2]
 
 
 @pytest.mark.parametrize(
@@ -194,4 +203,4 @@ def test_a_reservoir_may_have_any_name(build, name):
 )
 def test_initial_is_a_level_only_beside_a_length(build, final, quantity, limit):
     (rule,) = build(initial="970 m", final=final).rules
-    assert (rule.terms[0].quantity, rule.limit[-1]) == (quantity, pytest.approx(limit))
+    assert (rule.subject.quantity, rule.limit[-1]) == (quantity, pytest.approx(limit))

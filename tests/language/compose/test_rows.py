@@ -61,7 +61,7 @@ def test_goals_and_pumps_of_rows(write):
     }"""
     cascade = load(write(files(inside, after) | {"lifts.csv": "pump,to\nA,Side\nB,Top Lake"}))
     assert [goal.name for goal in cascade.goals] == ["Top Lake.fish", "101.fish"]
-    assert [pump.name for pump in cascade.pumps] == ["A", "B"]
+    assert [pump.name for pump in cascade.structures] == ["A", "B"]
 
 
 def test_a_cell_is_a_constant_or_a_text(write):

@@ -9,16 +9,15 @@ from hypothesis import strategies as st
 
 from hydrodsl.clock import Clock
 from hydrodsl.language import parse
-from hydrodsl.lowering.outline import plant_outline
+from hydrodsl.lowering.ties.plant_outline import plant_outline
 from hydrodsl.methods.bounds.proof import prove
 from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.refine import solve_refine
 from hydrodsl.methods.slp.lexicographic import search
-from hydrodsl.model.cascade import Plant
+from hydrodsl.model.analysis.priorities import priorities
+from hydrodsl.model.analysis.propagation import allowed
+from hydrodsl.model.components.production import Plant, ProductionFunction
 from hydrodsl.model.curve import Curve
-from hydrodsl.model.physics import Site
-from hydrodsl.model.priorities import priorities
-from hydrodsl.model.reach import allowed
 from tests.methods.rivers import River, chance_schedules
 
 seeds = st.integers(0, 10**6)
@@ -31,18 +30,21 @@ def wild_site(rng):
     capacity = rng.uniform(2, 15) if limit is None or rng.random() < 0.7 else np.inf
     forebay = Curve(xs, 15 + np.cumsum(rng.uniform(1, 10, len(xs))))
     tailwater = Curve(ys, rng.uniform(0, 25, len(ys)), continues=True)
-    return Site(Plant(0.009, capacity, limit, rng.uniform(0, 2)), forebay, tailwater)
+    return ProductionFunction(Plant(0.009, capacity, limit, rng.uniform(0, 2)), forebay, tailwater)
 
 
 @settings(max_examples=150)
 @given(seeds, st.booleans(), st.sampled_from([1e-5, 1.0]))
 def test_an_outline_holds_the_whole_surface(seed, free, excess):
     rng = np.random.default_rng(seed)
-    site = wild_site(rng)
-    xs, ys = np.sort(rng.uniform(*site.forebay.x[[0, -1]], 2)), np.sort(rng.uniform(0, 120, 2))
-    _, points = plant_outline(site, np.r_[xs, ys][:, None], free, excess)
+    production = wild_site(rng)
+    xs, ys = (
+        np.sort(rng.uniform(*production.forebay.x[[0, -1]], 2)),
+        np.sort(rng.uniform(0, 120, 2)),
+    )
+    _, points = plant_outline(production, np.r_[xs, ys][:, None], free, excess)
     x, y = (a.ravel() for a in np.meshgrid(np.linspace(*xs, 40), np.linspace(*ys, 100)))
-    head, turbine, power = site.run(x, y)
+    head, turbine, power = production.run(x, y)
     share = rng.random(len(x)) ** 0.2 if free else 1.0
     surface = np.array([x, y, head, share * turbine, share * power])
     # These directions weigh the coordinates alike, so that they also meet the middles of arcs.
@@ -74,7 +76,7 @@ def test_neither_chance_nor_other_starts_beat_a_bound(seed, practice, branch):
 def most_energy(cascade, levels=150):
     """Dynamic programming over a lattice of storage, for one lake. It shares only the curves."""
     (lake,), ranges = cascade.reservoirs, allowed(cascade)
-    states = [np.linspace(low, high, levels) for low, high in ranges.storage[:, 0].T]
+    states = [np.linspace(low, high, levels) for low, high in ranges["storage"][:, 0].T]
     best = np.zeros(levels)
     for t, (before, after) in enumerate(pairwise(states)):
         hours = cascade.horizon.hours[t]
@@ -83,7 +85,7 @@ def most_energy(cascade, levels=150):
         limit = lake.plant.turbine_limit(head) if lake.plant.turbine_limit else np.inf
         power = lake.plant.efficiency * np.minimum(outflow, limit) * head
         gain = np.clip(power, 0, lake.plant.capacity) * hours / 1000
-        best = np.where(outflow >= ranges.outflow[0, 0, t], best[:, None] + gain, -np.inf).max(
+        best = np.where(outflow >= ranges["outflow"][0, 0, t], best[:, None] + gain, -np.inf).max(
             axis=0
         )
     return best.max()

@@ -6,7 +6,7 @@ import numpy as np
 
 from hydrodsl.clock import Clock
 from hydrodsl.language import parse
-from hydrodsl.lowering.grid import GridOptions
+from hydrodsl.lowering.piecewise.grid import GridOptions
 from hydrodsl.methods.exchange.export import compile_model
 from hydrodsl.methods.exchange.importing import import_solution
 from tests.milp.programs import need

@@ -11,7 +11,7 @@ from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.formats.solutions import parse as parse_solution
 from hydrodsl.language import parse
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.grid import GridOptions, add_grid
+from hydrodsl.lowering.piecewise.grid import GridOptions, add_grid
 from hydrodsl.methods.milp.stages import solve_milp
 from hydrodsl.milp.points import violation
 from hydrodsl.reports.export.document import document
@@ -54,7 +54,7 @@ def test_a_plant_that_stores_nothing_has_one_axis():
 
 def test_the_uniform_grid_and_its_error_by_hand():
     model = compiled(parse(PLAIN), (2, 3), "uniform")
-    (points,) = add_grid(lower(parse(PLAIN)), (2, 3), "uniform").plants
+    points = add_grid(lower(parse(PLAIN)), (2, 3), "uniform").closures[0].points
     assert points.y.ravel().tolist() == [10, 70, 130]
     # From 70 to 130 m3/s the chord gives the turbines 70 + 10 × 10/60 of the true 80 at the kink.
     assert model.interpolation_error.spill == pytest.approx(10 - 10 / 6)
@@ -62,7 +62,7 @@ def test_the_uniform_grid_and_its_error_by_hand():
 
 def test_the_fitted_grid_has_the_kink_and_spans_only_the_reach():
     grid = add_grid(lower(parse(PLAIN)), (3, 4), "fitted")
-    (points,) = grid.plants
+    points = grid.closures[0].points
     # 120 m3/s pass in the two steps together, at least 10 in each; 1 m3/s is 0.864 hm3.
     assert points.y[0, 0, [0, -2, -1]] == pytest.approx([10, 80, 110])
     assert points.x[0, [0, -1], 0] == pytest.approx([50 - 25 * 0.864, 50 + 25 * 0.864])
@@ -71,20 +71,20 @@ def test_the_fitted_grid_has_the_kink_and_spans_only_the_reach():
 
 def test_a_line_lies_where_capacity_takes_over_from_the_turbine_limit():
     cascade = parse(PLAIN.replace("80 m3/s", "80 m3/s; capacity = 99.2 MW"))
-    (points,) = add_grid(lower(cascade), (4, 4), "fitted").plants
+    points = add_grid(lower(cascade), (4, 4), "fitted").closures[0].points
     assert np.abs(points.x[0] - 55).min() < 1e-3  # 99.2 MW = 0.008 × 80 m3/s × 155 m
 
 
 @pytest.mark.parametrize("spacing", ["uniform", "fitted"])
 def test_the_reported_error_is_near_the_largest_of_any_weights_in_a_cell(spacing):
     grid, rng, worst = add_grid(lower(river(3)), (4, 5), spacing), np.random.default_rng(0), 0
-    for points in grid.plants:
+    for points in (closure.points for closure in grid.closures[:2]):
         table = np.stack(np.broadcast_arrays(points.x, points.y, points.exact[2]))
         if table.shape[2] == 1:
             table = table.repeat(2, axis=2)
         corners = np.lib.stride_tricks.sliding_window_view(table, (2, 2), axis=(2, 3))
         x, y, power = corners.reshape(3, -1, 4) @ rng.dirichlet([0.2] * 4, 2000).T
-        worst = max(worst, np.abs(points.site.run(x, y)[2] - power).max())
+        worst = max(worst, np.abs(points.production.run(x, y)[2] - power).max())
     assert grid.interpolation_error.power == pytest.approx(worst, rel=0.15)
 
 

@@ -13,7 +13,7 @@ from hydrodsl.language import parse
 from hydrodsl.lowering.core import lower
 from hydrodsl.methods.exchange.importing import import_solution, read_solution
 from hydrodsl.methods.exchange.solution_checks import checked_values
-from hydrodsl.model.breaches import breaches
+from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.solvers.registry import SOLVERS
 from tests.methods.exchange.rivers import compiled, refusal, river, river_text, run_command
 from tests.milp.programs import need

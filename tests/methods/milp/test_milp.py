@@ -8,10 +8,10 @@ import pytest
 
 from hydrodsl.clock import Clock
 from hydrodsl.language import parse
-from hydrodsl.lowering.grid import GridOptions
+from hydrodsl.lowering.piecewise.grid import GridOptions
 from hydrodsl.methods.milp.stages import solve_milp
 from hydrodsl.methods.refine import solve_refine
-from hydrodsl.model.breaches import breaches
+from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.solvers.solver import SolverError
 from tests.methods.exchange.rivers import river, river_text, round_trip
 from tests.milp.programs import need

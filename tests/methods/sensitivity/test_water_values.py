@@ -8,7 +8,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.language import load, parse
 from hydrodsl.methods.refine import solve_refine
 from hydrodsl.methods.slp.lexicographic import search
-from hydrodsl.model.priorities import priorities
+from hydrodsl.model.analysis.priorities import priorities
 from tests.methods.tiny import plant
 
 CURVED = plant(

@@ -6,7 +6,11 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from hydrodsl.diagnostics import Span
-from hydrodsl.model.cascade import Cascade, Horizon, Plant, Pump, Reservoir
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components.production import Plant
+from hydrodsl.model.components.pump import Pump
+from hydrodsl.model.components.reservoir import Reservoir
+from hydrodsl.model.horizon import Horizon
 from hydrodsl.tables.schedules.table import read_flows
 from tests.tables.asking import refusal, steps, workbook
 
@@ -17,7 +21,7 @@ RIVER = Cascade(
     Horizon(steps("2024-01", 2, "M")),
     (UPPER, Reservoir("=Weir", HERE, np.zeros(2))),
     objectives=(),
-    pumps=(Pump("Lift", HERE, 1, 0, 1.0, 9.0),),
+    structures=(Pump("Lift", HERE, 1, 0, 1.0, 9.0),),
 )
 RESULT = {
     "format": 1,
@@ -50,14 +54,14 @@ def test_every_form_gives_the_same_flows(file, name):
     flows = read_flows(file(SCHEDULES[name]).path, RIVER)
     assert_array_equal(flows.outflow, [[10, 20], [NAN, NAN]])
     assert_array_equal(flows.turbine_flow, [[NAN, 15], [NAN, NAN]])
-    assert_array_equal(flows.pump_flow, [[1, 2]])
+    assert_array_equal(flows["pump_flow"], [[1, 2]])
 
 
 def test_turbine_flow_and_spill_make_the_outflow(file):
     text = "plant,month,turbine_m3s,spill_m3s\nUpper,2024-01,10,0\nUpper,2024-02,15,5\n"
-    flows = read_flows(file(text).path, replace(RIVER, pumps=()))
+    flows = read_flows(file(text).path, replace(RIVER, structures=()))
     assert_array_equal(flows.outflow[0], [10, 20])
-    assert flows.pump_flow.shape == (0, 2)
+    assert flows["pump_flow"].shape == (0, 2)
 
 
 def test_months_name_steps_of_thirty_days(file):
@@ -99,7 +103,7 @@ def test_a_schedule_that_does_not_fit_is_refused(file, content, words):
 
 
 def test_one_column_with_its_unit(file):
-    lake = replace(RIVER, pumps=())
+    lake = replace(RIVER, structures=())
     assert read_flows(file("Upper (m3/s)\n10\n20\n").path, lake).outflow[0].tolist() == [10, 20]
     for text in ("Upper (cfs)\n10\n20\n", "Upper\ncfs\n10\n20\n"):
         assert refusal(read_flows, file(text).path, lake).code == "E320"

@@ -1,0 +1,40 @@
+"""What a reservoir's settings ask of the whole model: dead storage, and a free start."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hydrodsl.language.blocks.reservoirs import Lake
+from hydrodsl.model.analysis.limits import start_limits
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.expressions.linear import Term, Var
+from hydrodsl.model.expressions.rules import Rule
+
+
+def dead_storage_rules(cascade: Cascade, lakes: list[Lake]) -> Iterator[Rule]:
+    """Nothing is released or drawn in a step that ends below the dead storage."""
+    ones = np.ones(len(cascade.horizon))
+    for i, lake in enumerate(lakes):
+        if lake.dead_storage is None:
+            continue
+        at = lake.section.settings["dead_storage"].at
+        source = at.one_line, at.span, lake.section.name
+        held = [Term(Var("storage", i), ones)]
+        if cascade.reservoirs[i].has("dry"):  # evaporation is served before any release
+            held.append(Term(Var("dry", i), -cascade.horizon.volume))
+        above = Rule(tuple(held), ">=", lake.dead_storage * ones, ones > 0, "hm3", *source)
+        draws = [Var(a.quantity, a.owner) for a in cascade.arcs if a.draws and a.source == i]
+        leaving = tuple(Term(var, ones) for var in (Var("outflow", i), *draws))
+        yield Rule(leaving, "<=", 0 * ones, ones > 0, "m3/s", *source, unless=above)
+
+
+def with_finite_starts(cascade: Cascade, lakes: list[Lake]) -> Cascade:
+    reservoirs = list(cascade.reservoirs)
+    for i in (i for i, reservoir in enumerate(reservoirs) if reservoir.starts_free):
+        reservoirs[i] = replace(reservoirs[i], fullest=start_limits(cascade, i)[1])
+        if np.isinf(reservoirs[i].fullest):
+            message = f"`{reservoirs[i].name}` starts free, but nothing limits its storage"
+            advice = "add a rule such as `storage <= 500 hm3`, or a `forebay` curve"
+            raise lakes[i].section.settings["initial"].at.error("E104", message, advice)
+    return replace(cascade, reservoirs=tuple(reservoirs))

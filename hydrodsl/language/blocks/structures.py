@@ -1,0 +1,78 @@
+"""The blocks of the components beside reservoirs."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hydrodsl.language.blocks.fields import Fields
+from hydrodsl.language.blocks.travel import read_travel
+from hydrodsl.language.evaluate.values import as_constant
+from hydrodsl.language.units import PLAIN
+from hydrodsl.model.components.canal import Canal
+from hydrodsl.model.components.component import Component
+from hydrodsl.model.components.pump import Pump
+from hydrodsl.model.expressions.rules import Rule
+
+# A reader gets the plain limits on the block's own quantities, or None if a rule is at fault.
+Reader = Callable[[Fields, list[Rule] | None], Component]
+
+
+def read_pump(fields: Fields, rules: list[Rule] | None) -> Pump:
+    section = fields.section
+    readers: dict[str, Callable[[str], Any]] = {
+        "from": fields.reservoir,
+        "to": fields.reservoir,
+        "consumption": fields.constant,
+    }
+    limit = np.full(fields.evaluator.context.count, np.inf)
+    for rule in rules or ():
+        if rule.relation != ">=":
+            limit = np.where(rule.steps, np.minimum(limit, rule.limit), limit)
+    if rules is not None and np.isinf(limit).any() and section.lacks("flow"):
+        where = "" if np.isinf(limit).all() else f" in step {np.isinf(limit).argmax() + 1}"
+        message = f"the pump `{section.name}` has no limit on its flow{where}"
+        advice = "add a rule for all steps, such as `flow <= 80 m3/s`"
+        fields.evaluator.context.findings.add(section.at.diagnostic("E104", message, advice))
+    parts = fields.read_all(readers, *readers)
+    _check_ends(fields, parts)
+    most = max(float(limit.max()), 0.0)
+    return Pump(
+        section.name, section.at.span, parts["from"], parts["to"], parts["consumption"], most
+    )
+
+
+def read_canal(fields: Fields, rules: list[Rule] | None) -> Canal:
+    section = fields.section
+    readers: dict[str, Callable[[str], Any]] = {
+        "from": fields.reservoir,
+        "to": fields.reservoir,
+        "delivers": lambda key: _share(fields, key),
+    }
+    parts = fields.read_all(readers, "from")
+    _check_ends(fields, parts)
+    for key in ("delivers", "delay") if "to" not in parts else ():
+        if key in fields:
+            message = f"`{key}` has no effect, since `{section.name}` has no `to`"
+            warning = section.settings[key].at.diagnostic("W101", message, "name where it leads")
+            fields.evaluator.context.findings.add(warning)
+    ends, travel = (parts["from"], parts.get("to")), read_travel(fields, "past_flow")
+    return Canal(section.name, section.at.span, *ends, parts.get("delivers", 1.0), travel)
+
+
+def _share(fields: Fields, key: str) -> float:
+    share = float(as_constant(fields.value(key), fields.node(key), f"`{key}`", PLAIN).known)
+    if not 0 <= share <= 1:
+        message, label = f"`{key}` lies between 0 and 100 %", f"this is {100 * share:.6g} %"
+        raise fields.node(key).at.error("E204", message, "write it like `40 %`", label=label)
+    return share
+
+
+def _check_ends(fields: Fields, parts: dict[str, Any]) -> None:
+    if parts["from"] == parts.get("to"):
+        section = fields.section
+        message = f"the {section.kind} `{section.name}` fills the reservoir that it draws from"
+        raise fields.node("to").at.error("E201", message, "`from` and `to` must differ")
+
+
+READERS: dict[str, Reader] = {"pump": read_pump, "canal": read_canal}

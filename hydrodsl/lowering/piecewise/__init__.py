@@ -1,0 +1,1 @@
+"""The piecewise-linear surface, with SOS2 sets."""

@@ -1,0 +1,12 @@
+"""The parts of a river, a module for each kind. This list is all that the rest knows of them."""
+
+from hydrodsl.model.components import canal, pump, reservoir
+from hydrodsl.model.components.component import Kind
+
+KINDS = (reservoir.KIND, pump.KIND, canal.KIND)
+QUANTITIES = {quantity.key: quantity for kind in KINDS for quantity in kind.quantities}
+_KIND_OF = {quantity.key: kind for kind in KINDS for quantity in kind.quantities}
+
+
+def kind_of(key: str) -> Kind:
+    return _KIND_OF[key]

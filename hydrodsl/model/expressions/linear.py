@@ -1,0 +1,171 @@
+"""Quantities, their past and their rates, and sums of anything."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Ints, Mask, Series
+from hydrodsl.model.components import QUANTITIES
+from hydrodsl.model.expressions.affine import Affine
+from hydrodsl.model.expressions.expression import Expression, Harm, Target, push_of, scaled
+from hydrodsl.model.river import River
+from hydrodsl.model.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Var(Expression):
+    """A quantity of a component: in each step, or with a `lag` of 1 in the step before."""
+
+    quantity: str  # its key
+    owner: int  # the component's index among those of its kind
+    lag: int = 0
+
+    @property
+    def is_state(self) -> bool:
+        return QUANTITIES[self.quantity].state
+
+    def _past(self, river: River) -> float | None:
+        return river.owners(self.quantity)[self.owner].past(self.quantity)
+
+    def _wraps(self, river: River) -> bool:
+        own = self.quantity, self.owner
+        return any(a.travel.cyclic and (a.quantity, a.owner) == own for a in river.arcs)
+
+    def _by_step(self, river: River, values: Floats) -> Floats:
+        if self.is_state:
+            return values[..., :-1] if self.lag else values[..., 1:]
+        if not self.lag:
+            return values
+        earlier = np.roll(values, 1, axis=-1)
+        if not self._wraps(river):
+            past = self._past(river)
+            earlier[..., 0] = values[..., 0] if past is None else past
+        return earlier
+
+    def evaluate(self, river: River, schedule: Schedule) -> Floats:
+        return self._by_step(river, schedule[self.quantity][self.owner])
+
+    def bounds(self, into: Target) -> Floats:
+        return self._by_step(into.river, into.range_of(self.quantity, self.owner))
+
+    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
+        places = steps + self.is_state - self.lag
+        found = Affine.of(into.columns_of(self.quantity, self.owner)[places])
+        if len(steps) == 0 or places[0] >= 0 or self._wraps(into.river):
+            return found
+        known = np.where(places < 0, self._past(into.river) or 0.0, 0.0)
+        return Affine(found.at[1:], found.columns[1:], found.factors[1:], known)
+
+    def defined(self, river: River) -> Mask:
+        steps = np.ones(len(river.horizon), dtype=bool)
+        if self.lag and not self.is_state:
+            steps[0] = self._past(river) is not None or self._wraps(river)
+        return steps
+
+
+@dataclass(frozen=True)
+class Start(Expression):
+    """A state at the start of the horizon."""
+
+    of: Var
+
+    def evaluate(self, river: River, schedule: Schedule) -> Floats:
+        return np.full(len(river.horizon), schedule[self.of.quantity][self.of.owner, 0])
+
+    def bounds(self, into: Target) -> Floats:
+        ranges = into.range_of(self.of.quantity, self.of.owner)
+        return np.repeat(ranges[:, :1], len(into.river.horizon), axis=1)
+
+    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
+        return Affine.of(into.columns_of(self.of.quantity, self.of.owner)[0 * steps])
+
+    def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
+        return [(self.of, harm)]
+
+
+@dataclass(frozen=True)
+class Rate(Expression):
+    """A quantity's rise per hour: a state's over a step, a mean's between the steps' middles."""
+
+    of: Var
+
+    def _spelled(self, river: River) -> "Linear":
+        hours = river.horizon.hours
+        if not self.of.is_state:
+            hours = np.concatenate([hours[:1], (hours[:-1] + hours[1:]) / 2])
+        before = replace(self.of, lag=1)
+        return Linear((Term(self.of, 1 / hours), Term(before, -1 / hours)), 0 * hours)
+
+    def evaluate(self, river: River, schedule: Schedule) -> Floats:
+        return self._spelled(river).evaluate(river, schedule)
+
+    def bounds(self, into: Target) -> Floats:
+        return self._spelled(into.river).bounds(into)
+
+    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
+        return self._spelled(into.river).lower(into, steps, push)
+
+    def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
+        return [(self.of, harm), (replace(self.of, lag=1), -harm)]
+
+
+@dataclass(frozen=True, eq=False)
+class Previous(Expression):
+    """Anything in the step before. It has no value in the first."""
+
+    of: Expression
+
+    def evaluate(self, river: River, schedule: Schedule) -> Floats:
+        return np.roll(self.of.evaluate(river, schedule), 1)
+
+    def bounds(self, into: Target) -> Floats:
+        return np.roll(self.of.bounds(into), 1, axis=1)
+
+    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
+        later = np.flatnonzero(steps > 0)
+        return self.of.lower(into, steps[later] - 1, push).gather(later, len(steps))
+
+    def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
+        return [(self.of, np.append(harm[1:], 0.0))]
+
+    def defined(self, river: River) -> Mask:
+        return np.append(False, self.of.defined(river)[:-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    of: Expression
+    coefficient: Series
+
+
+@dataclass(frozen=True, eq=False)
+class Linear(Expression):
+    """A sum of terms and a known series."""
+
+    terms: tuple[Term, ...]
+    constant: Series
+
+    def evaluate(self, river: River, schedule: Schedule) -> Floats:
+        total = np.zeros(len(self.constant))
+        for term in self.terms:
+            total += term.coefficient * term.of.evaluate(river, schedule)
+        return total + self.constant
+
+    def bounds(self, into: Target) -> Floats:
+        ends = (np.sort(term.coefficient * term.of.bounds(into), axis=0) for term in self.terms)
+        return sum(ends, np.array([self.constant, self.constant]))
+
+    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
+        parts = [Affine.constant(self.constant[steps])]
+        for term in self.terms:
+            factor = term.coefficient[steps]
+            parts.append(term.of.lower(into, steps, push * push_of(factor)).times(factor))
+        return Affine.total(parts)
+
+    def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
+        return ((term.of, scaled(harm, term.coefficient)) for term in self.terms)
+
+    def times(self, factor: float) -> "Linear":
+        terms = (Term(term.of, factor * term.coefficient) for term in self.terms)
+        return Linear(tuple(terms), factor * self.constant)

@@ -1,0 +1,1 @@
+"""Decisions on the exact physics, and the rules that they break."""

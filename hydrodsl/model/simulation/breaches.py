@@ -1,0 +1,59 @@
+"""Which rules a schedule breaks, and which it only just keeps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Ints
+from hydrodsl.model.analysis.limits import bound, implied_rules, natural_rules
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.expressions.linear import Var
+from hydrodsl.model.expressions.rules import TOLERANCE, Rule
+from hydrodsl.model.outcome import Binding
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulation.simulate import gains
+
+
+@dataclass(frozen=True, eq=False)
+class Breach:
+    rule: Rule
+    steps: Ints  # from 0
+    misses: Floats  # in those steps, in the rule's unit
+
+    @property
+    def severity(self) -> float:
+        """The largest miss, in multiples of what is tolerated."""
+        return float((self.misses / self.rule.tolerance[self.steps]).max())
+
+
+def breaches(cascade: Cascade, schedule: Schedule, leniency: float = 1.0) -> list[Breach]:
+    """The broken rules, the model's own first. A `leniency` below 1 is stricter."""
+    found = []
+    for rule in (*cascade.rules, *natural_rules(cascade), *_passing_rules(cascade, schedule)):
+        over = rule.excess(cascade, schedule)
+        if over.max() <= leniency * TOLERANCE:
+            continue
+        steps = np.flatnonzero(~(over <= leniency * rule.tolerance))
+        if len(steps):
+            found.append(Breach(rule, steps, over[steps]))
+    return found
+
+
+def _passing_rules(cascade: Cascade, schedule: Schedule) -> list[Rule]:
+    """A reservoir that stores nothing releases what reaches it."""
+    text = "outflow equals what reaches a reservoir that stores nothing"
+    passing = [i for i, lake in enumerate(cascade.reservoirs) if not lake.stores]
+    gained = gains(cascade, schedule) if passing else schedule.arrival
+    return [bound(cascade, Var("outflow", i), "==", gained[i], text) for i in passing]
+
+
+def binding(cascade: Cascade, schedule: Schedule) -> tuple[Binding, ...]:
+    """The inequalities that are met with next to nothing to spare."""
+    found = []
+    for rule in (*cascade.rules, *implied_rules(cascade)):
+        # The limits of level are large numbers, of which a millionth is already a millimetre.
+        close = (1 if rule.unit == "m" else 10) * rule.tolerance
+        steps = np.flatnonzero(np.abs(rule.excess(cascade, schedule)) <= close)
+        if rule.relation != "==" and len(steps):
+            found.append(Binding(rule, steps))
+    return tuple(found)
