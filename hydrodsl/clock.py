@@ -64,6 +64,12 @@ class Clock:
         part._parent = self
         return part
 
+    def with_grace(self, seconds: float) -> "Clock":
+        """For a last touch that is worth a moment even when time is up, or after Ctrl-C."""
+        if self.remaining < seconds:
+            return Clock(seconds, self._progress)
+        return self.turn(1.0)
+
     def report(self, text: str) -> None:
         if self._progress is not None:
             self._progress(text)

@@ -11,6 +11,7 @@ from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.linearize.tangent import Aim, Tangent
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.slp.progress import Goal
+from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.trust_region import Reached, Slp
 from hydrodsl.model.analysis.priorities import LEAST_SLACK, priorities
 from hydrodsl.model.cascade import Cascade
@@ -62,11 +63,11 @@ def _search(cascade: Cascade, clock: Clock, start: Schedule | None) -> Found:
         known = descent.adopt(start) or descent.settle(point, aim, clock, 1e-3)
         if known is not None:
             return resume(Found(descent), known, clock)
-    opening = descent.leap(point, aim, clock)
-    if opening is None:
+    if clock.expired():
         return Found(descent)
-    known = descent.confirm(opening.point, aim, opening.believed)
-    known = known or _first_feasible(descent, opening.point, aim, clock)
+    known = _first_feasible(descent, point, aim, clock)
+    if known is None and clock.expired():
+        known = descent.confirm(point, aim)
     return Found(descent) if known is None else resume(Found(descent), known, clock)
 
 
@@ -80,7 +81,14 @@ def natural_run(cascade: Cascade) -> Schedule:
 def _first_feasible(descent: Slp, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
     """Rules on the curves are priced into the cost. If that fails, they are the only cost."""
     task = "looking for a schedule"
-    reached = descent.run(point, aim, clock, task)
+    clock.report(task)
+    opening = descent.leap(point, aim, clock)
+    if opening is None:
+        return None
+    reached = descent.confirm(opening.point, aim, opening.believed)
+    if reached is None and descent.lps.interior:  # where a whole run would take long
+        reached = descent.settle(opening.point, aim, clock, WIDE)
+    reached = reached or descent.run(opening.point, aim, clock.share(0.5), task)
     if reached is None and descent.last is not None:
         reached = descent.run(descent.last, Aim(0 * aim.cost), clock, task)
     return reached

@@ -18,7 +18,7 @@ from hydrodsl.solvers.simplex import Simplex
 # A `rough` step need only gain something, and a `feasible` one must also meet the rows.
 Effort = Literal["rough", "feasible", "optimal"]
 
-LARGE = 1000  # water balances, from which interior points are quicker
+LARGE = 800  # water balances, from which interior points are quicker
 LARGE_IF_DEGENERATE = 300  # likewise, with a min or max over many steps
 
 
