@@ -1,5 +1,6 @@
 """`compile` and `solvers`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,12 +9,24 @@ import click
 import hydrodsl
 from hydrodsl.cli import options
 from hydrodsl.cli.outputs import distinct
-from hydrodsl.cli.terminal import progress
+from hydrodsl.cli.terminal import progress, show
 from hydrodsl.files import check_output
 from hydrodsl.reports.formatting.text import Listing, plain
 
 if TYPE_CHECKING:
     from hydrodsl.methods.exchange.export import Compiled
+
+
+def _share(text: str) -> float:
+    with suppress(ValueError):
+        value = float(text.strip().removesuffix("%"))
+        if 0 < (share := value / 100 if "%" in text else value) <= 1:
+            return share
+    raise click.BadParameter(f"{text!r} is not a share such as 2% or, as a fraction, 0.02")
+
+
+def _error(text: str) -> float | str:
+    return "auto" if text.lower() == "auto" else _share(text)
 
 
 @click.command()
@@ -27,6 +40,25 @@ if TYPE_CHECKING:
     help="The file to write: .mps or .lp, also with .gz.",
 )
 @options.grid
+@click.option(
+    "--grid-error",
+    type=_error,
+    metavar="SHARE",
+    help="Size each plant and step by this error, such as 2%, or by the finest that a free "
+    "solver is likely to finish: auto.",
+)
+@click.option(
+    "--around",
+    metavar="SCHEDULE",
+    help="Draw the grids about the schedule in this file, or about that of: refine.",
+)
+@click.option("--radius", type=_share, metavar="SHARE", help="How far about it.  [default: 10%]")
+@click.option(
+    "--time-limit",
+    type=options.seconds,
+    metavar="SECONDS",
+    help="For finding the schedule, the grids and the start.",
+)
 @options.choice("--for", "solver", of=options.SOLVERS, help="Write for this solver.")
 @click.option("--start", type=options.FILE, metavar="FILE", help="Write a starting solution too.")
 @click.option("--multi-objective", is_flag=True, help="Keep the priorities apart in one file.")
@@ -39,7 +71,6 @@ if TYPE_CHECKING:
 )
 def compile(path: str, let: dict[str, str], output: str, start: str | None, **how: Any) -> None:
     """Write the model as a MILP for an outside solver."""
-    from hydrodsl.clock import Clock
     from hydrodsl.formats.models import format_of
     from hydrodsl.solvers.shells import join
 
@@ -49,9 +80,10 @@ def compile(path: str, let: dict[str, str], output: str, start: str | None, **ho
     distinct(files)
     for file in files.values():
         check_output(file, [*model._cascade.inputs, *filter(None, [how["after"]])])
-    compiled = hydrodsl.compile(model, **how)
     with progress() as report:
-        written = compiled.write(output, start, Clock(progress=report))
+        compiled = hydrodsl.compile(model, progress=report, **how)
+        written = compiled.write(output, start)
+    show([*compiled.warnings, *written.warnings])
     settings = (word for name, value in let.items() for word in ("--set", f"{name}={value}"))
     lines = [
         *_statistics(compiled, output),
@@ -66,11 +98,15 @@ def compile(path: str, let: dict[str, str], output: str, start: str | None, **ho
 
 
 def _statistics(compiled: "Compiled", output: str) -> list[str]:
-    size, (storages, outflows) = compiled.size, compiled.points
+    from hydrodsl.methods.exchange.grids import percent
+
+    size, grid = compiled.size, "{}x{}".format(*compiled.points)
+    if compiled.grid_error is not None:
+        grid = f"sized by an error of {percent(compiled.grid_error)}, up to {grid}"
     return [
         f"Wrote {output}: {size.rows} rows, {size.columns} columns ({size.integers} integer),"
         f" {size.sets} SOS2 sets, {size.nonzeros} nonzeros",
-        f"Grid: {storages}x{outflows}, {compiled.spacing} spacing, {compiled.encoding} encoding",
+        f"Grid: {grid}, {compiled.spacing} spacing, {compiled.encoding} encoding",
         f"Largest interpolation error: {compiled.interpolation_error}",
     ]
 

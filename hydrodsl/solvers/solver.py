@@ -44,6 +44,7 @@ class Job:
     gap: float
     start: str | None = None
     seconds: float | None = None
+    has_sets: bool = False
 
     @property
     def is_mps(self) -> bool:
@@ -65,6 +66,7 @@ class Solver:
     install: str  # what to do if it is missing
     suffix: str = ".sol"  # of its solution files
     has_sos: bool = True
+    is_commercial: bool = False
     has_priorities: bool = False  # solves a file's objectives in turn
     start: Callable[[list[str], Floats], str] | None = None
     start_suffix: str = ".sol"
@@ -121,4 +123,4 @@ def is_plain(path: str) -> bool:
 
 
 def when(condition: object, *items: str) -> tuple[str, ...]:
-    return items if condition is not None else ()
+    return () if condition is None or condition is False else items

@@ -65,7 +65,7 @@ class Recipe:
 
     @property
     def inputs(self) -> list[str]:
-        return [self._template.name, *sorted(self._tables.paths)]
+        return [self._template.name, *self._template.included_paths, *sorted(self._tables.paths)]
 
     def fingerprint(self) -> str:
         """Changes with anything but the case that could change a row."""

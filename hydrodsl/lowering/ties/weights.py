@@ -28,10 +28,9 @@ class Weights:
         """After the layers. It gives the sums over each flow."""
         builder, axes = self._builder, self._axes
         if x is not None:
-            sums = self._add_sums("xsum", axes[:2], self.layers)
+            sums = self.add_sums("xsum", 1)
             builder.put(self.row("x", x), sums[:, :, None], lines)
-        crosswise = [layer.transpose(0, 2, 1) for layer in self.layers]
-        flows = self._add_sums("ysum", axes[::2], crosswise)
+        flows = self.add_sums("ysum", 2)
         builder.put(builder.rows(Block(f"whole_{self._name}", axes[:1]), 1, 1)[:, None], flows, 1)
         return flows
 
@@ -41,14 +40,15 @@ class Weights:
         self._builder.put(rows, column, -1)
         return rows[:, None, None]
 
-    def _add_sums(self, stem: str, axes: tuple[Axis, ...], layers: Sequence[Ints]) -> Ints:
-        """A set for each step, whose members are the sums over the layers' last axis."""
+    def add_sums(self, stem: str, along: int) -> Ints:
+        """A set for each step, whose members are the sums of each line (1) or of each flow (2)."""
         builder, stem = self._builder, f"{stem}_{self._name}"
+        axes = self._axes[0], self._axes[along]
         sums = builder.columns(Block(stem, axes), 0, 1)
         rows = builder.rows(Block(f"def_{stem}", axes), 0, 0)
         builder.put(rows, sums, -1)
-        for layer in layers:
-            builder.put(rows[..., None], layer, 1)
+        for layer in self.layers:
+            builder.put(rows[..., None], layer.swapaxes(1, along), 1)
         builder.sos2(Block(f"set_{stem}", axes[:1]), sums)
         return sums
 

@@ -1,7 +1,7 @@
 """Compile a river to a file for an outside solver."""
 
 import math
-import os
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,10 +10,10 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.diagnostics import Diagnostic, InputError
-from hydrodsl.files import AnyPath, check_output, replacing
+from hydrodsl.diagnostics import Diagnostic, Span
+from hydrodsl.files import AnyPath, replacing
 from hydrodsl.formats.heading import Heading
-from hydrodsl.formats.models import format_of, is_packed, write_model
+from hydrodsl.formats.models import write_model
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.piecewise.grid import (
     DEFAULT_POINTS,
@@ -25,21 +25,22 @@ from hydrodsl.lowering.piecewise.grid import (
     check_grid,
 )
 from hydrodsl.lowering.piecewise.marker import marker
-from hydrodsl.methods.exchange import objective
+from hydrodsl.methods.exchange import grids, handover, objective
+from hydrodsl.methods.exchange.grids import ONE_GRID, Sizing
+from hydrodsl.methods.exchange.handover import Written
 from hydrodsl.methods.exchange.objective import FileObjective
 from hydrodsl.milp.edits import with_marker
 from hydrodsl.milp.encodings import Encoded, encode
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.schedule import Schedule
 from hydrodsl.solvers import files, registry
-from hydrodsl.solvers.backends import scip
 from hydrodsl.solvers.run import encoding_for
 from hydrodsl.solvers.solver import Job, Solver, misuse
 
-# Whom the printed command is for, without `--for`: the first of these that is installed.
-_READERS = ("cbc", "scip", "gurobi", "cplex", "xpress")
-_NONZEROS_PER_HALF_MINUTE = 25_000  # of the time limit in that command
+_NONZEROS_PER_HALF_MINUTE = 25_000  # of the time limit in the printed command
+_SECONDS_IF_SIZED = 50  # CBC overruns its limit by some seconds
 
 
 @dataclass(frozen=True)
@@ -51,28 +52,31 @@ class Size:
     nonzeros: int
 
 
-@dataclass(frozen=True)
-class Written:
-    """What to do next."""
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The grid, and how it came about."""
 
-    solver: str
-    command: str
-    solution: str  # the file that the command writes
-    import_arguments: tuple[str, ...]
+    grid: Grid
+    points: tuple[int, int]
+    sizing: Sizing = ONE_GRID
+    error: float | None = None  # if it was sized by one
+    centre: Schedule | None = None
     notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Compiled:
     milp: Milp
-    points: tuple[int, int]
+    points: tuple[int, int]  # the most of any step, if they differ
     spacing: str
     encoding: str
-    _grid: Grid
+    _layout: Layout
     _aim: FileObjective
     _encoded: Encoded
     _solver: Solver | None
     _inputs: tuple[AnyPath, ...]
+    _seconds_left: float  # of the time limit, for the start
+    _report: Callable[[str], None]
 
     @property
     def size(self) -> Size:
@@ -81,64 +85,83 @@ class Compiled:
         return Size(*milp.matrix.shape, int(milp.integer.sum()), sets, milp.matrix.nnz)
 
     @property
+    def grid_error(self) -> float | None:
+        """The share by which the grids were sized, if they were."""
+        return self._layout.error
+
+    @property
     def interpolation_error(self) -> InterpolationError:
-        return self._grid.interpolation_error
+        return self._layout.grid.interpolation_error
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self._aim.notes
+        return (*self._layout.notes, *self._aim.notes)
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        grid = self._layout.grid
+        if grids.is_small(grid.milp) or (self._solver and self._solver.is_commercial):
+            return ()
+        if len(self.milp.costs) > 1:  # no free solver reads this
+            return ()
+        return (grids.size_warning(grid.core.cascade, grid.milp, self._layout.sizing),)
 
     def write(
         self, path: AnyPath, start: AnyPath | None = None, clock: Clock | None = None
     ) -> Written:
-        """Write the model and, if asked, a start from a refined schedule: both or neither."""
+        """Write the model and, if asked, a start from a refined schedule: both or neither.
+
+        Only if the time limit comes before there is a start is the model written alone.
+        """
         model, begin = Path(path), None if start is None else Path(start)
-        solver = self._solver or self._reader(begin)
-        self._check_outputs(solver, model, begin)
+        solver = self._solver or handover.default_reader(begin, len(self.milp.costs) > 1)
+        handover.check_letter_case(model, self._solver)
+        handover.check_outputs(solver, model, begin, self._inputs)
+        solution = handover.solution_path(solver, model, (*self._inputs, begin or model))
+        clock = (clock or Clock(progress=self._report)).at_most(self._seconds_left)
+        point, warnings = None if begin is None else self._start(clock), []
         with ExitStack() as stack:
-            if begin is not None:
-                text = files.start_text(solver, self.milp, self._start(clock or Clock()), model)
+            if begin is not None and point is not None:
+                text = files.start_text(solver, self.milp, point, model)
                 stack.enter_context(replacing(begin, self._inputs)).write(text.encode())
+            elif begin is not None:
+                warnings, begin = [self._no_start(begin)], None
             stream = stack.enter_context(replacing(model, self._inputs))
             write_model(stream, model, self.milp, self._heading(), solver.name == "lp_solve")
-        return self._next_steps(solver, model, begin)
+        job = Job(
+            files.argument(model),
+            files.argument(solution),
+            self._aim.gap,
+            None if begin is None else files.argument(begin),
+            self._solver_seconds,
+            bool(self.milp.sets),
+        )
+        return handover.next_steps(solver, job, warnings)
 
-    def _reader(self, start: Path | None) -> Solver:
-        able = [registry.SOLVERS[name] for name in _READERS]
-        able = [solver for solver in able if solver.has_priorities or len(self.milp.costs) == 1]
-        if start is not None:
-            able = [s for s in able if s.start_suffix == start.suffix.lower()] or able
-        return next((solver for solver in able if solver.is_installed), able[0])
+    @property
+    def _solver_seconds(self) -> int:
+        """Solvers find good schedules long before they prove a gap."""
+        milp = self._layout.grid.milp
+        if self.grid_error is not None and grids.is_small(milp):
+            return _SECONDS_IF_SIZED
+        return 30 * min(math.ceil(milp.matrix.nnz / _NONZEROS_PER_HALF_MINUTE), 120)
 
-    def _check_outputs(self, solver: Solver, model: Path, start: Path | None) -> None:
-        format_of(model)
-        _check_letter_case(model, self._solver)
-        check_output(model, self._inputs)
-        if is_packed(model) and solver.name == "lp_solve":
-            raise misuse("lp_solve reads no compressed file", "leave out the .gz")
-        if is_packed(model) and solver.name == "gurobi" and set(str(model)) & set('$`"'):
-            message = "Gurobi unpacks files through a shell, which would misread this name"
-            raise misuse(message, "use a name without dollar signs and quotation marks")
-        if start is None:
-            return
-        check_output(start, self._inputs)
-        if not files.takes_start(solver):
-            raise misuse(f"{solver.title} takes no start", "leave out `--start`")
-        if os.path.realpath(start) == os.path.realpath(model):
-            raise misuse(f"`{start}` cannot hold both the model and its start", "name two files")
-        if solver.name == "gurobi" and start.suffix.lower() not in (".mst", ".sol"):
-            raise misuse("Gurobi tells a start by its name", f"call it `{start.stem}.mst`")
-        if solver.name == "scip" and scip.OTHER_SUFFIXES.search(start.name):
-            raise misuse("SCIP tells a start by its name", f"call it `{start.stem}.sol`")
+    def _start(self, clock: Clock) -> Floats | None:
+        from hydrodsl.methods.exchange.starting import start_point
 
-    def _start(self, clock: Clock) -> Floats:
-        from hydrodsl.methods.milp.start import refined_start
+        point = start_point(self._layout.grid, self._aim, self._layout.centre, clock)
+        return None if point is None else np.append(self._encoded.extend(point), 1.0)  # the marker
 
-        point = refined_start(self._grid, self._aim.milp, self._aim.known, clock)
-        return np.append(self._encoded.extend(point), 1.0)  # the marker
+    def _no_start(self, start: Path) -> Diagnostic:
+        message = f"the time limit came before there was a start, so `{start}` was not written"
+        help = "allow more time" + ", or use `--around refine`" * (self._layout.centre is None)
+        return Diagnostic("W502", message, Span(self._layout.grid.core.cascade.file), help=help)
 
     def _heading(self) -> Heading:
-        cascade, core = self._grid.core.cascade, self._grid.core
+        core = self._layout.grid.core
+        cascade, shape = core.cascade, f"a {self.spacing} {self.points[0]}x{self.points[1]} grid"
+        if self.grid_error is not None:
+            shape = f"grids to an error of {grids.percent(self.grid_error)}"
         owners = [member.name for members in cascade.components.values() for member in members]
         renamed = zip(
             (safe for names in core.names.values() for safe in names), owners, strict=True
@@ -146,7 +169,7 @@ class Compiled:
         remarks = (
             f"A hydropower schedule, compiled by hydrodsl from {Path(cascade.file).name}.",
             f"{len(cascade.horizon)} steps from {str(cascade.horizon.edges[0])[:16]}; "
-            f"a {self.spacing} {self.points[0]}x{self.points[1]} grid, encoded as {self.encoding}.",
+            f"{shape}, encoded as {self.encoding}.",
             "Columns are quantity_reservoir_step. Storage is in hm3 at the end of a step;",
             "flows are in m3/s, heads and levels in m, power in MW.",
             "Objectives are minimised; those to maximise are negated:",
@@ -155,20 +178,6 @@ class Compiled:
             *(f"{safe} stands for {own}" for safe, own in renamed if safe != own),
         )
         return Heading("hydrodsl", remarks, self._aim.tolerances)
-
-    def _next_steps(self, solver: Solver, model: Path, start: Path | None) -> Written:
-        plain = model.with_suffix("") if is_packed(model) else model
-        solution = plain.with_suffix(solver.suffix)
-        taken = {os.path.realpath(path) for path in (*self._inputs, start or model)}
-        if os.path.realpath(solution) in taken:
-            solution = plain.with_suffix(f".solution{solver.suffix}")
-        begin = None if start is None else files.argument(start)
-        # Solvers find good schedules long before they prove a gap.
-        seconds = 30 * min(math.ceil(self._grid.milp.matrix.nnz / _NONZEROS_PER_HALF_MINUTE), 120)
-        job = Job(files.argument(model), files.argument(solution), self._aim.gap, begin, seconds)
-        arguments = (job.solution, *(("--compiled", job.model) if solver.name == "glpk" else ()))
-        notes = () if start is None else (f"The start in {start} is for {solver.title}.",)
-        return Written(solver.title, files.shell_line(solver, job), job.solution, arguments, notes)
 
 
 def compile_model(
@@ -180,40 +189,49 @@ def compile_model(
     multi_objective: bool = False,
     stage: int | None = None,
     after: AnyPath | None = None,
+    sizing: Sizing = ONE_GRID,
 ) -> Compiled:
     """`solver` picks the dialect. `stage` counts from 1, and `after` is a result file."""
     target = None if solver is None else registry.named(solver)
-    encoding, points = encoding_for(target, grid.encoding), grid.points or DEFAULT_POINTS
+    encoding = encoding_for(target, grid.encoding)
     _check_priorities(cascade, target, multi_objective, stage, after)
-    check_grid(cascade, points, grid.spacing)
+    sizing.check(grid)
 
-    model = add_grid(lower(cascade), points, grid.spacing)
+    layout = _sized(cascade, sizing, clock) if sizing.is_wanted else _even(cascade, grid)
     if stage is not None:
-        aim = objective.staged(model, stage - 1, after, clock)
+        aim = objective.staged(layout.grid, stage - 1, after, clock)
     elif multi_objective:
-        aim = objective.side_by_side(model)
+        aim = objective.side_by_side(layout.grid)
     else:
-        aim = objective.blended(model)
+        aim = objective.blended(layout.grid)
     encoded = encode(aim.milp, encoding)
-    milp = with_marker(encoded.milp, marker(model.core))
-    inputs = (*cascade.inputs, *(() if after is None else (after,)))
-    return Compiled(milp, points, grid.spacing, encoding, model, aim, encoded, target, inputs)
+    milp = with_marker(encoded.milp, marker(layout.grid.core))
+    inputs = (*cascade.inputs, *filter(None, (after, sizing.file)))
+    parts = layout, aim, encoded, target, inputs, clock.remaining, clock.report
+    return Compiled(milp, layout.points, grid.spacing, encoding, *parts)
 
 
-def _check_letter_case(model: Path, solver: Solver | None) -> None:
-    """Without `solver` the file is for any, so one that cannot read it is enough."""
-    plain = model.with_suffix("") if is_packed(model) else model
-    unable = []
-    if format_of(model) == "lp" and not plain.name.endswith(".lp"):
-        unable += ["cbc"]
-    if is_packed(model) and not model.name.endswith(".gz"):
-        unable += ["scip", "highs", "glpk", "gurobi"]
-    for name in unable:
-        if solver is None or solver.name == name:
-            mended = f"{plain.stem}.{format_of(model)}{'.gz' * is_packed(model)}"
-            title = registry.SOLVERS[name].title
-            message = f"{title} cannot tell the format of `{model}` by a suffix in capitals"
-            raise InputError(Diagnostic("E501", message, help=f"call it `{mended}`"))
+def _even(cascade: Cascade, options: GridOptions) -> Layout:
+    points = options.points or DEFAULT_POINTS
+    check_grid(cascade, points, options.spacing)
+    return Layout(add_grid(lower(cascade), points, options.spacing), points)
+
+
+def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> Layout:
+    centre, notes = None, []
+    if sizing.around is not None:
+        from hydrodsl.methods.exchange.starting import centre_of
+
+        centre, origin = centre_of(cascade, sizing.given, clock.share(0.6))
+        notes.append(
+            f"Each storage and flow stays within {grids.percent(sizing.radius or grids.RADIUS)} of"
+            f" its range from {origin}, so a solver's proof holds only there."
+        )
+    grid = grids.sized_grid(lower(cascade), sizing, centre, clock)
+    if grid.reached > grid.error:
+        worst = grids.percent(grid.reached)
+        notes.append(f"In some steps the most points were not enough, and the error is {worst}.")
+    return Layout(grid, grid.largest, sizing, grid.error, centre, tuple(notes))
 
 
 def _check_priorities(

@@ -42,6 +42,7 @@ SOLVER = Solver(
     "cplex",
     "CPLEX",
     "run `pip install cplex`, or put `cplex` on the PATH",
+    is_commercial=True,
     has_priorities=True,
     start=cplex.start,
     start_suffix=".mst",

@@ -31,6 +31,7 @@ SOLVER = Solver(
     "Gurobi",
     "run `pip install gurobipy`, or put `gurobi_cl` on the PATH",
     suffix=".json",
+    is_commercial=True,
     has_priorities=True,
     start=gurobi.start,
     start_suffix=".mst",

@@ -10,6 +10,12 @@ OTHER_SUFFIXES = re.compile(
     r"\.(mps|r?lp|osil|zpl|nl|opb|wbo|pip|fzn|cnf|cip|smps|sto|tim|cor|bnd|diff|dec|fix)(\.gz)?$",
     re.IGNORECASE,
 )
+_DEPTH_FIRST = "nodeselection/restartdfs/stdpriority"
+
+
+def _dives(job: Job) -> bool:
+    """SCIP's heuristics need integers. With sets, only a search in depth finds a first solution."""
+    return job.has_sets and job.start is None
 
 
 def _script(job: Job) -> list[str]:
@@ -20,6 +26,7 @@ def _script(job: Job) -> list[str]:
         *when(job.start, f"m.readProblem({literal(job.start or '')}, 'sol')"),
         f"m.setParam('limits/gap', {job.gap:g})",
         *when(job.seconds, f"m.setParam('limits/time', {job.seconds})"),
+        *when(_dives(job), f"m.setParam('{_DEPTH_FIRST}', 1000000)"),
         "m.optimize()",
         f"m.writeBestSol({literal(job.solution)})",
     ]
@@ -31,6 +38,7 @@ def _arguments(job: Job) -> Command:
         *when(job.start, _read_start(job.start or "")),
         f"set limits gap {job.gap:g}",
         *when(job.seconds, f"set limits time {job.seconds}"),
+        *when(_dives(job), f"set {_DEPTH_FIRST.replace('/', ' ')} 1000000"),
         "optimize",
         f"write solution {_word(job.solution)}",
         "quit",

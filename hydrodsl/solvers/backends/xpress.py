@@ -42,6 +42,7 @@ SOLVER = Solver(
     "Xpress",
     "run `pip install --upgrade xpress` for 9.8 or later, or put `optimizer` on the PATH",
     suffix=".slx",
+    is_commercial=True,
     has_priorities=True,
     start=xpress.start,
     start_suffix=".slx",

@@ -1,0 +1,86 @@
+"""The columns that a grid adds to the core, in a solution: known, whole and in their sets."""
+
+import re
+from collections import defaultdict
+from collections.abc import Container
+
+from hydrodsl.diagnostics import Diagnostic, InputError, Span
+from hydrodsl.formats.solutions import Record
+from hydrodsl.formats.solutions.record import quoted
+from hydrodsl.lowering.core import Core
+
+_STRAY = 1e-3  # of a set's weight; solvers' own tolerances are a tenth of this or less
+_LOST = 0.025  # of a set's weight: more than four weights lose when rounded to two decimals
+_OF_GRIDS = ("weight", "idle", "mix", "shut")  # on a surface, these have a line and a flow
+_ADDED = re.compile(rf"({'|'.join(_OF_GRIDS)}|(?:(?:on|zigzag)_set_)?(?:xsum|ysum|point))_(\w+)")
+_PLACES = {count: re.compile(r"(\w+)" + r"_([0-9]{1,9})" * (1 + count)) for count in (1, 2)}
+_GUROBI_RANGE = "MPS_Rg"  # Gurobi adds a column for each row with two limits
+RELAXATION_HELP = (
+    "the solver was stopped too early or ignored the sets: "
+    "give it more time or a `--start`, and compile with `--for SOLVER`"
+)
+
+
+class AddedColumns:
+    def __init__(self, core: Core, record: Record, others: Container[str]) -> None:
+        """`others` are the names of the core's columns and of the marker."""
+        self.strangers: list[str] = []  # that no file of this model has, whatever its grid
+        self._ties = {tie.name: tie for tie in core.ties}
+        self._steps = {tie.name: set(tie.axis.labels.tolist()) for tie in core.ties}
+        # For each kind of set, tie and step: the weight on each member.
+        self._sets: dict[tuple[str, str, int], dict[int, float]] = defaultdict(dict)
+        for name, value in record.by_name.items():
+            if name not in others and not name.startswith(_GUROBI_RANGE):
+                self._count(name, value)
+
+    def _count(self, name: str, value: float) -> None:
+        found = _ADDED.fullmatch(name)
+        place = found and self._place(found[1], found[2])
+        if not found or not place:
+            self.strangers.append(name)
+            return
+        kind, (tie, step, points) = found[1], place
+        members = {kind: points[0]}
+        if kind in ("weight", "idle"):
+            members = {"lines": points[0], "weight": points[-1]}
+        elif kind in ("mix", "shut"):  # only their sum is bound
+            members = {"mix": 1}
+        for key, member in members.items() if value and "_set_" not in kind else ():
+            weights = self._sets[key, tie, step]
+            weights[member] = weights.get(member, 0.0) + value
+
+    def _place(self, kind: str, rest: str) -> tuple[str, int, list[int]] | None:
+        """A tie's name may itself end in numbers, so each split is tried."""
+        for count, pattern in _PLACES.items():
+            found = pattern.fullmatch(rest)
+            if found and int(found[2]) in self._steps.get(found[1], ()):
+                on_grid = kind in _OF_GRIDS and self._ties[found[1]].is_surface
+                if count == 1 + on_grid:
+                    return found[1], int(found[2]), [int(k) for k in found.groups()[2:]]
+        return None
+
+    def lacking(self) -> str:
+        """SCIP leaves out zeros and has its own order, so only sums show that lines are lost."""
+        for name, tie in self._ties.items():
+            for step in tie.axis.labels.tolist():
+                for kind in ("mix",) if ("mix", name, step) in self._sets else tie.sets:
+                    total = sum(self._sets.get((kind, name, step), {}).values())
+                    if abs(total - 1) > _LOST:
+                        return f"the weights of `{name}` in step {step} sum to {total:.4g}, not 1"
+        return ""
+
+    def check_sets(self, file: str) -> None:
+        for (_, name, step), members in self._sets.items():
+            kept = max(abs(members[k]) + abs(members.get(k + 1, 0)) for k in members)
+            if sum(map(abs, members.values())) - kept > _STRAY:
+                held = (str(k) for k in sorted(members) if abs(members[k]) > _STRAY / 100)
+                raise InputError(
+                    Diagnostic(
+                        "E514",
+                        f"the weights of `{quoted(self._ties[name].title or name)}` in step {step} "
+                        "break an SOS2 set, so this is a relaxation and no solution",
+                        Span(file),
+                        notes=(f"points {', '.join(held)} have weight; only two neighbours may",),
+                        help=RELAXATION_HELP,
+                    )
+                )
