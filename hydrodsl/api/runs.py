@@ -56,23 +56,40 @@ def compile(
     multi_objective: bool = False,
     stage: int | None = None,
     after: AnyPath | None = None,
+    grid_error: float | Literal["auto"] | None = None,
+    around: AnyPath | Result | None = None,
+    radius: float | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> "Compiled":
     """Lower a model to a MILP, which has a `size` and can `write(path)` itself as MPS or LP.
 
     `solver` picks the dialect. Priorities are blended, unless `multi_objective` is set or
     one `stage` (from 1) is picked, with the earlier ones locked as in the result file `after`.
-    """
-    from hydrodsl.methods.exchange.export import compile_model
 
-    options = Settings(None, solver, grid, spacing, encoding).grid_options()
+    `grid_error`, a fraction, sizes each plant and step by itself. `around` keeps the grids within
+    `radius` of a schedule: a file, a `Result`, or "refine". `time_limit` covers a start too.
+    """
+    from hydrodsl.api.flows import flows_by_name, named_flows
+    from hydrodsl.methods.exchange.export import compile_model
+    from hydrodsl.methods.exchange.grids import Sizing
+
+    options = Settings(None, solver, grid, spacing, encoding, None, time_limit).grid_options()
+    clock, cascade = Clock(time_limit, progress), loaded(model)._cascade
+    centre = (
+        flows_by_name(cascade, named_flows(around, cascade))
+        if isinstance(around, Result)
+        else around
+    )
     return compile_model(
-        loaded(model)._cascade,
-        Clock(),
+        cascade,
+        clock,
         options,
         solver=solver,
         multi_objective=multi_objective,
         stage=stage,
         after=after,
+        sizing=Sizing(grid_error, centre, radius),
     )
 
 

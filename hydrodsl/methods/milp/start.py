@@ -7,21 +7,11 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, Span
 from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.lowering.values import point_of
-from hydrodsl.methods.find import find
 from hydrodsl.milp.edits import with_cost, with_lock
 from hydrodsl.milp.program import Cost, Milp
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.solvers.cells import CellSearch
-
-
-def refined_start(grid: Grid, milp: Milp, known: Schedule | None, clock: Clock) -> Floats:
-    """The start that `compile` writes. A `known` schedule keeps the locks of `milp`."""
-    found, unsolved = find(grid.core.cascade, clock, "refine")
-    if unsolved is not None:
-        raise _failure(3 if unsolved.status == "infeasible" else 4, *unsolved.diagnostics)
-    schedules = [schedule for schedule in (found.schedule, known) if schedule is not None]
-    return locked_near(grid, milp, milp.costs, schedules, clock)[1]
 
 
 def start_near(
