@@ -30,6 +30,7 @@ _COMPOUND_UNITS = (
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".json", ".gz")
 _TABLE = rf"\b(?:{'|'.join(OF_TABLES)}) *\(\s*"
 _OF_DATA = (*OF_TABLES, "min", "max", "monthly", "weekly", "hourly", "seasonal")
+_OF_SYSTEM = ("power", "spill", "reserve_up", "reserve_down")
 _MONTHS = [(name[:3], name) for name in MONTH_NAMES]
 _WEEKDAYS = [(name[:3], name) for name in WEEKDAY_NAMES]
 
@@ -130,7 +131,9 @@ def _values(document: Document, block: OpenBlock, lead: str) -> list[Offer]:
         return offers + _names(document.known, ["reservoir"]) * (
             found[1] in ("tailwater", "forebay")
         )
-    own = QUANTITIES_OF.get(block.kind) or {"power": vocabulary.QUANTITIES["power"]}
+    own = QUANTITIES_OF.get(block.kind) or {
+        name: entry for name, entry in vocabulary.QUANTITIES.items() if name in _OF_SYSTEM
+    }
     terms = vocabulary.OBJECTIVES
     offers += _entries(own | terms if block.kind == "objective" else terms | own, "Variable")
     offers += _names(document.parts(block.owner), QUANTITIES_OF)

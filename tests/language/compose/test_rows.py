@@ -1,5 +1,3 @@
-import re
-
 import pytest
 
 import hydrodsl
@@ -11,6 +9,7 @@ Top Lake,101,10,2,50,007
 Side,101,4,,,7
 101,,1,3,20,007
 """
+FLOWS = "day,007,7\n2024-01-01,1,3\n2024-01-02,2,4\n"
 HEAD = (
     "horizon { start = 2024-01-01; steps = 2 days }\nobjective { maximize total(Side.outflow) }\n"
 )
@@ -18,7 +17,7 @@ HEAD = (
 
 def files(inside, after="", plants=PLANTS, table='"p.csv", "plant"'):
     text = f"{HEAD}reservoirs from table({table}) {{\n{inside}\n}}\n{after}"
-    return {"m.cascade": text, "p.csv": plants, "q.csv": "007,7\n1,3\n2,4\n"}
+    return {"m.cascade": text, "p.csv": plants, "q.csv": FLOWS}
 
 
 def test_each_row_is_a_reservoir_and_an_empty_cell_drops_its_statement(write):
@@ -71,6 +70,14 @@ def test_a_cell_is_a_constant_or_a_text(write):
     assert load(write(files("", lets))).reservoirs[1].inflow[0] == 200
 
 
+def test_a_forebay_of_one_point_is_a_fixed_level(write):
+    inside = """forebay = curve hm3 -> m table("lakes.csv", "v", "h", where "plant" = name)
+    initial = cell("v") hm3; final = initial"""
+    model = files(inside, plants="plant,v\nSide,2\nTop,5")
+    model["lakes.csv"] = "plant,v,h\nSide,2,70\nTop,0,90\nTop,10,94"
+    assert [lake.forebay(5) for lake in load(write(model)).reservoirs] == [70, 92]
+
+
 def test_a_decimal_comma_and_a_header_in_another_unit(write):
     cascade = load(write(files('inflow = cell("q (cfs)") m3/s', plants="plant;q (cfs)\nSide;1,5")))
     assert (cascade.reservoirs[0].inflow[0], cascade.warnings[0].code) == (1.5, "W304")
@@ -119,30 +126,25 @@ def test_rows_and_cells_at_fault(refused, model, code):
 
 PARANA = """horizon { start = 1983-01-01; steps = 12 months }
 
-reservoirs from table(plants, "plant") {
+reservoirs from table("plants.csv", "plant") {
   downstream = cell("downstream")
-  inflow = table(flows, name) m3/s
+  inflow = table("inflow.csv", name) m3/s
+  initial = (0.35 * cell("storage_min_hm3") + 0.65 * cell("storage_max_hm3")) hm3
+  final = initial
+  cell("storage_min_hm3") hm3 <= storage <= cell("storage_max_hm3") hm3
   outflow >= cell("outflow_min_m3s") m3/s
-  outflow <= cell("study.csv", "most", where "plant" = name) m3/s
-  tailwater = curve m3/s -> m table(tailwaters, "outflow_m3s", "level_m", where "plant" = name)
+  forebay = curve hm3 -> m table("level_storage.csv", "storage_hm3", "level_m",
+                                 where "plant" = name)
+  tailwater = curve m3/s -> m table("tailwater.csv", "outflow_m3s", "level_m", where "plant" = name)
   plant {
     efficiency = cell("efficiency_kw_per_m3s_m") kW/(m3/s)/m
     capacity = cell("capacity_mw") MW
     turbine_limit = cell("turbine_max_m3s") m3/s
     head_loss = cell("head_loss_m") m
-    spill_weight = cell("study.csv", "weight", where "plant" = name) MW/(m3/s)
+    spill_weight = cell("efficiency_kw_per_m3s_m") kW/(m3/s)/m * cell("nominal_head_m") m
   }
 }
-reservoirs from table("study.csv", "plant", where "stores" = "yes") {
-  forebay = curve hm3 -> m table(levels, "storage_hm3", "level_m", where "plant" = name)
-  initial = cell("initial") hm3
-  final = initial
-  storage >= cell(plants, "storage_min_hm3", where "plant" = name) hm3
-  storage <= cell(plants, "storage_max_hm3", where "plant" = name) hm3
-}
-reservoirs from table("study.csv", "plant", where "stores" = "no") {
-  forebay = cell(levels, "level_m", where "plant" = name) m
-}
+
 objective {
   minimize spilled_energy within 0.05 %
   maximize firm_power within 0.05 %
@@ -151,27 +153,11 @@ objective {
 """
 
 
-def study_table(model):
-    """The three figures of each plant that the long model states and no table holds."""
-    rows = ["plant,stores,initial,most,weight"]
-    for name, block in re.findall(r"^reservoir (\w+) \{(.*?)^\}", model, re.M | re.S):
-        keys = ("initial =", "outflow <=", "spill_weight =")
-        figures = ["".join(re.findall(rf"{key} ([\d.]+)", block)) for key in keys]
-        rows.append(",".join([name, "yes" if figures[0] else "no", *figures]))
-    return "\n".join(rows)
-
-
-def test_55_plants_in_under_40_lines(write, shared):
-    long, data = shared / "models" / "parana_1983.cascade", shared / "data" / "brazil_parana"
-    tables = {
-        "plants": "plants",
-        "flows": "inflow",
-        "levels": "level_storage",
-        "tailwaters": "tailwater",
-    }
-    text = "".join(f'let {let} = "{data / file}.csv"\n' for let, file in tables.items()) + PARANA
-    short = write({"m.cascade": text, "study.csv": study_table(long.read_text("utf-8"))})
-    assert len(text.splitlines()) < 40
-    assert len(load(short).reservoirs) == 55
-    ours, theirs = (hydrodsl.solve(hydrodsl.load(path)).objectives for path in (short, long))
-    assert [aim.value for aim in ours] == pytest.approx([aim.value for aim in theirs], rel=1e-4)
+def test_55_plants_in_under_40_lines(shared):
+    """The long model rounds its spill weights, and has caps on outflow that no table holds."""
+    short = hydrodsl.parse(PARANA, folder=shared / "data" / "brazil_parana")
+    long = hydrodsl.load(shared / "models" / "parana_1983.cascade")
+    ours, theirs = (hydrodsl.solve(model) for model in (short, long))
+    assert (len(PARANA.splitlines()), len(ours.reservoirs)) == (26, 55)
+    values = [[aim.value for aim in result.objectives] for result in (ours, theirs)]
+    assert values[0] == pytest.approx(values[1], rel=1e-4)
