@@ -87,7 +87,8 @@ def _forebay(lake: Lake, key: str) -> Curve | None:
         lake.parts["forebay_of"] = other
         return None
     curve = lake.fields.curve(key, units.VOLUME, value)
-    if not isinstance(value, Points):
+    in_row = lake.fields.node(key).at.source.row is not None  # where one point is a fixed level
+    if not isinstance(value, Points) or (in_row and len(curve.x) == 1):
         return curve
     with lake.fields.evaluator.context.findings:
         _need_storage(lake, key, "a `forebay` curve")
