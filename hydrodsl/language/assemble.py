@@ -82,13 +82,14 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
 def _completed(context: Context, cascade: Cascade, lakes: list[Lake], bounds: _Bounds) -> Cascade:
     """With all that needs the whole model: named terms, some rules, and warnings."""
     cascade = replace(cascade, rules=(*cascade.rules, *dead_storage_rules(cascade, lakes)))
+    cascade = replace(cascade, currency=context.currency, units=context.favourite_units())
     cascade = Speller(with_finite_starts(cascade, lakes)).whole()
     context.findings.add(*plausibility.doubts(context, cascade), *hints.missing_pasts(cascade))
     for section, reservoir in zip(context.layout.reservoirs, cascade.reservoirs, strict=True):
         own = bounds["reservoir", section.index]
         context.findings.add(*plausibility.start_outside_limits(section, reservoir, own))
     notes = tuple(dict.fromkeys(context.notes))
-    return replace(cascade, currency=context.currency, units=context.favourite_units(), notes=notes)
+    return replace(cascade, notes=notes)
 
 
 def _check_blocks(context: Context, syntax: Syntax) -> None:

@@ -149,14 +149,15 @@ class CoreBuilder:
         self._define(stem, steps, columns, value)
         return Affine.of(columns)
 
-    def tie(self, stem: str, steps: Ints, curve: Curve, x: Affine, kinked: bool = True) -> Affine:
+    def tie(self, stem: str, steps: Ints, curve: Curve, x: Affine, push: int | None) -> Affine:
         if curve.is_constant:
             value = float(curve(0.0))
             return Affine.of(self.milp.columns(self.block(stem, steps), value, value))
         plain = np.array_equal(x.at, np.arange(len(x))) and (x.factors == 1).all()
         x = x if plain and not x.known.any() else self.define(f"arg_{stem}", steps, x)
         y = self.milp.columns(block := self.block(stem, steps), -np.inf)
-        self.links.append(CurveTie(stem, block.axes[0], x.columns, y, curve, kinked))
+        sharp = push is not None
+        self.links.append(CurveTie(stem, block.axes[0], x.columns, y, curve, sharp, push or 0))
         return Affine.of(y)
 
     def envelope(

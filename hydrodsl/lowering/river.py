@@ -14,7 +14,7 @@ from hydrodsl.model.components import kind_of
 from hydrodsl.model.components.production import under_drop
 from hydrodsl.model.curve import POSITIVE_PART, bends
 from hydrodsl.model.expressions.affine import Affine
-from hydrodsl.model.expressions.expression import DOWN, UP, Side
+from hydrodsl.model.expressions.expression import BOTH, DOWN, UP, Side
 
 
 def add_quantities(builder: CoreBuilder) -> None:
@@ -63,13 +63,14 @@ def _add_output(builder: CoreBuilder, i: int) -> None:
     builder.rows(builder.block(f"most_{stem}", steps), Affine.of(turbine), upper=most)
     slopes, offsets = output.pieces(0.0, top)
     lines = [Affine.of(turbine).times(s).plus(o) for s, o in zip(slopes, offsets, strict=True)]
+    push = BOTH if ("power", i, DOWN) in pushes(builder.river) else UP
     if len(lines) == 1:
         builder.equate("power", i, lines[0])
-    elif bends(slopes, UP) and ("power", i, DOWN) not in pushes(builder.river):
+    elif bends(slopes, UP) and push == UP:
         sides = [Side(f"{stem}_piece{n + 1}", steps, steps, line) for n, line in enumerate(lines)]
         builder.press(power, sides, UP)
     else:
-        builder.links.append(CurveTie(stem, builder.axis, turbine, power, output, sharp=True))
+        builder.links.append(CurveTie(stem, builder.axis, turbine, power, output, True, push))
 
 
 def drop(builder: CoreBuilder, i: int, flow: Ints) -> Ints:

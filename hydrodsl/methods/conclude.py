@@ -10,8 +10,10 @@ from hydrodsl.clock import Clock, Stop
 from hydrodsl.methods.bounds import proof as proofs
 from hydrodsl.methods.bounds.proof import DEFAULT_GAP, Proof
 from hydrodsl.methods.bounds.prover import Prover
+from hydrodsl.methods.remarks import borrowed_water, remarks
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.sensitivity.slack import slack_hints
+from hydrodsl.methods.slp.alternation import Alternation
 from hydrodsl.methods.slp.lexicographic import Found, search
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
@@ -64,10 +66,14 @@ def judge(
     clock: Clock,
 ) -> Outcome:
     """Add what is proven to a feasible outcome."""
+    assert outcome.schedule is not None
+    notes = (*outcome.notes, *remarks(outcome.cascade, outcome.schedule))
+    warnings = (*outcome.diagnostics, *borrowed_water(outcome.cascade, outcome.schedule))
+    outcome = replace(outcome, notes=notes, diagnostics=warnings)
     if model_values is not None:
         outcome = _with_model_values(outcome, model_values)
     if proof is not None:
-        outcome = _with_bounds(outcome, proof, DEFAULT_GAP if gap is None else gap)
+        outcome = _with_bounds(outcome, proof, DEFAULT_GAP if gap is None else gap, clock)
         slack = slack_hints(proof.found, proof.worth.prices, clock)
         outcome = replace(outcome, marginal_value=proof.worth.water, slack=slack)
     stopped = outcome.stopped or clock.stopped
@@ -84,7 +90,7 @@ def _with_model_values(outcome: Outcome, values: Sequence[float] | Floats) -> Ou
     return replace(outcome, scores=scores, weighted=weighted)
 
 
-def _with_bounds(outcome: Outcome, proof: Proof, gap: float) -> Outcome:
+def _with_bounds(outcome: Outcome, proof: Proof, gap: float, clock: Clock) -> Outcome:
     order, stages = priorities(outcome.cascade), proof.found.stages
     scores: list[Score] = list(outcome.scores) if outcome.weighted is None else [outcome.weighted]
     proven = True
@@ -92,7 +98,11 @@ def _with_bounds(outcome: Outcome, proof: Proof, gap: float) -> Outcome:
         cost = priority.sign * scores[k].value
         spent = 0.0 if k == len(order) - 1 else stage.lock - stage.best
         best = min(cost, max(stage.best, cost - spent))
-        bound = _bound_beside(tree.bound, best)
+        floor = tree.bound
+        if not np.isfinite(floor) or relative_gap(best, floor) > 1e-6:
+            held = [each.sign * score.value for each, score in zip(order, scores, strict=True)]
+            floor = max(floor, _integer_bound(proof.found, k, held, gap, clock))
+        bound = _bound_beside(floor, best)
         proven &= bound is not None and relative_gap(best, bound) <= gap
         known = None if bound is None else priority.sign * bound + 0.0
         scores[k] = replace(scores[k], bound=known, best=priority.sign * best + 0.0)
@@ -100,6 +110,17 @@ def _with_bounds(outcome: Outcome, proof: Proof, gap: float) -> Outcome:
     if outcome.weighted is not None:
         return replace(outcome, weighted=scores[0])
     return replace(outcome, scores=tuple(scores))
+
+
+def _integer_bound(found: Found, k: int, costs: list[float], gap: float, clock: Clock) -> float:
+    """A hull knows nothing of integers, and a MILP does. The locks are widened to `costs`."""
+    method, stage = found.descent, found.stages[k]
+    if not isinstance(method, Alternation):
+        return -np.inf
+    share = (patient(clock) if gap < DEFAULT_GAP else clock).turn(1 / (len(costs) - k))
+    locks = list(map(max, stage.aim.locks, costs))
+    floor = method.bound(stage.aim.cost, locks, stage.reached.point, share, gap)
+    return floor if np.isfinite(floor) else -np.inf
 
 
 def _bound_beside(bound: float, cost: float) -> float | None:

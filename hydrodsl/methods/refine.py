@@ -6,7 +6,7 @@ from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.conclude import judge, patient
 from hydrodsl.methods.find import find
 from hydrodsl.methods.replay import assess
-from hydrodsl.methods.slp.repair import fill_turbines
+from hydrodsl.methods.tie_break import sensible, settled
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule
@@ -25,5 +25,13 @@ def solve_refine(
             proof = tighten(proof, gap, patient(clock))
         found = proof.found
     reached = found.stages[-1].reached
-    outcome = assess(cascade, fill_turbines(cascade, reached.schedule), "refine", "feasible")
-    return judge(outcome, proof, gap, reached.believed, clock)
+    done = settled(found, [] if proof is None else proof.worth.prices)
+    schedule = sensible(cascade, reached.schedule, clock, done)
+    outcome = assess(cascade, schedule, "refine", "feasible")
+    believed = reached.believed
+    if believed is not None:  # the LP's error stays what it was, wherever the tie-break went
+        before = (each.value(cascade, reached.schedule) for each in cascade.objectives)
+        believed = believed + [
+            now.value - old for now, old in zip(outcome.scores, before, strict=True)
+        ]
+    return judge(outcome, proof, gap, believed, clock)

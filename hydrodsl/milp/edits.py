@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from hydrodsl.arrays import Floats
-from hydrodsl.milp.program import Block, Cost, Milp
+from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.milp.builder import Builder
+from hydrodsl.milp.program import Axis, Block, Cost, Milp
 
 
 def with_cost(milp: Milp, cost: Cost) -> Milp:
@@ -48,3 +49,23 @@ def _with_row(milp: Milp, name: str, coefficients: Floats, lower: float, upper: 
         row_upper=np.append(milp.row_upper, upper),
         row_blocks=(*milp.row_blocks, Block(name)),
     )
+
+
+def with_integers_at(milp: Milp, values: Floats, which: Mask | None = None) -> Milp:
+    """The program with its integers, or some of them, fixed. `values` may end after the last."""
+    fixed = np.flatnonzero(milp.integer if which is None else milp.integer & which)
+    lower, upper, integer = milp.lower.copy(), milp.upper.copy(), milp.integer.copy()
+    lower[fixed] = upper[fixed] = np.rint(values[fixed])
+    integer[fixed] = False
+    return replace(milp, lower=lower, upper=upper, integer=integer)
+
+
+def with_slack(milp: Milp, rows: Ints, prices: Floats) -> Milp:
+    """The program in which these rows may be missed, at a price for each unit."""
+    builder = Builder.extending(replace(milp, costs=()))
+    slack = builder.columns(Block("slack", (Axis(np.arange(2)), Axis(rows))))
+    builder.put(rows, slack, [[1.0], [-1.0]])
+    builder.cost(
+        "cost", np.arange(builder.width), np.r_[milp.costs[0].coefficients, prices, prices]
+    )
+    return builder.build()

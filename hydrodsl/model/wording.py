@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from pathlib import PurePath
 
 import numpy as np
 
@@ -39,3 +40,9 @@ def subject(cascade: Cascade, rule: Rule) -> str:
 def is_written(cascade: Cascade, rule: Rule) -> bool:
     """False for what holds whatever a model says."""
     return any(rule.span == own.span and rule.text == own.text for own in cascade.rules)
+
+
+def quoted(cascade: Cascade, rule: Rule) -> str:
+    """A rule's text and its line, with the file if that is an included one."""
+    file = "" if rule.span.file == cascade.file else f" of {PurePath(rule.span.file).name}"
+    return f"`{rule.text}` (line {rule.span.line}{file})"

@@ -49,7 +49,7 @@ class _Relaxation:
     def __init__(self, milp: Milp, cutoff: float, clock: Clock) -> None:
         self.upper = milp.upper.copy()
         self._cutoff, self._clock = cutoff, clock
-        self._lp: Any = highs.load(milp)
+        self._lp: Any = highs.load(replace(milp, integer=np.zeros_like(milp.integer)))
         self._lp.setOptionValue("objective_bound", cutoff)
         self._lp.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # cheap to restart
 

@@ -23,6 +23,7 @@ from hydrodsl.model.expressions.extremes import MAX, Extreme
 from hydrodsl.model.expressions.linear import Linear
 
 ROUNDING = 1e-6  # a limit may miss the end of a curve by this share, as converted units do
+ROUNDED_BY_HAND = 5e-3  # and by this share of the curve's range with a warning
 
 
 @dataclass(eq=False)
@@ -139,8 +140,13 @@ def _storage(lake: Lake, key: str) -> float:
     return float(np.clip(storage, max(curve.x[0], 0.0), curve.x[-1]))
 
 
-def check_on_curve(lake: Lake, like: Amount, figure: float, node: Node, what: str) -> None:
-    """`like` tells whether the figure is a storage or a level, and in which unit to show it."""
+def check_on_curve(
+    lake: Lake, like: Amount, figure: float, node: Node, what: str, loose: bool = True
+) -> None:
+    """`like` tells whether the figure is a storage or a level, and in which unit to show it.
+
+    A `loose` figure is one for which the curve's end can stand in.
+    """
     curve = lake.forebay_curve
     assert curve is not None
     low, high = (curve.x if like.dimension == units.VOLUME else curve.y)[[0, -1]]
@@ -150,13 +156,15 @@ def check_on_curve(lake: Lake, like: Amount, figure: float, node: Node, what: st
     side = "below" if figure < low else "above"
     message = f"{what} lies {side} the `forebay` curve of `{lake.section.name}`"
     covers = f"this covers {like.shown(low)} to {like.shown(high)}"
-    raise node.at.error(
-        "E203",
-        message,
-        "extend the curve, or check the value and its unit",
-        lake.section.settings["forebay"].key.at.label(covers),
-        label=f"this is {like.shown(figure)}",
-    )
+    curve_at = lake.section.settings["forebay"].key.at.label(covers)
+    label = f"this is {like.shown(figure)}"
+    if not loose or max(low - figure, figure - high) > ROUNDED_BY_HAND * (high - low):
+        advice = "extend the curve, or check the value and its unit"
+        raise node.at.error("E203", message, advice, curve_at, label=label)
+    message = message.replace(" lies ", " lies just ")
+    advice = "the end of the curve is taken instead; make the two agree"
+    warning = node.at.diagnostic("W207", message, advice, curve_at, label=label)
+    lake.fields.evaluator.context.findings.add(warning)
 
 
 def _tailwater(lake: Lake, key: str) -> Curve:

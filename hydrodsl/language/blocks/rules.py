@@ -97,8 +97,8 @@ def read_rule(
     if rule.subject is None or node.each is not None:
         rule = terms.in_periods(evaluator, rule, node)
         terms.check_direction(rule.walk(), node.at)
-    if node.season is not None and node.season.throughout:
-        rule = _throughout(rule)
+    if node.season is not None:
+        rule = _throughout(rule) if node.season.throughout else replace(rule, seasonal=True)
     return replace(stated, rule=rule)
 
 

@@ -70,7 +70,8 @@ def _check_limit(lake: Lake, bound: Stated, figure: float, findings: Findings) -
         return
     unit = bound.limit.unit if bound.limit.dimension == bound.dimension else None
     what = "`final`" if is_final(bound.node) else "this limit"
-    check_on_curve(lake, Amount(0.0, bound.dimension, {}, unit), figure, bound.limit_node, what)
+    like = Amount(0.0, bound.dimension, {}, unit)
+    check_on_curve(lake, like, figure, bound.limit_node, what, loose)
 
 
 def check_head(lake: Lake, findings: Findings) -> None:

@@ -8,6 +8,7 @@ from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.language.blocks.plants import PERFECT_EFFICIENCY
 from hydrodsl.language.blocks.rules import Stated, is_final
 from hydrodsl.language.blocks.terms import outermost
+from hydrodsl.language.checks.hints import idle_plants
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.layout import Section
 from hydrodsl.model.cascade import Cascade
@@ -45,6 +46,7 @@ def doubts(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
             setting = section.settings.get(key) or plant.settings[key]
             yield setting.at.diagnostic("W202", f"`{reservoir.name}` {text}", _CHECK)
         yield from _idle_settings(section, reservoir, valued)
+    yield from idle_plants(cascade, natural)
     yield from _free_energy(context, cascade)
     yield from _idle_goals(context, cascade)
 

@@ -13,14 +13,17 @@ from hydrodsl.lowering.ties.protocol import (
     Ranges,
     Slopes,
     Spacing,
+    Start,
     Tie,
     TrustRegion,
     narrow,
 )
+from hydrodsl.lowering.ties.segments import Segments, turning
 from hydrodsl.lowering.ties.weights import clean, counting
 from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.program import Axis, Block
 from hydrodsl.model.curve import Curve, Curves
+from hydrodsl.model.horizon import midpoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,7 @@ class CurveTie(Tie):
     y: Ints
     curve: Curve
     sharp: bool = False  # a rule's curve may bend any way; a lake's bends gently
+    push: int = 0  # the way in which `y` is pushed, if only one
 
     @property
     def kinked(self) -> bool:
@@ -106,6 +110,27 @@ class CurveTie(Tie):
             builder.put(rows[:, None], weights, clean(values))
         builder.sos2(Block(f"set_point_{name}", (axis,)), weights)
         return _Sets(self.x, x)
+
+    @property
+    def closes_exactly(self) -> bool:
+        return self.sharp
+
+    def close_about(self, builder: Builder, region: TrustRegion) -> Start:
+        return self._segments(builder, region.ranges).start(region.point[self.x])
+
+    def relax(self, builder: Builder, ranges: Ranges, tight: bool) -> None:
+        if tight or self.sharp:
+            self._segments(builder, ranges)
+        else:
+            super().relax(builder, ranges, tight)
+
+    def _segments(self, builder: Builder, ranges: Ranges) -> Segments:
+        x, whole = self.curve.corners(*self.box(ranges)), self._points(ranges)
+        slopes = self.curve.slopes()[np.searchsorted(self.curve.x, midpoints(whole))]
+        path = Segments(builder, self.name, self.axis, x, turning(slopes[None], self.push))
+        path.equate("x", self.x, x)
+        path.equate("y", self.y, self.curve(x))
+        return path
 
     def fingerprint(self) -> tuple[list[Floats], list[Curve]]:
         return [], [self.curve]

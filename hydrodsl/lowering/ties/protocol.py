@@ -10,12 +10,13 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.milp.builder import Builder
-from hydrodsl.milp.program import Axis
+from hydrodsl.milp.program import Axis, Block
 from hydrodsl.model.curve import Curve
 
 Ranges = tuple[Floats, Floats]  # the least and the most of each column
 Slopes = tuple[Ints, Ints, Floats]  # a column, one that it follows, and by how much
 Outline = tuple[Ints, Floats]  # the box of each point, and a row for each coordinate
+Start = tuple[Ints, Floats]  # some integer columns, and their values at a point
 NO_COLUMNS: Ints = np.zeros(0, dtype=int)
 _AFTER_CURVES = 100
 
@@ -171,6 +172,26 @@ class Tie(Link):
     @abstractmethod
     def to_milp(self, builder: Builder, spacing: Spacing) -> Closure:
         """Close it with SOS2 sets."""
+
+    @property
+    def closes_exactly(self) -> bool:
+        """Whether `close_about` is the same at every point, and leaves out no true point."""
+        return False
+
+    def close_about(self, builder: Builder, region: TrustRegion) -> Start:
+        """Close a kinked tie with integer columns, so that it is exact at the region's point."""
+        raise NotImplementedError
+
+    def relax(self, builder: Builder, ranges: Ranges, tight: bool) -> None:
+        """Add rows, and if `tight` perhaps integer columns, that every true point keeps."""
+        box, points = self.hull_points(self.box(ranges), 1e-3)
+        mix = builder.columns(Block(f"mix_{self.name}", (Axis(np.arange(len(box))),)))
+        builder.put(builder.rows(Block(f"whole_{self.name}", (self.axis,)), 1, 1)[box], mix, 1)
+        for n, (columns, values) in enumerate(zip(self.coordinates, points, strict=True)):
+            if columns is not None:
+                rows = builder.rows(Block(f"mix{n}_{self.name}", (self.axis,)), 0, 0)
+                builder.put(rows, columns, -1)
+                builder.put(rows[box], mix, values)
 
     @property
     @abstractmethod

@@ -15,10 +15,12 @@ from hydrodsl.lowering.ties.protocol import (
     Ranges,
     Slopes,
     Spacing,
+    Start,
     Tie,
     TrustRegion,
     narrow,
 )
+from hydrodsl.lowering.ties.segments import Segments
 from hydrodsl.lowering.ties.weights import Weights, between_points, cell, clean
 from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.program import Axis
@@ -197,6 +199,22 @@ class TurbineTie(Tie, Layer):
         for n, stem in enumerate(("y", "head", "power"), 1):
             builder.put(grid.row(stem, self.coordinates[n]), weights, clean(table[n]))
         return _Sets(self, table)
+
+    def close_about(self, builder: Builder, region: TrustRegion) -> Start:
+        """The curve of flow at the present drop, and the present effect of a change of drop."""
+        drop, flow = region.point[self.drop], region.point[self.flow]
+        least, most = self.box(region.ranges)[2:]
+        most = np.maximum(self._most(drop, most), least)
+        present = np.clip(flow, least, most)[:, None]
+        flows = np.sort(np.hstack([self._flows(least, most, _PIECES + 1), present]), axis=1)
+        path = Segments(builder, self.name, self.axis, flows, np.arange(1, flows.shape[1] - 1))
+        path.equate("flow", self.flow, flows)
+        slopes = np.subtract(self._run(drop + 1, flow), self._run(drop, flow))
+        outputs = zip(("head", "power"), self._run(drop[:, None], flows), slopes, strict=True)
+        for stem, values, slope in outputs:
+            rows = path.equate(stem, getattr(self, stem), values - (slope * drop)[:, None])
+            builder.put(rows, self.drop, -slope)
+        return path.start(flow)
 
     def fingerprint(self) -> tuple[list[Floats], list[Curve]]:
         plant = self.plant

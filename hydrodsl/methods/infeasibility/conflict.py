@@ -20,7 +20,7 @@ from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.model.variants import Measure, eased, inwards, trial
-from hydrodsl.model.wording import amount, subject
+from hydrodsl.model.wording import amount, quoted, subject
 
 MOST_CONFLICTS = 3
 MOST_QUOTED = 8
@@ -79,7 +79,7 @@ def _describe(
     blamed, *others = ranked
     date = when(cascade.horizon, conflict.steps - 1)
     notes = [
-        f"or ease `{rule.text}` (line {rule.span.line}): {remedy}"
+        f"or ease {quoted(cascade, rule)}: {remedy}"
         for rule in others[: MOST_REMEDIES - 1]
         if (remedy := _remedy(cascade, conflict, rule, clock))
     ]
@@ -91,8 +91,8 @@ def _describe(
     remedy = _remedy(cascade, conflict, blamed, clock)
     return Diagnostic(
         "E401",
-        f"{subject(cascade, blamed)} {_trouble(cascade, blamed, others)} {date}: `{blamed.text}` "
-        f"(line {blamed.span.line}) {_shortage(cascade, conflict, blamed, clock)}",
+        f"{subject(cascade, blamed)} {_trouble(cascade, blamed, others)} {date}: "
+        f"{quoted(cascade, blamed)} {_shortage(cascade, conflict, blamed, clock)}",
         blamed.span,
         "this rule cannot be kept",
         f"{remedy or 'ease it'}; or make it a `goal`, which may be missed",
@@ -125,21 +125,25 @@ def _least_miss(
 
 
 def _shortage(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
-    """How much is missing by the first date."""
-    steps = conflict.steps
+    """How much is missing by the first date, with the other rules held as far as they can be."""
+    steps, everything = conflict.steps, eased(cascade.rules)
+    # Of many lakes upstream the conflict needs only some limits, but all hold water back.
+    lakes = [other for other in everything if "storage" in kind_of(other)]
+
+    def least(measure: Measure, *choices: Sequence[Rule]) -> float:
+        misses = (_least_miss(cascade, rules, rule, steps, measure, clock) for rules in choices)
+        return next(filter(None, misses), 0.0)
+
     by_water = all("storage" in kind_of(other) for other in conflict.rules if other is not rule)
     if kind_of(rule).startswith("outflow") and by_water:
-        # Of many lakes upstream the conflict needs only some limits, but all hold water back.
-        rules = [other for other in eased(cascade.rules) if "storage" in kind_of(other)]
-        mean = _least_miss(cascade, rules, rule, steps, goals.shortfall, clock)
-        mean = mean or _least_miss(cascade, conflict.rules, rule, steps, goals.shortfall, clock)
+        mean = least(goals.shortfall, everything, lakes, conflict.rules)
         hours = float((cascade.horizon.hours * rule.in_force(cascade))[:steps].sum())
         volume = amount(cascade, mean * hours * HM3_PER_FLOW_HOUR, "hm3")
         if mean and rule.relation == ">=":
             return f"needs {volume} more than there is by then"
         if mean:
             return f"lets out {volume} less than has to leave by then"
-    worst = _least_miss(cascade, conflict.rules, rule, steps, goals.worst, clock)
+    worst = least(goals.worst, everything, conflict.rules)
     return f"is missed by {amount(cascade, worst, rule.unit)}" if worst else "cannot be kept"
 
 
@@ -153,6 +157,8 @@ def _remedy(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> s
     if not worst:
         return ""
     limit = rule.limit[rule.steps]
+    if rule.unless is not None:
+        scope = f" where its condition holds,{scope}"
     ease = amount(cascade, worst, rule.unit, math.ceil)
     if np.ptp(limit) > 0 or (len(rule.terms) != 1 and abs(limit[0]) < 1e-5):
         return f"easing it by {ease} is enough{scope}"

@@ -12,6 +12,7 @@ from hydrodsl.lowering.core import Core, lower
 from hydrodsl.lowering.linearize.tangent import Aim, Tangent
 from hydrodsl.lowering.values import decisions_of, point_of
 from hydrodsl.methods.bounds.prover import Prover
+from hydrodsl.methods.slp.alternation import GAP, Alternation
 from hydrodsl.methods.slp.lexicographic import natural_run
 from hydrodsl.methods.slp.trust_region import PENALTY, Slp
 from hydrodsl.milp.lp import Lp, slacks
@@ -22,6 +23,7 @@ from hydrodsl.model.schedule import Decisions
 from hydrodsl.model.variants import eased, inwards, trial
 from hydrodsl.solvers.simplex import Simplex
 
+_TASK = "looking for a schedule"
 NOISE = 1e-7  # a smaller total miss, or dual, is the solver's rounding
 REGIONS = 256  # that are searched for a proof or a schedule, in a model of up to 50 sites
 
@@ -34,6 +36,10 @@ class Verdict:
     suspects: tuple[int, ...] = ()  # the rules that hold the least miss up
     water_missing: Floats | None = None  # hm3 by reservoir, if the balances alone show it
     sites: int = 0  # a measure of the work done
+
+    @property
+    def is_settled(self) -> bool:
+        return self.impossible or self.flows is not None
 
 
 def decide(cascade: Cascade, clock: Clock) -> Verdict:
@@ -49,7 +55,9 @@ def examine(
         return Verdict()
     core = lower(trial(cascade, rules, steps))
     verdict = _linear_verdict(core, clock)
-    if verdict.flows is None or not core.ties:
+    if verdict.flows is None or not (core.ties or core.is_discrete):
+        return verdict
+    if core.is_discrete and (verdict := _discrete_verdict(core, clock)).is_settled:
         return verdict
     return _curved_verdict(core, clock, regions)
 
@@ -80,6 +88,18 @@ def _linear_verdict(core: Core, clock: Clock) -> Verdict:
     added[caps] = vertex.values[len(lp.cost) - len(caps) :]
     missing = added[core.balances] @ core.cascade.horizon.volume
     return Verdict(True, None, None, _suspects(core, vertex.duals, pressed, capped), missing)
+
+
+def _discrete_verdict(core: Core, clock: Clock) -> Verdict:
+    """A MILP has no duals, so every rule stays a suspect."""
+    method, aim = Alternation(Tangent(core)), Aim(0 * core.milp.costs[0].coefficients)
+    sites, everyone = core.balances.size, tuple(range(len(core.cascade.rules)))
+    if method.bound(aim.cost, (), None, clock, GAP) == np.inf:
+        return Verdict(True, suspects=everyone, sites=sites)
+    reached = method.run(point_of(core, natural_run(core.cascade)), aim, clock, _TASK, rough=True)
+    return Verdict(
+        flows=None if reached is None else decisions_of(core, reached.point), sites=sites
+    )
 
 
 def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:

@@ -11,6 +11,7 @@ from hydrodsl.lowering.values import decisions_of, gather, press_envelopes
 from hydrodsl.methods.conclude import conclude, unmended
 from hydrodsl.methods.slp.lexicographic import Found
 from hydrodsl.methods.slp.repair import mend
+from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.breaches import breaches
@@ -44,6 +45,8 @@ def finish(
         return unmended(cascade, raw, method, notes=tuple(notes))
     if breaches(cascade, raw):
         notes = [*notes, _repair_note(raw, schedule)]
+    if method == "milp":  # an imported schedule stays the solver's
+        schedule = sensible(cascade, schedule, clock)
     return conclude(
         cascade,
         schedule,

@@ -13,7 +13,8 @@ from hydrodsl.methods.find import find
 from hydrodsl.methods.milp.schedule import finish
 from hydrodsl.methods.milp.start import cheapest, start_near
 from hydrodsl.methods.slp.lexicographic import Found
-from hydrodsl.milp.edits import with_cost, with_lock
+from hydrodsl.methods.tie_break import sensible
+from hydrodsl.milp.edits import with_cost, with_integers_at, with_lock
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.analysis.choice import may_spill_by_choice
 from hydrodsl.model.analysis.priorities import priorities
@@ -66,7 +67,7 @@ def solve_milp(
         return unsolved
     cause = "was stopped before it had a full" if stopped else "found no"
     note = f"{chosen.title} {cause} solution on the {title}, so this is the schedule of `refine`."
-    schedule = found.stages[-1].schedule
+    schedule = sensible(cascade, found.stages[-1].schedule, clock)
     return conclude(
         cascade,
         schedule,
@@ -115,5 +116,7 @@ class _Stages:
                 self.notes.append(f"{task} {cause}; its start was kept.")
             return start
         # A lock taken from a solver's rounded figures could be out of the next stage's reach.
-        exact = CellSearch(stage, Clock()).within(cells_of(stage, answer.values))
+        exact = CellSearch(with_integers_at(stage, answer.values), Clock()).within(
+            cells_of(stage, answer.values)
+        )
         return cheapest(stage, [answer.values if exact is None else exact, start])

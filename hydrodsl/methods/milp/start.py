@@ -7,7 +7,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, Span
 from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.lowering.values import point_of
-from hydrodsl.milp.edits import with_cost, with_lock
+from hydrodsl.milp.edits import with_cost, with_integers_at, with_lock
 from hydrodsl.milp.program import Cost, Milp
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.schedule import Schedule
@@ -21,10 +21,15 @@ def start_near(
 
     The search sets out from the cells that hold a schedule, or from a better `known` point.
     """
-    cells = CellSearch(milp, clock)
-    points = [cells.near(grid.cells(point_of(grid.core, schedule))) for schedule in schedules]
-    best = cheapest(milp, [known, *points])
-    return None if best is None else cells.walk(best)
+    targets = [point_of(grid.core, schedule) for schedule in schedules]
+    if not milp.integer.any():
+        cells = CellSearch(milp, clock)
+        best = cheapest(milp, [known, *(cells.near(grid.cells(target)) for target in targets)])
+        return None if best is None else cells.walk(best)
+    # The core's own integers stay as they are in the point that the search sets out from.
+    found = (CellSearch(with_integers_at(milp, t), clock).near(grid.cells(t)) for t in targets)
+    best = cheapest(milp, [known, *found])
+    return None if best is None else CellSearch(with_integers_at(milp, best), clock).walk(best)
 
 
 def cheapest(milp: Milp, points: Iterable[Floats | None]) -> Floats | None:

@@ -8,8 +8,9 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.linearize.tangent import Aim
 from hydrodsl.lowering.values import point_of
+from hydrodsl.methods.slp.alternation import refiner
 from hydrodsl.methods.slp.progress import Goal
 from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.trust_region import Reached, Slp
@@ -56,7 +57,7 @@ def search(cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Fou
 
 
 def _search(cascade: Cascade, clock: Clock, start: Schedule | None) -> Found:
-    descent = Slp(Tangent(lower(cascade)))
+    descent = refiner(lower(cascade))
     aim = Aim(descent.tangent.costs[0])
     point = point_of(descent.core, start or natural_run(cascade))
     if start is not None and descent.tangent.rows.violation(point) < 1e-4:

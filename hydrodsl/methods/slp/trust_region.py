@@ -51,11 +51,11 @@ class Slp:
         self._linear = not tangent.bends.any()
         # Small models are cheap to solve to many digits.
         self.precision = min(1e-10 * self.core.balances.size**1.5, 3e-5)
-        self._held = np.zeros(len(self.scale), dtype=bool)
+        self.held = np.zeros(len(self.scale), dtype=bool)
 
     def hold(self, *kinds: str) -> None:
         """Keep these kinds of column where they are from now on."""
-        self._held = np.isin(self.tangent.free, self.core.all_of(*kinds))
+        self.held = np.isin(self.tangent.free, self.core.all_of(*kinds))
 
     def move(
         self, point: Floats, radius: Floats, aim: Aim, clock: Clock, effort: Effort = "optimal"
@@ -63,7 +63,7 @@ class Slp:
         """One LP. None if the linear rows cannot be met in the trust region, or time is up."""
         if clock.expired():
             return None
-        free, radius = self.tangent.free, np.where(self._held, 0.0, radius)
+        free, radius = self.tangent.free, np.where(self.held, 0.0, radius)
         step = self.tangent.step(point, radius, aim, PENALTY)
         effort = "optimal" if self._linear else effort
         share = 1e-10 if self._linear else self.precision * (POLISH if effort == "optimal" else 0.2)

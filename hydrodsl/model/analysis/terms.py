@@ -92,7 +92,7 @@ class _WaterValue(Applied):
         if key not in into.shared:
             stem = into.stem("water_value", into.river.reservoirs[self.of.owner].name)
             storage = self.of.lower(into, steps, push)
-            into.shared[key] = into.tie(stem, steps, self.curve, storage, kinked=False)
+            into.shared[key] = into.tie(stem, steps, self.curve, storage, None)
         return into.shared[key]
 
 

@@ -39,7 +39,7 @@ class Applied(Expression):
         slopes, offsets = self.curve.pieces(low.min(), high.max())
         stem = into.stem("curve")
         if len(slopes) > 1 and (push == BOTH or not bends(slopes, push)):
-            return into.tie(stem, steps, self.curve, self.of.lower(into, steps, BOTH))
+            return into.tie(stem, steps, self.curve, self.of.lower(into, steps, BOTH), push)
         x = self.of.lower(into, steps, push * push_of(self.curve.slopes()))
         lines = [x.times(slope).plus(offset) for slope, offset in zip(slopes, offsets, strict=True)]
         if len(lines) == 1:

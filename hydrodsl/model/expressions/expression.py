@@ -54,8 +54,8 @@ class Target(Protocol):
     def define(self, stem: str, steps: Ints, value: Affine) -> Affine:
         """Columns that equal the sums."""
 
-    def tie(self, stem: str, steps: Ints, curve: Curve, x: Affine, kinked: bool = True) -> Affine:
-        """Columns that equal a curve of the sums."""
+    def tie(self, stem: str, steps: Ints, curve: Curve, x: Affine, push: int | None) -> Affine:
+        """Columns that equal a curve of the sums. Without a `push`, it bends only gently."""
 
     def envelope(
         self, stem: str, steps: Ints | None, sides: Sequence[Side], sign: int, floor: float = ...

@@ -76,7 +76,7 @@ def extreme(
 
 def _exact(into: Target, stem: str, sides: Sequence[Side], sign: int) -> Affine:
     def larger(a: Affine, b: Affine) -> Affine:
-        over = into.tie(into.stem("over", stem), np.arange(len(a)), POSITIVE_PART, b - a)
+        over = into.tie(into.stem("over", stem), np.arange(len(a)), POSITIVE_PART, b - a, BOTH)
         return a + over
 
     group = np.concatenate([side.group for side in sides])

@@ -50,7 +50,8 @@ def document(outcome: Outcome) -> dict[str, Any]:
 def _score(of: Score | Objective) -> dict[str, Any]:
     """An objective of a run without a schedule has no figures."""
     fields = ("name", "sense", "unit", "value", "model_value", "bound", "gap", "best")
-    return {name: getattr(of, name, None) for name in fields}
+    known = fields if isinstance(of, Score) else fields[:3]
+    return {name: getattr(of, name) if name in known else None for name in fields}
 
 
 def _reservoirs(outcome: Outcome) -> dict[str, Any]:

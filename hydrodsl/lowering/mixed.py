@@ -1,0 +1,90 @@
+"""The core as a MILP without sets: about a point for better integers, or relaxed for a proof."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.lowering.core import Core
+from hydrodsl.lowering.ties.protocol import NO_COLUMNS, Layer, Ranges, Start, TrustRegion
+from hydrodsl.lowering.ties.segments import joined
+from hydrodsl.lowering.ties.weights import counting
+from hydrodsl.milp.builder import Builder
+from hydrodsl.milp.program import Block, Cost, Milp
+
+TIGHT = 400  # sites of all ties, up to which a relaxation keeps gentle curves exact too
+
+
+@dataclass(frozen=True, eq=False)
+class Mixed:
+    """The core's columns come first."""
+
+    milp: Milp
+    start: Start
+    rough: Ints  # the rows that are only approximate, and the locks
+
+
+def is_exact(core: Core) -> bool:
+    """Whether `about` leaves out no schedule, so that its bound is a proof."""
+    return all(tie.is_linear or tie.closes_exactly for tie in core.ties)
+
+
+def about(core: Core, region: TrustRegion, cost: Floats, locks: Sequence[float]) -> Mixed:
+    """Kinked ties close themselves, and the others are linearised."""
+    builder, point = Builder.extending(core.milp), region.point
+    kinked = [tie for tie in core.ties if tie.kinked]
+    closed = np.zeros(len(point), dtype=bool)
+    closed[np.concatenate([NO_COLUMNS, *(tie.outputs for tie in kinked)])] = True
+    first = builder.height
+    for layer in core.layers:
+        _add_tangent(builder, layer, region, closed)
+    _add_locks(builder, core, locks)
+    rough, whole = np.arange(first, builder.height), np.flatnonzero(core.milp.integer)
+    starts = [(whole, point[whole]), *(tie.close_about(builder, region) for tie in kinked)]
+    milp = _with_cost(builder, cost)
+    for tie in core.ties:
+        if tie.is_surface and not tie.is_linear:  # idle, a tangent's power is a little off zero
+            power = tie.coordinates[-1]
+            milp.lower[power] = np.where(milp.lower[power] > 0, milp.lower[power], -np.inf)
+    return Mixed(milp, joined(starts), rough)
+
+
+def relaxed(core: Core, ranges: Ranges, cost: Floats, locks: Sequence[float]) -> Milp:
+    """Every schedule that keeps the rules and the locks is a solution of it."""
+    builder, tight = Builder.extending(core.milp), sum(map(len, core.ties)) <= TIGHT
+    _add_locks(builder, core, locks)
+    for tie in core.ties:
+        tie.relax(builder, ranges, tight)
+    return _with_cost(builder, cost)
+
+
+def _add_tangent(builder: Builder, layer: Layer, region: TrustRegion, closed: Mask) -> None:
+    point, (own, by, slope) = region.point, layer.linearize(region)
+    columns = NO_COLUMNS if len(layer.rows) else np.unique(layer.columns[~closed[layer.columns]])
+    if len(columns):
+        kept = ~closed[own]
+        place, by, slope = np.searchsorted(columns, own[kept]), by[kept], slope[kept]
+        value = point[columns] - np.bincount(place, slope * point[by], len(columns))
+        rows = builder.rows(Block("tangent", (counting(len(columns)),)), value, value)
+        builder.put(rows, columns, 1)
+        builder.put(rows[place], by, -slope)
+    if len(columns) and (caps := layer.caps(region)) is not None:
+        kept, slope = ~closed[caps.columns] & (caps.value < 1e20), caps.slope * caps.varies
+        most = (caps.value - slope * point[caps.by])[kept]
+        rows = builder.rows(Block("cap", (counting(len(most)),)), upper=most)
+        builder.put(rows, caps.columns[kept], 1)
+        builder.put(rows, caps.by[kept], -slope[kept])
+
+
+def _add_locks(builder: Builder, core: Core, locks: Sequence[float]) -> None:
+    for cost, most in zip(core.milp.costs, locks, strict=False):
+        used = np.flatnonzero(cost.coefficients)
+        builder.put(
+            builder.rows(Block(f"lock_{cost.name}"), upper=most), used, cost.coefficients[used]
+        )
+
+
+def _with_cost(builder: Builder, cost: Floats) -> Milp:
+    widened = np.r_[cost, np.zeros(builder.width - len(cost))]
+    return replace(builder.build(), costs=(Cost("cost", widened),))

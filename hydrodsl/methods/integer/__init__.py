@@ -1,0 +1,1 @@
+"""Choosing integers with HiGHS: commitments, conditions and the sides of kinks."""

@@ -1,0 +1,134 @@
+"""Among schedules that the priorities find equal, choose the one that an operator would.
+
+First each priority gets back the part of its `within` that no later one needs. Then all are
+held, and `preferences` decides. Most optima leave no room for either, so each is tried with a few
+LPs before it is pursued.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Mask
+from hydrodsl.clock import Clock
+from hydrodsl.lowering.core import lower
+from hydrodsl.lowering.linearize.tangent import Aim, Prices, Tangent
+from hydrodsl.methods.slp.lexicographic import Found, natural_run
+from hydrodsl.methods.slp.repair import fill_turbines
+from hydrodsl.methods.slp.trust_region import LENIENCY, Reached, Slp
+from hydrodsl.model.analysis.limits import limits
+from hydrodsl.model.analysis.preferences import preferences, with_last_priority
+from hydrodsl.model.analysis.priorities import priorities
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.expressions.linear import Linear, Var
+from hydrodsl.model.expressions.periods import Total
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulation.breaches import breaches
+from hydrodsl.model.variants import loosened
+
+HOLD = 1e-8  # the share by which a priority may move: the rounding of an LP
+WIDTH = 0.1  # of a trial move
+REPAIRS = 3  # LPs after it, to get back to the priorities' values
+SMALL = 200  # reservoirs × steps, up to which every lake is tried
+NOTICEABLE = 1e-4  # hm3
+GRACE = 0.5  # seconds that it may take when time is up
+
+
+def settled(found: Found, prices: Sequence[Prices]) -> list[int]:
+    """The priorities with nothing to get back: they gave nothing, or the last one pays for it."""
+    last = found.stages[-1]
+    given = found.descent.tangent.costs @ last.reached.point - [s.best for s in found.stages]
+    sizes = np.maximum(np.abs([stage.best for stage in found.stages]), 1.0)
+    rates = np.abs(prices[-1].locks) if len(prices) == len(given) else np.zeros(len(given) - 1)
+    pays = rates * given[:-1] > 10 * HOLD * sizes[-1]
+    return np.flatnonzero(pays | (given <= 200 * HOLD * sizes)[:-1]).tolist()
+
+
+def sensible(
+    cascade: Cascade, schedule: Schedule, clock: Clock, settled: Sequence[int] = ()
+) -> Schedule:
+    """No priority is worse in it."""
+    last = len(priorities(cascade))
+    owed = [k for k in range(last - 1) if k not in settled]
+    loose = _loose(cascade, schedule)
+    if not owed and not loose and schedule.outflow.size > SMALL:
+        return fill_turbines(cascade, schedule)
+    clock = clock.with_grace(GRACE)
+    base = loosened(cascade) if breaches(cascade, schedule, LENIENCY) else cascade
+    wishes = preferences(cascade, natural_run(cascade).spill.max(axis=1))
+    slp = Slp(Tangent(lower(with_last_priority(base, wishes))))
+    if (here := slp.adopt(schedule)) is None:
+        return fill_turbines(cascade, schedule)
+    for k in owed:
+        here = _improved(slp, here, k, clock, [np.zeros(len(slp.scale), dtype=bool)])
+    here = _improved(slp, here, last, clock, list(_holds(slp, _loose(cascade, here.schedule))))
+    return fill_turbines(cascade, here.schedule)
+
+
+def _loose(cascade: Cascade, schedule: Schedule) -> set[int]:
+    """The lakes whose storage may be a matter of chance.
+
+    Where a priority counts a plant's energy and its head varies, every hm3 in the lake counts,
+    unless water is spilled that it could keep to the end.
+    """
+    terms = (term.of for objective in cascade.objectives for term in objective.expression.terms)
+    sums = [of.of for of in terms if isinstance(of, Total) and isinstance(of.of, Linear)]
+    counted = {term.of for each in sums for term in each.terms}
+    found = set()
+    for i, lake in enumerate(cascade.reservoirs):
+        room = limits(cascade).of("storage", i)[1] - schedule.storage[i, 1:]
+        lasting = np.minimum.accumulate(room[::-1])[::-1]
+        spills = np.minimum(schedule.spill[i] * cascade.horizon.volume, lasting).max() > NOTICEABLE
+        pinned = Var("power", i) in counted and lake.forebay and not lake.forebay.is_constant
+        if lake.stores and (spills or not pinned):
+            found.add(i)
+    return found
+
+
+def _holds(slp: Slp, loose: set[int]) -> Iterator[Mask]:
+    """Ever more columns to keep still, since where head counts, any move may cost something."""
+    core, free = slp.core, slp.tangent.free
+    storage = np.isin(free, core.all_of("storage"))
+    pinned = storage & ~np.isin(free, [core.columns["storage", i] for i in loose])
+    choices = [pinned, pinned | (storage & slp.tangent.bends)]
+    if core.balances.size <= SMALL:
+        choices.insert(0, np.zeros_like(storage))
+    for n, held in enumerate(choices):
+        repeats = n > 0 and np.array_equal(held, choices[n - 1])
+        if not repeats and ((storage & ~held).any() or not held.any()):
+            yield held
+
+
+def _improved(slp: Slp, known: Reached, k: int, clock: Clock, holds: list[Mask]) -> Reached:
+    """A schedule that is better in cost `k`, and no worse in any priority."""
+    costs = slp.tangent.costs[:-1] @ known.point
+    margins = HOLD * np.maximum(np.abs(costs), 1.0)
+    aim = Aim(slp.tangent.costs[k], tuple(costs + margins), tuple(margins))
+    for held in holds:
+        slp.held = held
+        if (tried := _tried(slp, known.point, aim, clock)) is None:
+            continue
+        if _gains(aim, known.point, tried.point):
+            further = slp.run(tried.point, aim, clock) if slp.tangent.bends[~held].any() else None
+            return slp.cheapest([tried, further], aim) or tried
+        break
+    return known
+
+
+def _tried(slp: Slp, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
+    """One move, and a few to get back onto the locks. None if they cannot."""
+    start, width = point, WIDTH
+    for _ in range(1 + REPAIRS):
+        move = slp.move(point, width * slp.scale, aim, clock)
+        if move is None or move.fine:
+            return None
+        if (reached := slp.confirm(move.point, aim)) is not None:
+            return reached
+        if not _gains(aim, start, move.point):
+            return None
+        point, width = move.point, width / 30
+    return None
+
+
+def _gains(aim: Aim, before: Floats, after: Floats) -> bool:
+    return bool(aim.cost @ (before - after) > 1e-7 * max(abs(float(aim.cost @ before)), 1e-3))
