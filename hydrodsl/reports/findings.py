@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
+from hydrodsl.arrays import Ints
 from hydrodsl.model.analysis import terms
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.analysis.terms import totals
@@ -21,6 +23,10 @@ from hydrodsl.reports.quantities import goal_misses
 from hydrodsl.reports.shares import asks_for, power_shares
 
 STOPS = {"time limit": "Stopped at the time limit", "interrupted": "Interrupted"}
+COST_MEANING = (
+    "A rule's cost is what a priority would gain if the limit were eased by one unit. It is a rate"
+    " at the margin, and holds for a small change only."
+)
 
 
 def scope(cascade: Cascade) -> str:
@@ -181,6 +187,23 @@ def _slack_hint(outcome: Outcome, slack: Slack) -> str:
     )
 
 
+def judged_in(rule: Rule) -> Ints:
+    """For each step, the step in which a rule is judged: its own, or its period's last."""
+    if rule.periods is None:
+        return np.arange(len(rule.limit))
+    return np.searchsorted(rule.periods, rule.periods, "right") - 1
+
+
+def _when(cascade: Cascade, rule: Rule, steps: Ints, runs: int) -> str:
+    return when(cascade.horizon, np.flatnonzero(np.isin(judged_in(rule), steps)), runs)
+
+
+def _line(cascade: Cascade, rule: Rule) -> str:
+    """With its file, if that is an included one."""
+    file = "" if rule.span.file == cascade.file else f"{PurePath(rule.span.file).name}:"
+    return f"{file}{rule.span.line}" if rule.span.line else ""
+
+
 def ranked_binding(outcome: Outcome) -> list[Binding]:
     """Those that bind in the most steps come first."""
     return sorted(outcome.binding, key=lambda found: -len(found.steps))
@@ -191,8 +214,8 @@ def binding_listing(outcome: Outcome, runs: int = 2) -> Listing:
         [
             shortened(found.rule.name, 24),
             quoted(found.rule),
-            str(found.rule.span.line or ""),
-            when(outcome.cascade.horizon, found.steps, runs),
+            _line(outcome.cascade, found.rule),
+            _when(outcome.cascade, found.rule, found.steps, runs),
         ]
         for found in ranked_binding(outcome)
     ]
@@ -208,7 +231,7 @@ def goal_listing(outcome: Outcome, runs: int = 2) -> Listing:
             continue
         mean = terms.figure(cascade, outcome.schedule, goals.shortfall(cascade, goal))
         sizes = [amount(cascade, size, goal.unit) for size in (mean, missed.max())]
-        rows.append([goal.name, quoted(goal), *sizes, when(cascade.horizon, steps, runs)])
+        rows.append([goal.name, quoted(goal), *sizes, _when(cascade, goal, steps, runs)])
     header = ("Goal", "", "Shortfall", "Worst", "Missed")
     return Listing(header, rows, "llrrl").without_empty_columns()
 

@@ -8,11 +8,16 @@ from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.comparison import Comparison
 
 
-def save(outcome: Outcome, path: AnyPath, kind: str | None = None) -> None:
-    """The kind is that of the path's suffix unless it is given."""
+def kind_of_file(path: AnyPath, kind: str | None = None) -> str:
+    """That of the path's suffix, unless it is given."""
     kind = kind or Path(path).suffix[1:].lower()
     if kind not in ("json", "csv", "xlsx", "html"):
         raise ValueError(f"a result is saved as .json, .csv, .xlsx or .html, not as {str(path)!r}")
+    return kind
+
+
+def save(outcome: Outcome, path: AnyPath, kind: str | None = None) -> None:
+    kind = kind_of_file(path, kind)
     with replacing(path, outcome.cascade.inputs) as stream:
         write(outcome, kind, stream)
 

@@ -6,16 +6,28 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components.component import Component
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.reports.quantities import pump_series
+from hydrodsl.model.routing import Arc
 
 
 def power_shares(outcome: Outcome) -> dict[str, Floats]:
     """The parts of the system's power, by name. What is consumed is negative."""
-    assert outcome.schedule is not None
-    lakes = zip(outcome.cascade.reservoirs, outcome.schedule.power, strict=True)
-    made = {lake.name: power for lake, power in lakes if lake.plant is not None}
-    return made | {name: -pump["power"] for name, pump in pump_series(outcome).items()}
+    cascade, schedule = outcome.cascade, outcome.schedule
+    assert schedule is not None
+    return {
+        member.name: quantity.feeds * member.series(quantity, index, schedule, cascade.horizon)
+        for quantity, index, member in cascade.quantities()
+        if quantity.feeds
+    }
+
+
+def drawn_flows(outcome: Outcome) -> list[tuple[Arc, Component, Floats]]:
+    """What is taken from reservoirs beside their outflow."""
+    cascade, schedule = outcome.cascade, outcome.schedule
+    assert schedule is not None
+    arcs = (arc for arc in cascade.arcs if arc.draws)
+    return [(a, cascade.owners(a.quantity)[a.owner], schedule[a.quantity][a.owner]) for a in arcs]
 
 
 def asks_for(cascade: Cascade, term: str) -> bool:

@@ -25,9 +25,9 @@ from hydrodsl.reports.quantities import (
     UNITS,
     largest_first,
     net_power,
-    pump_series,
     reservoir_series,
 )
+from hydrodsl.reports.shares import drawn_flows, power_shares
 
 MOST_COLUMNS = 13
 MOST_RESERVOIRS = 6  # of a larger river, two fewer are shown
@@ -74,7 +74,7 @@ def _by_step(outcome: Outcome) -> list[str]:
 def _blocks(outcome: Outcome, chosen: list[int]) -> Iterator[tuple[str, list[_Row]]]:
     cascade, schedule = outcome.cascade, outcome.schedule
     assert schedule is not None
-    lakes, pumps = reservoir_series(outcome), pump_series(outcome)
+    lakes, shares = reservoir_series(outcome), power_shares(outcome)
     for lake in (cascade.reservoirs[i] for i in chosen):
         series = lakes[lake.name]
         names = ["storage"] if lake.stores else []
@@ -92,13 +92,13 @@ def _blocks(outcome: Outcome, chosen: list[int]) -> Iterator[tuple[str, list[_Ro
             rows.append(_Row("marginal", series["marginal_value"], shown_marginal(cascade), 3))
         yield lake.name, rows
     flow, power = shown(cascade, "m3/s"), shown(cascade, "MW")
-    for name in list(pumps)[:MOST_RESERVOIRS]:
-        yield name, [_Row("pumped", pumps[name]["flow"], flow)]
+    for _, component, drawn in drawn_flows(outcome)[:MOST_RESERVOIRS]:
+        yield component.name, [_Row("flow", drawn, flow)]
     rows = []
     if len(chosen) < len(lakes):
         rows.append(_Row("storage", schedule.storage.sum(axis=0), shown(cascade, "hm3")))
         rows.append(_Row("spill", schedule.spill.sum(axis=0), flow))
-    if pumps or sum(lake.plant is not None for lake in cascade.reservoirs) > 1:
+    if len(shares) > 1 or shares.keys() - lakes.keys():
         rows.append(_Row("power", net_power(outcome), power))
     if cascade.price is not None:
         rows.append(_Row("price", cascade.price, DisplayUnit(f"{cascade.currency}/MWh"), 3))

@@ -4,7 +4,7 @@ import pandas as pd
 
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.export.sheets import schedule_sheet
-from hydrodsl.reports.quantities import UNITS, pump_series, reservoir_series
+from hydrodsl.reports.quantities import STRUCTURES, UNITS, reservoir_series, series_of
 
 
 def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
@@ -12,12 +12,15 @@ def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
         sheet = schedule_sheet(outcome)
         table = pd.DataFrame(sheet.rows, columns=sheet.header)
         return table.astype(dict.fromkeys(sheet.header[3:], float))
-    if quantity == "pump_flow":
-        columns = {name: pump["flow"] for name, pump in pump_series(outcome).items()}
+    others = {q.key: (kind, q) for kind in STRUCTURES for q in kind.quantities if q.reported}
+    if quantity in others:
+        kind, own = others[quantity]
+        found = series_of(outcome, kind).items()
+        columns = {name: series[own.name] for name, series in found if own.name in series}
     elif quantity in (*UNITS, "marginal_value"):
         columns = {name: series[quantity] for name, series in reservoir_series(outcome).items()}
     else:
-        known = ", ".join((*UNITS, "marginal_value", "pump_flow"))
+        known = ", ".join((*UNITS, "marginal_value", *others))
         raise ValueError(f"there is no quantity {quantity!r}: choose from {known}")
     edges = outcome.cascade.horizon.edges
     times = edges if quantity in ("storage", "level") else edges[:-1]

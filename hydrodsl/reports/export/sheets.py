@@ -13,7 +13,8 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.formatting.dates import starts
-from hydrodsl.reports.quantities import UNITS, pump_series, reservoir_series
+from hydrodsl.reports.quantities import UNITS, reservoir_series
+from hydrodsl.reports.shares import drawn_flows, power_shares
 
 Cell = str | int | float | datetime | None
 FORMULA_STARTS = ("=", "+", "-", "@", "'", "\t", "\r")
@@ -27,7 +28,7 @@ class DataSheet:
 
 
 def schedule_sheet(outcome: Outcome) -> DataSheet:
-    """A row for each reservoir and step, then for each pump, whose power counts as negative."""
+    """A row for each reservoir and step, then for each structure. Power used is negative."""
     horizon = outcome.cascade.horizon
     owners = reservoir_series(outcome)
     units = {
@@ -35,10 +36,11 @@ def schedule_sheet(outcome: Outcome) -> DataSheet:
         for name, unit in UNITS.items()
         if name not in RARE or any(series[name].any() for series in owners.values())
     }
-    for name, pump in pump_series(outcome).items():
-        energy = pump["power"] * horizon.hours / 1000
-        owners[name] = {"pump_flow": pump["flow"], "power": -pump["power"], "energy": -energy}
-        units["pump_flow"] = "m3/s"
+    if outcome.schedule is not None:
+        for arc, component, flow in drawn_flows(outcome):
+            owners[component.name], units[arc.quantity] = {arc.quantity: flow}, "m3/s"
+        for name, power in power_shares(outcome).items():
+            owners[name] |= {"power": power, "energy": power * horizon.hours / 1000}
     header = [f"{name}_{unit.replace('/', '').lower()}" for name, unit in units.items()]
     worth = [] if outcome.marginal_value is None else ["marginal_value"]
     steps = (range(1, len(horizon) + 1), starts(horizon), horizon.hours.tolist())

@@ -10,6 +10,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from hydrodsl.diagnostics.render import width
+from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import findings
 from hydrodsl.reports.export.across import operator_sheets
@@ -33,11 +34,6 @@ def outcome_sheets(outcome: Outcome) -> dict[str, DataSheet]:
         for name, goal in result["goals"].items()
         for step, missed in enumerate(goal["miss"])
     ]
-    binding = [
-        (found["owner"], found["rule"], found["line"], step, times[step - 1])
-        for found in result["binding"]
-        for step in found["steps"]
-    ]
     about = [
         ("model", cascade.file),
         ("status", findings.verdict(outcome)),
@@ -51,10 +47,25 @@ def outcome_sheets(outcome: Outcome) -> dict[str, DataSheet]:
         "Objectives": DataSheet(fields, [[score[name] for name in fields] for score in scores]),
         "Totals": DataSheet(("name", "unit", "value"), totals),
         "Goals": DataSheet(("name", "step", "start", "unit", "miss"), goals),
-        "Binding rules": DataSheet(("name", "rule", "line", "step", "start"), binding),
+        "Binding rules": _binding(outcome),
         "About": DataSheet(("item", "text"), about),
     }
     return {title: sheet for title, sheet in sheets.items() if sheet.rows}
+
+
+def _binding(outcome: Outcome) -> DataSheet:
+    """A row for each rule and step, with a cost for each priority where that is known."""
+    times, header = starts(outcome.cascade.horizon), ["name", "rule", "line", "step", "start"]
+    order = priorities(outcome.cascade) if any(f.cost is not None for f in outcome.binding) else ()
+    header += [f"cost in {each.name} ({each.unit})".removesuffix(" ()") for each in order]
+    rows: list[list[Cell]] = []
+    for found in outcome.binding:
+        rule = found.rule
+        for k, step in enumerate(found.steps.tolist()):
+            costs = [None] * len(order) if found.cost is None else found.cost[:, k].tolist()
+            rows.append([rule.name or None, rule.text, rule.span.line, step + 1, times[step]])
+            rows[-1] += [*costs, rule.unit] if order else []
+    return DataSheet(header + ["per"] * bool(order), rows)
 
 
 def write_workbook(sheets: Mapping[str, DataSheet], stream: BinaryIO) -> None:

@@ -11,7 +11,7 @@ def shown(cascade: Cascade, unit: str) -> DisplayUnit:
 
 def heading(cascade: Cascade, name: str, unit: str) -> str:
     own = shown(cascade, unit).name
-    return f"{name} ({own})" if own else name
+    return f"{name} ({own})" if name and own else name or own
 
 
 def per(above: str, below: str) -> str:

@@ -13,7 +13,7 @@ def comparison_page(comparison: Comparison) -> str:
         comparison.scope or findings.scope(cascade),
         first,
         markup.paragraphs(comparison.remarks),
-        markup.section("Figures", pictures.pairs(comparison.charts, height=300)),
+        markup.section("Figures", pictures.side_by_side(comparison.charts, 300)),
         *others,
         markup.model_text(cascade),
     )

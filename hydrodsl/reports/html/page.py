@@ -12,6 +12,7 @@ from hydrodsl.reports.html.sections import (
     power,
     reservoirs,
     river,
+    structures,
     water_values,
 )
 from hydrodsl.reports.plots.timeline import Timeline
@@ -24,6 +25,7 @@ SECTIONS: tuple[Callable[[Outcome, Timeline], str], ...] = (
     water_values.section,
     river.section,
     reservoirs.section,
+    structures.section,
     linearisation.section,
 )
 

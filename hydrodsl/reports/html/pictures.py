@@ -24,12 +24,11 @@ def chart(drawn: Chart, title: str = "", height: int = 230, width: int = WIDTH) 
     return _figure(caption, image, frame, values, _times(drawn.traces[0].x, drawn.times, frame))
 
 
-def pairs(charts: Sequence[Chart], height: int = 170) -> str:
-    """Two to a row, but for one that is alone."""
-    if len(charts) < 2:
-        return "".join(chart(each, height=height) for each in charts)
-    halves = "".join(chart(each, height=height, width=WIDTH // 2) for each in charts)
-    return f'<div class="pairs">{halves}</div>'
+def side_by_side(charts: Sequence[Chart], height: int, most: int = 2) -> str:
+    """At most so many to a row."""
+    across = min(most, len(charts))
+    parts = "".join(chart(each, height=height, width=WIDTH // across) for each in charts)
+    return parts and f'<div class="abreast" style="--across:{across}">{parts}</div>'
 
 
 def strips(drawn: Strips, title: str, key: str = "") -> str:

@@ -60,4 +60,4 @@ class Strips:
     values: Floats  # names × periods
     unit: str
     darkest: Floats | float  # the size of value with the darkest shade, for each row or for all
-    lightest: float = 0.0
+    notes: Sequence[str] = ()  # to the right of the rows

@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics.render import width as columns
-from hydrodsl.reports.formatting.text import shortened
+from hydrodsl.reports.formatting.text import grouped, shortened
 from hydrodsl.reports.plots import svg
 from hydrodsl.reports.plots.chart import BLUE, GREY, INK, PALE, RED, Chart, Strips, Trace, Values
 from hydrodsl.reports.plots.scales import Scale, outline, time_scale, x_scale, y_scale
@@ -39,7 +39,7 @@ def draw_chart(chart: Chart, description: str, width: int, height: int) -> tuple
     bottom = height - (40 if chart.x_label else 22)
     up = y_scale(chart, max(5, bottom // 36))
     left = max(LEFT, 24 + LETTER * max(len(name) for _, name in up.ticks))
-    frame = Frame(x_scale(chart, int(width - left) // 62), up, left, width - RIGHT, bottom)
+    frame = Frame(x_scale(chart, max(5, int(width - left) // 62)), up, left, width - RIGHT, bottom)
     level = f"M{left:g} {{:.1f}}H{frame.right:g}".format
     parts = [svg.stroke("".join(level(frame.y(y)) for y, _ in up.ticks), PALE)]
     parts += [svg.text(left - 6, float(frame.y(y)) + 4, name, "end") for y, name in up.ticks]
@@ -86,8 +86,10 @@ def draw_strips(strips: Strips, description: str) -> tuple[str, Frame]:
     """Blue is above zero and red below it."""
     names = [shortened(name, 48) for name in strips.names]
     left, rows = max(LEFT, 10 + LETTER * max(map(columns, names))), len(names)
-    across = time_scale(strips.x, int(svg.WIDTH - left) // 62)
-    frame = Frame(across, Scale(rows, 0, []), left, svg.WIDTH - RIGHT, TOP + ROW * rows)
+    notes = [grouped(shortened(note, 32)) for note in strips.notes]
+    right = svg.WIDTH - max([RIGHT, *(10 + LETTER * columns(note) for note in notes)])
+    across = time_scale(strips.x, int(right - left) // 62)
+    frame = Frame(across, Scale(rows, 0, []), left, right, TOP + ROW * rows)
     edges, shapes = frame.x(strips.x).round(1), dict[int, list[str]]()
     for row, shades in enumerate(_shades(strips).tolist()):
         runs = [(shade, len(list(run))) for shade, run in groupby(shades)]
@@ -101,11 +103,12 @@ def draw_strips(strips: Strips, description: str) -> tuple[str, Frame]:
         for shade, boxes in shapes.items()
     ]
     parts += [svg.text(left - 6, TOP + ROW * k + 11, name, "end") for k, name in enumerate(names)]
+    parts += [svg.text(right + 6, TOP + ROW * k + 11, note) for k, note in enumerate(notes)]
     return svg.image(svg.WIDTH, frame.bottom + 22, description, parts + _x_axis(frame)), frame
 
 
 def _shades(strips: Strips) -> Floats:
     values = np.nan_to_num(strips.values)
-    span = np.maximum(np.reshape(strips.darkest, (-1, 1)) - strips.lightest, 1e-9)
-    shades = np.clip(np.ceil(SHADES * (np.abs(values) - strips.lightest) / span), 1, SHADES)
+    span = np.maximum(np.reshape(strips.darkest, (-1, 1)), 1e-9)
+    shades = np.clip(np.ceil(SHADES * np.abs(values) / span), 1, SHADES)
     return np.where(np.abs(values) > 1e-5 * span, np.sign(values) * shades, 0).astype(int)

@@ -7,7 +7,7 @@ import numpy as np
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.wording import amount
-from hydrodsl.reports.formatting.text import grouped, label, rough
+from hydrodsl.reports.formatting.text import grouped, label, rough, shortened
 from hydrodsl.reports.plots import svg
 from hydrodsl.reports.plots.chart import BLUE, GREEN, ORANGE, SKY
 
@@ -71,10 +71,11 @@ def _facts(cascade: Cascade, i: int) -> str:
     if lake.spill_to is not None:
         facts.append(f"spills to {label(cascade.reservoirs[lake.spill_to].name)}")
     for arc in cascade.arcs:
-        if arc.draws and arc.source == i and arc.target is not None:
+        if arc.draws and arc.source == i:
             name = cascade.owners(arc.quantity)[arc.owner].name
-            facts.append(f"{label(name)} to {label(cascade.reservoirs[arc.target].name)}")
-    return ", ".join(facts)
+            to = "" if arc.target is None else f" to {label(cascade.reservoirs[arc.target].name)}"
+            facts.append(label(name) + to)
+    return shortened(", ".join(facts), 80)
 
 
 def _side_ways(cascade: Cascade) -> list[tuple[int, int, str]]:

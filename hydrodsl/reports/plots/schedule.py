@@ -1,11 +1,13 @@
 """The charts of a schedule that both the page and `figure()` show."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.model.analysis.limits import limits
+from hydrodsl.model.components import QUANTITIES
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.formatting.text import counted
 from hydrodsl.reports.formatting.units import shown
@@ -25,9 +27,10 @@ from hydrodsl.reports.plots.chart import (
 )
 from hydrodsl.reports.plots.scales import finite
 from hydrodsl.reports.plots.timeline import Timeline
-from hydrodsl.reports.shares import asks_for, power_shares
+from hydrodsl.reports.shares import asks_for, drawn_flows, power_shares
 
 LEAST_LEVEL_SPAN = 1.0  # m
+SIDE_COLOURS = (GREEN, GREY, PINK)
 
 
 def power_chart(outcome: Outcome, timeline: Timeline) -> Chart:
@@ -60,7 +63,8 @@ def reservoir_charts(outcome: Outcome, timeline: Timeline, i: int) -> list[Chart
     charts.append(_flows(outcome, timeline, i))
     if lake.plant is not None:
         traces = timeline.stack([("power", power, SILVER)], "MW")
-        traces += _limits(timeline, "power", i, "MW", RED, lake.plant.capacity)
+        most = lake.plant.capacity if lake.plant.capacities is None else lake.plant.capacities
+        traces += limit_traces(timeline, "power", i, RED, most)
         charts.append(timeline.chart("Power", "MW", traces))
     return charts
 
@@ -94,28 +98,30 @@ def _flows(outcome: Outcome, timeline: Timeline, i: int) -> Chart:
         layers = [("outflow", schedule.outflow[i], SKY)]
     traces = timeline.stack(layers, "m3/s")
     traces.append(timeline.trace("inflow", lake.inflow + schedule.arrival[i], "m3/s", INK))
-    signs = np.array([(a.target == i) - (a.source == i) for a in cascade.arcs if a.uphill])
-    if signs.any():
-        traces.append(timeline.trace("pumped in", signs @ schedule["pump_flow"], "m3/s", GREEN))
-    traces += _limits(timeline, "outflow", i, "m3/s", RED)
+    colours = cycle(SIDE_COLOURS)
+    for arc, component, flow in drawn_flows(outcome):
+        if arc.source == i or (arc.uphill and arc.target == i):
+            name = f"{'out' if arc.source == i else 'in'} by {component.name}"
+            traces.append(timeline.trace(name, flow, "m3/s", next(colours)))
+    traces += limit_traces(timeline, "outflow", i, RED)
     if lake.plant is not None:
-        traces += _limits(timeline, "turbine_flow", i, "m3/s", BLUE)
-        traces += _limits(timeline, "spill", i, "m3/s", PINK)
+        limit, outage = lake.plant.turbine_limit, lake.plant.outage
+        most = np.inf if limit is None else limit(np.nan_to_num(schedule.head[i]))
+        most = most if outage is None else outage(most + 0 * schedule.spill[i])
+        traces += limit_traces(timeline, "turbine_flow", i, BLUE, most)
+        traces += limit_traces(timeline, "spill", i, PINK)
     return timeline.chart("Flow", "m3/s", traces)
 
 
-def _limits(
-    timeline: Timeline,
-    quantity: str,
-    i: int,
-    unit: str,
-    colour: str,
-    most: Floats | float = np.inf,
+def limit_traces(
+    timeline: Timeline, key: str, owner: int, colour: str, most: Floats | float = np.inf
 ) -> list[Trace]:
-    low, high = limits(timeline.cascade).of(quantity, i)
+    """What the rules allow of one quantity, and at the `most`."""
+    name, unit = QUANTITIES[key].name.replace("_", " "), QUANTITIES[key].unit
+    low, high = limits(timeline.cascade).of(key, owner)
     sides = {"least": np.where(low > 0, low, np.nan), "most": np.minimum(high, most)}
     return [
-        timeline.trace(f"{side} {quantity.replace('_', ' ')}", limit, unit, colour, "limit")
+        timeline.trace(f"{side} {name}", limit, unit, colour, "limit")
         for side, limit in sides.items()
         if np.isfinite(limit).any()
     ]

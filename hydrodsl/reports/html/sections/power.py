@@ -9,14 +9,18 @@ from hydrodsl.reports.plots.schedule import power_chart
 from hydrodsl.reports.plots.timeline import Timeline
 from hydrodsl.reports.shares import plant_figures, power_shares
 
+MOST_AT_ONCE = 20  # plants
+
 
 def section(outcome: Outcome, timeline: Timeline) -> str:
     shares, parts = power_shares(outcome), charts(outcome, timeline)
+    each = [markup.table(_listing(outcome))] if shares else []
     if len(shares) > len(COLOURS):
         key = "The darkest shade is a plant's own peak."
-        parts.append(pictures.strips(timeline.strips(shares, "MW"), "When each plant runs", key))
-    table = markup.table(_listing(outcome)) if shares else ""
-    return markup.section("Power", *parts, table, aside=timeline.remark())
+        each.insert(0, pictures.strips(timeline.strips(shares, "MW"), "When each plant runs", key))
+    if len(shares) > MOST_AT_ONCE:
+        each = [markup.fold(f"Each of the {len(shares)} plants", "", *each)]
+    return markup.section("Power", *parts, *each, aside=timeline.remark())
 
 
 def charts(outcome: Outcome, timeline: Timeline) -> list[str]:

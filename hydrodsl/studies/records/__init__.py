@@ -1,0 +1,1 @@
+"""A model against what an operator recorded: `compare`, its hindsight, and `fit`."""
