@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hydrodsl.api.errors import InfeasibleError, NoSolutionError
     from hydrodsl.api.model import Model, load, parse
+    from hydrodsl.api.records import compare, fit
     from hydrodsl.api.result import Result
     from hydrodsl.api.runs import compile, import_solution, simulate, solve
     from hydrodsl.diagnostics import Diagnostic, HydroError, InputError
@@ -22,7 +23,9 @@ __all__ = [
     "Model",
     "NoSolutionError",
     "Result",
+    "compare",
     "compile",
+    "fit",
     "import_solution",
     "load",
     "parse",
@@ -31,7 +34,7 @@ __all__ = [
 ]
 
 # Searched in this order on first use, so that `import hydrodsl` does not wait for numpy.
-_HOMES = ("diagnostics", "api.errors", "api.model", "api.result", "api.runs")
+_HOMES = ("diagnostics", "api.errors", "api.model", "api.result", "api.runs", "api.records")
 
 
 def __getattr__(name: str) -> Any:

@@ -5,9 +5,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from hydrodsl import language
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
+from hydrodsl.language.loading import Template
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.reports.findings import override_notes, scope
 
@@ -15,8 +15,13 @@ from hydrodsl.reports.findings import override_notes, scope
 class Model:
     """A checked river with its data. It comes from `load` or `parse`, and never changes."""
 
-    def __init__(self, cascade: Cascade, let: Mapping[str, Any] | None = None) -> None:
-        self._cascade = cascade
+    def __init__(
+        self,
+        cascade: Cascade,
+        let: Mapping[str, Any] | None = None,
+        template: Template | None = None,
+    ) -> None:
+        self._cascade, self._let, self._template = cascade, dict(let or {}), template
         self._notes = (*override_notes(let or {}), *cascade.notes)
 
     @property
@@ -48,7 +53,8 @@ def load(path: AnyPath, *, let: Mapping[str, Any] | None = None) -> Model:
     `let` overrides values by name: with text as `--set` takes it, or with a number, date,
     numpy array or pandas series, which keeps the unit of the `let`.
     """
-    return Model(language.load(path, overrides=dict(let or {})), let)
+    template = Template.read(path)
+    return Model(template.cascade(dict(let or {})), let, template)
 
 
 def parse(
@@ -59,8 +65,8 @@ def parse(
     folder: AnyPath = ".",
 ) -> Model:
     """Like `load`, for a model's text. Messages call it `name`; its tables lie in `folder`."""
-    cascade = language.parse(text, name=name, folder=Path(folder), overrides=dict(let or {}))
-    return Model(cascade, let)
+    template = Template(text, name, Path(folder))
+    return Model(template.cascade(dict(let or {})), let, template)
 
 
 def loaded(model: Model | AnyPath) -> Model:

@@ -23,6 +23,8 @@ COMMANDS = {
     "solvers": "compiling",
     "sweep": "sweeping",
     "study": "studying",
+    "compare": "records",
+    "fit": "records",
     "explain": "basics",
     "fmt": "editor",
     "lsp": "editor",

@@ -10,6 +10,7 @@ from hydrodsl.language.blocks.goals import Goals
 from hydrodsl.language.blocks.horizon import read_horizon
 from hydrodsl.language.blocks.lake_rules import dead_storage_rules, with_finite_starts
 from hydrodsl.language.blocks.objectives import read_objectives, within_curves
+from hydrodsl.language.blocks.records import with_recorded_inflows
 from hydrodsl.language.blocks.reservoirs import Lake, read_lake
 from hydrodsl.language.blocks.rules import Stated, comparisons, read_rule
 from hydrodsl.language.blocks.structures import READERS
@@ -81,6 +82,7 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
 
 def _completed(context: Context, cascade: Cascade, lakes: list[Lake], bounds: _Bounds) -> Cascade:
     """With all that needs the whole model: named terms, some rules, and warnings."""
+    cascade = with_recorded_inflows(context, cascade)
     cascade = replace(cascade, rules=(*cascade.rules, *dead_storage_rules(cascade, lakes)))
     cascade = replace(cascade, currency=context.currency, units=context.favourite_units())
     cascade = Speller(with_finite_starts(cascade, lakes)).whole()

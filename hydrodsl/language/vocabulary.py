@@ -37,6 +37,7 @@ BLOCKS = {
     },
     "reservoir": {
         "plant": Entry("the power station", "plant { efficiency = 90 %; capacity = 100 MW }"),
+        "record": Entry("what the operator logged", "record { outflow = [20, 35] m3/s }"),
     },
 }  # fmt: skip
 
@@ -54,7 +55,8 @@ KEYS = {
     },
     "reservoir": {
         "downstream": Entry("the reservoir that receives the outflow", "downstream = Lower"),
-        "inflow": Entry("local inflow, a series", "inflow = 50 m3/s", units.FLOW),
+        "inflow": Entry("local inflow, a series", "inflow = 50 m3/s", units.FLOW,
+                        words=("recorded",)),
         "initial": Entry("storage or level at the start", "initial = 400 hm3", units.VOLUME,
                          words=("free",)),
         "final": Entry("storage or level at the end", "final = initial", units.VOLUME,
@@ -82,6 +84,19 @@ KEYS = {
         "water_value": Entry("the worth of the water left at the end",
                              "water_value = 0.02 EUR/m3", units.WATER_PRICE),
         "spill_to": Entry("the reservoir that receives the spill", "spill_to = Lower"),
+    },
+    "record": {
+        key: Entry(f"the recorded {meaning}", f'{key} = table("log.csv", "{key}") {unit}',
+                   units.dimension_of(unit))
+        for key, meaning, unit in (
+            ("level", "level; of a lake, at the end of a step", "m"),
+            ("storage", "storage at the end of a step", "hm3"),
+            ("outflow", "outflow", "m3/s"),
+            ("turbine_flow", "flow through the turbines", "m3/s"),
+            ("spill", "spill", "m3/s"),
+            ("tailwater", "level below the plant", "m"),
+            ("power", "power", "MW"),
+        )
     },
     "plant": {
         "efficiency": Entry("power per flow and head, or a share of 9.81 kW/(m3/s)/m",

@@ -12,6 +12,7 @@ from hydrodsl.methods.bounds.proof import DEFAULT_GAP, Proof
 from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.remarks import borrowed_water, remarks
 from hydrodsl.methods.replay import assess
+from hydrodsl.methods.sensitivity.rule_costs import with_costs
 from hydrodsl.methods.sensitivity.slack import slack_hints
 from hydrodsl.methods.slp.alternation import Alternation
 from hydrodsl.methods.slp.lexicographic import Found, search
@@ -75,7 +76,8 @@ def judge(
     if proof is not None:
         outcome = _with_bounds(outcome, proof, DEFAULT_GAP if gap is None else gap, clock)
         slack = slack_hints(proof.found, proof.worth.prices, clock)
-        outcome = replace(outcome, marginal_value=proof.worth.water, slack=slack)
+        binding = with_costs(outcome.binding, proof.found, proof.worth.prices)
+        outcome = replace(outcome, marginal_value=proof.worth.water, slack=slack, binding=binding)
     stopped = outcome.stopped or clock.stopped
     return replace(outcome, stopped=stopped, status="feasible" if stopped else outcome.status)
 

@@ -43,6 +43,7 @@ class Binding:
 
     rule: Rule
     steps: Ints  # from 0
+    cost: Floats | None = None  # priorities × `steps`: the gain for easing the limit by one unit
 
 
 @dataclass(frozen=True)

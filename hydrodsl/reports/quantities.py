@@ -40,10 +40,6 @@ def structure_series(outcome: Outcome) -> dict[str, dict[str, dict[str, Floats]]
     return {kind.plural: series_of(outcome, kind) for kind in STRUCTURES}
 
 
-def pump_series(outcome: Outcome) -> dict[str, dict[str, Floats]]:
-    return structure_series(outcome)["pumps"]
-
-
 def goal_misses(outcome: Outcome) -> dict[str, Floats]:
     """A goal with `each` has its miss in the last step of each period."""
     cascade, schedule = outcome.cascade, outcome.schedule

@@ -7,10 +7,10 @@ import zlib
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from functools import lru_cache
+from importlib import metadata
 from pathlib import Path, PurePath
 from typing import Any
 
-import hydrodsl
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.studies.workers import Lost
 
@@ -35,7 +35,8 @@ def run_on_cluster(
             tell("The cluster has no workers yet: waiting for some.")
         # A task, since scattered data would be lost with the worker that holds it.
         packed = client.submit(bytes, _packed(work), pure=False)
-        futures = client.map(_run, tasks, packed=packed, version=hydrodsl.__version__, pure=False)
+        version = metadata.version("hydrodsl")
+        futures = client.map(_run, tasks, packed=packed, version=version, pure=False)
         indices = {future: k for k, future in enumerate(futures)}
         for future in as_completed(futures, loop=client.loop):  # type: ignore[no-untyped-call]
             try:
@@ -63,8 +64,8 @@ def _packed(work: Any) -> bytes:
 
 
 def _run(task: Any, packed: bytes, version: str) -> Any:
-    if version != hydrodsl.__version__:
-        return Lost(f"its worker has hydrodsl {hydrodsl.__version__}, not {version}")
+    if version != (own := metadata.version("hydrodsl")):
+        return Lost(f"its worker has hydrodsl {own}, not {version}")
     return _unpacked(packed)(task)
 
 

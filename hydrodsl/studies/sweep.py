@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field
+from importlib import metadata
 from typing import Any
 
-import hydrodsl
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.files import read_bytes
@@ -70,7 +70,7 @@ class Recipe:
     def fingerprint(self) -> str:
         """Changes with anything but the case that could change a row."""
         figures = (
-            hydrodsl.__version__,
+            metadata.version("hydrodsl"),
             self._template.text,
             sorted(self._let.items()),
             self._settings,

@@ -10,6 +10,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.language import units
 from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.blocks.plants import read_plant
+from hydrodsl.language.blocks.records import read_inflow, read_record
 from hydrodsl.language.blocks.travel import read_travel
 from hydrodsl.language.evaluate.names import needs
 from hydrodsl.language.evaluate.operators import level_of
@@ -62,6 +63,9 @@ def read_lake(fields: Fields) -> Lake:
         for key in ("forebay", "tailwater") if _needs_levels(lake, plant) else ():
             with findings:
                 fields.require(key, ", which its plant needs")
+    if (record := fields.section.blocks.get("record")) is not None:
+        with findings:
+            lake.parts["record"] = read_record(Fields(fields.evaluator, record), lake.forebay_curve)
     return lake
 
 
@@ -255,7 +259,7 @@ def _spill_to(lake: Lake, key: str) -> int | None:
 _READERS: dict[str, Callable[[Lake, str], Any]] = {
     "downstream": lambda lake, key: lake.fields.reservoir(key),
     "spill_to": _spill_to,
-    "inflow": lambda lake, key: lake.fields.series(key),
+    "inflow": lambda lake, key: read_inflow(lake.fields),
     "withdrawal": lambda lake, key: lake.fields.series(key),
     "forebay": _forebay,
     "initial": _initial,

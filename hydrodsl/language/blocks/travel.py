@@ -55,7 +55,7 @@ def _delays(fields: Fields) -> Any:
 
 def _history(fields: Fields, key: str, delay: float) -> History:
     context, node, scope = fields.evaluator.context, fields.node(key), Scope(fields.section)
-    calls = _tables_behind(node, context.lets)
+    calls = tables_behind(node, context.lets)
     asked = [queries.query(fields.evaluator, call, scope, columns=1) for call in calls]
     if calls and context.horizon is None:
         raise Reported
@@ -76,7 +76,7 @@ def _history(fields: Fields, key: str, delay: float) -> History:
     return History(edges, np.full(len(edges) - 1, amount.known, dtype=float))
 
 
-def _tables_behind(node: tree.Node, lets: dict[str, tree.Node]) -> list[tree.Call]:
+def tables_behind(node: tree.Node, lets: dict[str, tree.Node]) -> list[tree.Call]:
     """The series read from tables, here or in the lets that are named."""
     roots, seen = [node], set()
     for root in roots:

@@ -1,17 +1,19 @@
 """Calls: which function is meant, and the figures of a period."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from hydrodsl.language.evaluate import operators, queries
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.pending import Pending, PendingDown
 from hydrodsl.language.evaluate.seasons import chosen_steps
-from hydrodsl.language.evaluate.values import Amount, Value
+from hydrodsl.language.evaluate.values import Amount, Value, as_amount
 from hydrodsl.language.faults import Reported, did_you_mean, listing
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Call
-from hydrodsl.language.units import PLAIN, TIME, product_factor
+from hydrodsl.language.units import PLAIN, TIME, fixed_unit, product_factor
 from hydrodsl.language.vocabulary import FUNCTIONS
+from hydrodsl.model.expressions.linear import Written
 from hydrodsl.model.expressions.periods import Highest, Lowest, Mean, OverTime, Rms, Total
 
 _OVER_TIME: dict[str, type[OverTime]] = {
@@ -43,12 +45,25 @@ def _over_time(evaluator: Evaluator, node: Call, scope: Scope) -> Amount:
     of = operators.argument_of(evaluator, node, inner)
     hours = context.series(1.0 if context.horizon is None else context.horizon.hours)
     weights = hours * chosen_steps(evaluator, node.season)
-    term = _OVER_TIME[name](name, operators.linear_of(context, of, node.arguments[0]), weights)
+    term = _OVER_TIME[name](name, _written(evaluator, of, node.arguments[0], inner), weights)
     if node.season is not None:
         context.seasons[term] = node.season
     if name == "total":
         return Amount(0.0, of.dimension.times(TIME), {term: product_factor(of.dimension, TIME)})
     return Amount(0.0, of.dimension, {term: 1.0})
+
+
+def _written(evaluator: Evaluator, amount: Amount, node: tree.Node, scope: Scope) -> Written:
+    def one(value: Amount, part: tree.Node) -> Written:
+        whole = operators.linear_of(evaluator.context, value, part)
+        unit = fixed_unit(amount.dimension, evaluator.context.currency)
+        return Written(whole.terms, whole.constant, part.at.one_line, unit)
+
+    parts = []
+    if isinstance(node, tree.Chain) and node.operators[0].text not in ("*", "/"):
+        for operand in node.operands:
+            parts.append(one(as_amount(evaluator.value(operand, scope), operand, ""), operand))
+    return replace(one(amount, node), parts=tuple(parts))
 
 
 def _of_goal(evaluator: Evaluator, node: Call, scope: Scope) -> Amount:

@@ -33,6 +33,7 @@ class Prices:
     rows: Floats  # of the core
     bounds: Floats  # of its columns for head, turbine flow and power
     locks: Floats
+    reduced: Floats  # of the columns that follow from no others
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +157,7 @@ class Tangent:
         bounds = np.zeros(len(reduced))
         ruled, end = self.rows.ruled, len(self.rows.lower)
         bounds[ruled] = duals[end - len(ruled) : end]
-        return Prices(rows, bounds, duals[self.lock_rows(len(aim.locks))])
+        return Prices(rows, bounds, duals[self.lock_rows(len(aim.locks))], reduced)
 
     def lock_rows(self, count: int) -> Ints:
         return len(self.rows.lower) + np.arange(count)

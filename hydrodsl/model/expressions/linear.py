@@ -169,3 +169,12 @@ class Linear(Expression):
     def times(self, factor: float) -> "Linear":
         terms = (Term(term.of, factor * term.coefficient) for term in self.terms)
         return Linear(tuple(terms), factor * self.constant)
+
+
+@dataclass(frozen=True, eq=False)
+class Written(Linear):
+    """A sum with the words that the model has for it and for its parts, so that it can be drawn."""
+
+    text: str
+    unit: str
+    parts: tuple["Written", ...] = ()
