@@ -6,6 +6,7 @@ LPs before it is pursued.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,13 +25,14 @@ from hydrodsl.model.expressions.linear import Linear, Var
 from hydrodsl.model.expressions.periods import Total
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.breaches import breaches
+from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.model.variants import loosened
 
 HOLD = 1e-8  # the share by which a priority may move: the rounding of an LP
 WIDTH = 0.1  # of a trial move
 REPAIRS = 3  # LPs after it, to get back to the priorities' values
 SMALL = 200  # reservoirs × steps, up to which every lake is tried
-NOTICEABLE = 1e-4  # hm3
+NOTICEABLE = 1e-3  # m3/s
 GRACE = 0.5  # seconds that it may take when time is up
 
 
@@ -69,20 +71,36 @@ def _loose(cascade: Cascade, schedule: Schedule) -> set[int]:
     """The lakes whose storage may be a matter of chance.
 
     Where a priority counts a plant's energy and its head varies, every hm3 in the lake counts,
-    unless water is spilled that it could keep to the end.
+    unless water is spilled for nothing.
     """
     terms = (term.of for objective in cascade.objectives for term in objective.expression.terms)
     sums = [of.of for of in terms if isinstance(of, Total) and isinstance(of.of, Linear)]
     counted = {term.of for each in sums for term in each.terms}
     found = set()
     for i, lake in enumerate(cascade.reservoirs):
-        room = limits(cascade).of("storage", i)[1] - schedule.storage[i, 1:]
-        lasting = np.minimum.accumulate(room[::-1])[::-1]
-        spills = np.minimum(schedule.spill[i] * cascade.horizon.volume, lasting).max() > NOTICEABLE
         pinned = Var("power", i) in counted and lake.forebay and not lake.forebay.is_constant
-        if lake.stores and (spills or not pinned):
+        if lake.stores and (not pinned or _spills_for_nothing(cascade, schedule, i)):
             found.add(i)
     return found
+
+
+def _spills_for_nothing(cascade: Cascade, schedule: Schedule, i: int) -> bool:
+    """Whether it can keep some of a spill at no cost. Rules on power are left to an LP."""
+    room = limits(cascade).of("storage", i)[1] - schedule.storage[i, 1:]
+    lasting = np.minimum.accumulate(room[::-1])[::-1] / cascade.horizon.volume
+    spare = schedule.outflow[i] - limits(cascade).of("outflow", i)[0]
+    spare = np.min([lasting, spare, schedule.spill[i] - limits(cascade).of("spill", i)[0]], axis=0)
+    if spare.max() <= NOTICEABLE:
+        return False
+    stores = [[lake.stores] for lake in cascade.reservoirs]
+    outflow = np.where(stores, schedule.outflow, np.nan)
+    outflow[i, spare.argmax()] -= spare.max() / 2
+    kept = simulate(cascade, replace(schedule.decisions, outflow=outflow))
+    broken = (breach.rule.variables for breach in breaches(cascade, kept))
+    if any(all(var.quantity != "power" for var in variables) for variables in broken):
+        return False
+    costs = np.array([[p.cost(cascade, s) for p in priorities(cascade)] for s in (schedule, kept)])
+    return bool((costs[1] <= costs[0] + 1e-6 * np.maximum(np.abs(costs[0]), 1.0)).all())
 
 
 def _holds(slp: Slp, loose: set[int]) -> Iterator[Mask]:
@@ -120,7 +138,7 @@ def _tried(slp: Slp, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
     start, width = point, WIDTH
     for _ in range(1 + REPAIRS):
         move = slp.move(point, width * slp.scale, aim, clock)
-        if move is None or move.fine:
+        if move is None:
             return None
         if (reached := slp.confirm(move.point, aim)) is not None:
             return reached
