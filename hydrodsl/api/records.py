@@ -2,6 +2,8 @@
 
 import codecs
 from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -36,8 +38,6 @@ class _Told:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` writes."""
-        from copy import deepcopy
-
         return deepcopy(self._account.document())
 
     def save(self, path: AnyPath) -> None:
@@ -104,6 +104,8 @@ def compare(
     from hydrodsl.studies.records import agreement, telling
     from hydrodsl.studies.records import hindsight as looking_back
 
+    if not hindsight and (gap, time_limit) != (None, None):
+        raise ValueError("gap and time_limit belong to hindsight")
     model = loaded(model)
     found, best, split = agreement.agreement(model._cascade), None, None
     if hindsight:
@@ -115,8 +117,6 @@ def compare(
 
 def fit(model: Model | AnyPath, until: str | date) -> Fit:
     """Fit each plant to its record before a date, and judge the fit from that date on."""
-    from dataclasses import replace
-
     from hydrodsl.studies.records import calibration, telling
 
     model, moment = loaded(model), moment_of(until)

@@ -24,6 +24,8 @@ files = offered("json", "csv", "xlsx", "html")
 @files
 def compare(path: str, let: dict[str, str], outputs: Outputs, **how: Any) -> None:
     """Set the model's power beside the recorded power."""
+    if not how["hindsight"] and (how["gap"], how["time_limit"]) != (None, None):
+        raise click.UsageError("--gap and --time-limit belong to --hindsight")
     model = options.load(path, let)
     outputs.check(model._cascade.inputs)
     with progress() as report:

@@ -122,6 +122,7 @@ def test_numbers_have_no_exponent_and_no_negative_zero():
 
 def test_only_long_numbers_that_stand_alone_are_grouped():
     text = grouped("-1504225.25412 EUR, 2021 and 9999 MW at Unit_12345, 0.123456 m, (123456")
+    assert grouped("`flow <= 12345 cfs`") == "`flow <= 12345 cfs`"
     assert text.replace("\u202f", "'") == (
         "-1'504'225.25412 EUR, 2021 and 9999 MW at Unit_12345, 0.123456 m, (123'456"
     )

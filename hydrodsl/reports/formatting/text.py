@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from hydrodsl.diagnostics.render import printable, width
 
 # The whole part of a number of five digits or more that stands alone, or before its unit.
-LONG_NUMBER = re.compile(r"(?<![^\s(+-])\d{5,}(?=(\.\d+)?($| [^\s\d]))")
+# What is quoted from a model matches first, and stays as it is.
+LONG_NUMBER = re.compile(r"`[^`]*`|(?<![^\s(+-])\d{5,}(?=(\.\d+)?($| [^\s\d]))")
 
 
 @dataclass(frozen=True)
@@ -117,3 +118,9 @@ def percent(fraction: float | None, sign: str = "") -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" + ("" if count == 1 else "s")
+
+
+def about(names: Iterable[str], sentence: str) -> list[str]:
+    """The sentence with the names in the place of its `{}`, if there are any."""
+    listed = ", ".join(names)
+    return [sentence.format(listed)] if listed else []

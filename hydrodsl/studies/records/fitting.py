@@ -25,6 +25,7 @@ MARGIN = 0.02  # by which a richer shape must lower the error
 EXACT = 1e-4  # of the mean power: errors closer than this are equal
 OUTLIER = 0.25  # of the mean power: a larger error counts no more in choosing a shape
 PROBE = 0.02  # of the head: a loss that the record should be able to tell from efficiency
+RUNS = 10
 TAILWATER_POINTS = 6
 
 
@@ -112,14 +113,21 @@ class _Sample:
         friction = PROBE * head / self.flow[self.steps].max() ** 2
         others = [with_loss(made, plant.head_loss + PROBE * head, plant.friction)]
         others += [with_loss(made, plant.head_loss, plant.friction + friction)]
-        own = self.score(self.errors(made))
+        own = np.minimum(np.abs(self.errors(made)), OUTLIER)
         for other in others:
             shape = replace(scaled_efficiency(other), limits=[(0.0, 2.0)])
-            if not self.is_better(
-                own, self.score(self.errors(shape.made(self.solve(shape, places))))
-            ):
+            errors = self.errors(shape.made(self.solve(shape, places)))
+            if not _stands_out(np.minimum(np.abs(errors), OUTLIER) - own):
                 return ("confounded",)
         return ()
+
+
+def _stands_out(differences: Floats) -> bool:
+    """Whether their mean is no accident. Neighbouring steps err alike, so runs of them count."""
+    runs = np.array(
+        [run.mean() for run in np.array_split(differences, min(RUNS, len(differences)))]
+    )
+    return bool(abs(runs.mean()) > 2 * runs.std(ddof=1) / np.sqrt(len(runs)) + EXACT / 10)
 
 
 def huber(

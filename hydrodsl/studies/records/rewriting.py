@@ -29,7 +29,7 @@ def spelled(cascade: Cascade, lake: Section, key: str, made: ProductionFunction)
     if key == "tailwater":
         return _curve(cascade, made.tailwater, metre, 3)
     if key == "head_loss" and plant.friction:
-        return f"{_number(plant.friction, decimals(1e9 * plant.friction, 4) + 9, 4)} s2/m5"
+        return f"{plant.friction:.4g} s2/m5"
     if key == "head_loss":
         return f"{_number(plant.head_loss / metre.size, 3)} {metre.name}"
     is_product = "kW/" in lake.blocks["plant"].settings[key].at.text
@@ -46,8 +46,8 @@ def _curve(cascade: Cascade, curve: Curve, unit: DisplayUnit, places: int) -> st
     return f"curve {flow.name} -> {unit.name} {{ {', '.join(points)} }}"
 
 
-def _number(value: float, places: int, digits: int = 0) -> str:
-    text = fixed(float(f"{value:.{digits}g}") if digits else value, places)
+def _number(value: float, places: int) -> str:
+    text = fixed(value, places)
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 

@@ -1,26 +1,26 @@
 """What a comparison or a fit found, worded once for the terminal, the page and the files."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
-from hydrodsl.model.wording import amount
 from hydrodsl.reports import findings
 from hydrodsl.reports.export.sheets import DataSheet, cells
 from hydrodsl.reports.formatting.dates import extent, starts
 from hydrodsl.reports.formatting.text import (
     Listing,
+    about,
     counted,
     figure,
     fixed,
-    percent,
     plain,
     shortened,
     wrapped,
 )
 from hydrodsl.reports.formatting.units import shown
+from hydrodsl.studies.records import gain
 from hydrodsl.studies.records.agreement import Agreement, Pair, Skill
 from hydrodsl.studies.records.calibration import Calibration
 from hydrodsl.studies.records.hindsight import Hindsight
@@ -34,7 +34,6 @@ DOUBTS = {
     "confounded": "The record cannot tell `efficiency` apart from `head_loss` at {}: more loss with"
     " a higher efficiency fits as well. Trust the power, and not each setting by itself.",
 }
-UNEQUAL_WATER = 0.005  # of the recorded outflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +83,8 @@ def compared(found: Agreement, looking_back: Hindsight | None, notes: Sequence[s
     listings, fields = {"Agreement": Listing(header, rows, "lrrrrr")}, _skills(found)
     remarks = [*notes, *_remarks(found)]
     if looking_back is not None:
-        listings["Hindsight"] = _hindsight_listing(looking_back)
-        remarks += _hindsight_remarks(found, looking_back)
+        listings["Hindsight"] = gain.listing(looking_back)
+        remarks += gain.remarks(found, looking_back)
         revenue = {} if looking_back.revenue is None else {"revenue": looking_back.revenue}
         fields["hindsight"] = looking_back.energy | revenue
     title, scope = "the model against the record", findings.scope(found.cascade)
@@ -120,9 +119,9 @@ def fitted(found: Calibration, notes: Sequence[str]) -> Account:
         remarks.append("No recorded step is left to judge the fit on: try an earlier date.")
     changed = {change.plant for change in found.changes}
     worse = [n for (n, a), (_, b) in pairs if n in changed and _no_better(a.skill, b.skill)]
-    remarks += _about(worse, "On the later steps the fit is no better than the old settings: {}.")
+    remarks += about(worse, "On the later steps the fit is no better than the old settings: {}.")
     for key, sentence in DOUBTS.items():
-        remarks += _about((name for name, own in found.doubts.items() if key in own), sentence)
+        remarks += about((name for name, own in found.doubts.items() if key in own), sentence)
     fields = {"before": _skills(before), "after": _skills(after)}
     fields["changes"] = {}
     for change in found.changes:
@@ -154,11 +153,6 @@ def _figures(skill: Skill) -> list[str]:
     return [f"{100 * skill.bias:+z.2f} %", f"{100 * skill.rmse:.2f} %", fixed(skill.nse, 3)]
 
 
-def _about(names: Iterable[str], sentence: str) -> list[str]:
-    listed = ", ".join(names)
-    return [sentence.format(listed)] if listed else []
-
-
 def _remarks(found: Agreement) -> list[str]:
     gaps, over, guessed = [], [], []
     for replay in found.replays:
@@ -172,62 +166,12 @@ def _remarks(found: Agreement) -> list[str]:
     absent = (r.name for r in found.cascade.reservoirs if r.plant and r.name not in found.plants)
     return [
         "Bias is model less record. It and the RMSE are shares of the mean recorded power.",
-        *_about(gaps, "Left out for a gap in the record: {}."),
-        *_about(absent, "Left out, having no recorded power: {}."),
-        *_about(over, "The recorded turbine flow is cut to what the model's plant can take in {}."),
-        *_about(
+        *about(gaps, "Left out for a gap in the record: {}."),
+        *about(absent, "Left out, having no recorded power: {}."),
+        *about(over, "The recorded turbine flow is cut to what the model's plant can take in {}."),
+        *about(
             guessed,
             "The turbines take all that they can, so any spill counts as a loss of efficiency,"
             " where neither turbine flow nor spill is recorded: {}.",
         ),
     ]
-
-
-def _hindsight_listing(found: Hindsight) -> Listing:
-    cascade, energy = found.outcome.cascade, shown(found.outcome.cascade, "GWh")
-    header, columns = ["", f"Energy ({energy.name})", ""], _split(found.energy, energy.size)
-    if found.revenue is not None:
-        header += [f"Revenue ({cascade.currency})", ""]
-        columns += _split(found.revenue, 1.0)
-    names = ["Recorded", "+ the model's error", "= the recorded flows, replayed"]
-    names += ["+ the schedule's gain", "= the best schedule"]
-    return Listing(header, list(zip(names, *columns, strict=True)), "l" + "r" * len(columns))
-
-
-def _split(totals: dict[str, float], size: float) -> list[list[str]]:
-    """The totals with the two steps between them, and those steps as shares."""
-    recorded, replayed, best = (total / size for total in totals.values())
-    error, gain = replayed - recorded, best - replayed
-    shares = [
-        percent(a / abs(b), "+") if b else "" for a, b in ((error, recorded), (gain, replayed))
-    ]
-    figures = [figure(value) for value in (recorded, error, replayed, gain, best)]
-    return [figures, ["", shares[0], "", shares[1], ""]]
-
-
-def _hindsight_remarks(found: Agreement, looking_back: Hindsight) -> Iterator[str]:
-    outcome = looking_back.outcome
-    cascade, schedule = outcome.cascade, outcome.schedule
-    assert schedule is not None
-    yield (
-        "The gain rests on perfect foresight: the schedule knows every inflow and price ahead, and"
-        " keeps only the rules in the model. An operator can take a part of it at most."
-    )
-    aims = ", then ".join(f"{score.sense}s {score.name}" for score in outcome.scores)
-    gap = (outcome.weighted or outcome.scores[0]).gap
-    proof = "" if gap is None else f" It is proven to be within {percent(gap)} of the best."
-    yield f"The schedule {aims}.{proof}"
-    yield from [findings.STOPS[outcome.stopped] + "."] if outcome.stopped else []
-    if not all(replay.known.all() for replay in found.replays):
-        yield "Steps with a gap count in none of the totals, though the schedule uses them too."
-    unequal = []
-    for replay in found.replays:
-        volumes = cascade.horizon.volume * replay.known
-        logged, own = replay.outflow @ volumes, schedule.outflow[replay.index] @ volumes
-        if abs(own - logged) > UNEQUAL_WATER * logged:
-            unequal.append(f"{amount(cascade, own - logged, 'hm3')} at {replay.lake.name}")
-    yield from _about(
-        unequal,
-        "The schedule releases other water than the record, which is part of the gain: {}."
-        " With `inflow = recorded` both have the same.",
-    )

@@ -104,6 +104,8 @@ def test_hindsight_parts_the_models_error_from_the_gain(logged, cli):
     assert list(revenue.values()) == approx([24 * 630, 24 * 700, 24 * 1400], 1e-3)
     told = " ".join(found["notes"])
     assert "foresight" in told and "other water" not in told
+    assert "the schedule does not: 2.59 hm3 at Mill" in told  # 30 m3/s for a day
+    cli("compare mill.cascade --gap 1%", status=2)
 
 
 def test_hindsight_says_when_the_models_inflow_is_not_the_records(logged):
