@@ -4,17 +4,19 @@ A *site* is one tie in one step. It owns a column for each coordinate, and no co
 owners: a tie that shares one gets a copy, which a row holds equal to it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array, hstack, vstack
 
-from hydrodsl.arrays import Floats, Ints
+from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.linearize.tangent import Prices
-from hydrodsl.lowering.ties.protocol import Outline, Ranges, Tie
+from hydrodsl.lowering.relax.sites import Sites
+from hydrodsl.lowering.relax.steps import LakeSteps, lake_of
+from hydrodsl.lowering.ties.protocol import Ranges
 from hydrodsl.milp.lp import picker, row_sizes
 
 ROUNDING = 1e-12  # of the sizes of a sum's terms; far more than doubles lose
@@ -25,9 +27,16 @@ class Region:
     """Ranges of the core's columns, and the outline of every site within them."""
 
     ranges: Ranges
-    points: Floats  # a row for each coordinate, site after site
-    counts: Ints  # of each site's points
-    parts: tuple[tuple[Floats, Outline], ...]  # each tie's boxes and outline
+    boxes: list[Floats]  # of each tie
+    outlines: list[Floats]  # of each site: coordinates × points
+
+    def cheapest(self, costs: Floats) -> Floats:
+        """Each site's best point. Both have a row for each coordinate."""
+        found = np.zeros(costs.shape[::-1])
+        for best, cost, points in zip(found, costs.T.copy(), self.outlines, strict=True):
+            depth = len(points)
+            best[:depth] = points[:, (cost[:depth] @ points).argmin()]
+        return found.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,24 +50,35 @@ class Valuation:
 
 
 class Hull:
-    def __init__(self, core: Core, scale: Floats, excess: float) -> None:
-        self.core, self.excess = core, excess
-        self.ties = core.ties
-        self.depth = max((len(tie.coordinates) for tie in self.ties), default=2)
-        # For each site, how many of its first coordinates span its box.
-        self.spanning = np.repeat([t.spanning for t in self.ties], [len(t) for t in self.ties])
+    """With the ranges of `steps`, the sites of plants on lakes hold whole steps where they can."""
+
+    def __init__(
+        self, core: Core, scale: Floats, excess: float, steps: Ranges | None = None
+    ) -> None:
         milp, width = core.milp, len(core.milp.lower)
-        # Column `width` is empty, and stands for what a site lacks. The copies follow it.
-        owned = (_columns(tie, self.depth, width) for tie in self.ties)
+        # Column `width` is empty, and stands for what a site lacks. Squares and copies follow it.
+        self.core, self.groups, first_copy = core, list[Sites](), width + 1
+        for tie in core.ties:
+            if steps is None or (lake := lake_of(core, tie)) is None:
+                self.groups.append(Sites(tie, excess))
+            else:
+                self.groups.append(whole := LakeSteps(core, tie, lake, steps, excess))
+                first_copy += whole.add_squares(first_copy)
+        self.depth = max((len(group.coordinates) for group in self.groups), default=2)
+        owned = (_columns(group, self.depth, width) for group in self.groups)
         wanted = np.hstack([np.zeros((self.depth, 0), int), *owned])
+        self.spans = np.zeros(wanted.shape, dtype=bool)  # the coordinates that may be split
+        for group, sites in self._places():
+            self.spans[group.spans, sites] = wanted[group.spans, sites] != width
         shared = np.ones(wanted.size, dtype=bool)
         shared[np.unique(wanted, return_index=True)[1]] = False
-        shared = shared.reshape(wanted.shape) & (wanted < width)
+        shared = shared.reshape(wanted.shape) & (wanted != width)
         self.originals, self.slots = wanted, wanted.copy()
-        copies = self.slots[shared] = width + 1 + np.arange(shared.sum())
-        self.width = width + 1 + len(copies)
+        copies = self.slots[shared] = first_copy + np.arange(shared.sum())
+        self.width = first_copy + len(copies)
         self.plain = np.setdiff1d(np.arange(width), wanted)
-        self.scale = np.r_[scale, 1.0, scale[wanted[shared]]]
+        scale = np.r_[scale, np.ones(first_copy - width)]
+        self.scale = np.r_[scale, scale[wanted[shared]]]
         ruled = _ruled(core)
         self.costs = np.array([self.widen(cost.coefficients) for cost in milp.costs])
         rows = (
@@ -71,43 +91,51 @@ class Hull:
         self._row_upper = np.r_[milp.row_upper, milp.upper[ruled], np.zeros(len(copies))]
         self._ruled = ruled
 
+    @property
+    def has_steps(self) -> bool:
+        return any(isinstance(group, LakeSteps) for group in self.groups)
+
     def widen(self, values: Floats) -> Floats:
         return np.concatenate([values, np.zeros(self.width - len(values))])
 
     def relaxation(self, cost: Floats, locks: Sequence[float]) -> "Relaxation":
         matrix = vstack([self._matrix, csr_array(self.costs[: len(locks)])])
         lower = np.r_[self._row_lower, np.full(len(locks), -np.inf)]
-        return Relaxation(
-            self, csc_array(matrix), self.widen(cost), lower, np.r_[self._row_upper, locks]
-        )
+        upper = np.r_[self._row_upper, locks]
+        return Relaxation(self, csc_array(matrix), self.widen(cost), lower, upper, tuple(locks))
 
     def duals(self, prices: Prices) -> Floats:
         copies = len(self._row_lower) - len(prices.rows) - len(self._ruled)
         return np.hstack([prices.rows, prices.bounds[self._ruled], np.zeros(copies), prices.locks])
 
-    def region(self, ranges: Ranges, near: Region | None = None) -> Region:
-        """Outlines are taken over from the region `near` where their boxes are the same."""
-        parts = []
-        for n, tie in enumerate(self.ties):
-            boxes = tie.box(ranges)
-            same = near is not None and np.array_equal(near.parts[n][0], boxes)
-            parts.append(near.parts[n] if near and same else (boxes, self._outline(tie, boxes)))
-        points = np.hstack([np.zeros((self.depth, 0)), *(outline[1] for _, outline in parts)])
-        counts = np.concatenate([np.zeros(0, int), *(np.bincount(o[0]) for _, o in parts)])
-        return Region(ranges, points, counts, tuple(parts))
+    def region(self, ranges: Ranges, stop: Callable[[], bool]) -> Region | None:
+        """None if `stop` says so before every outline is drawn."""
+        region = Region(ranges, [group.box(ranges) for group in self.groups], [])
+        for group, boxes in zip(self.groups, region.boxes, strict=True):
+            if any(stop() for _ in group.outline(boxes, region.outlines)):
+                return None
+        return region
 
-    def _outline(self, tie: Tie, boxes: Floats) -> Outline:
-        box, points = tie.hull_points(boxes, self.excess)
-        lacking = self.depth - len(points)
-        return box, np.vstack([points, np.zeros((lacking, len(box)))]) if lacking else points
+    def _places(self) -> Iterator[tuple[Sites, slice]]:
+        first = 0
+        for group in self.groups:
+            yield group, slice(first, first + len(group))
+            first += len(group)
 
-    def on_surface(self, points: Floats, ranges: Ranges) -> Floats:
+    def on_surface(self, points: Floats, region: Region) -> Floats:
         """For each site, the true point with the x and y of the given one, moved into the box."""
-        found, first = np.zeros(points.shape), 0
-        for tie in self.ties:
-            sites, own = slice(first, first + len(tie)), slice(len(tie.coordinates))
-            found[own, sites] = tie.project(points[own, sites], tie.box(ranges))
-            first = sites.stop
+        found = np.zeros(points.shape)
+        for (group, sites), boxes in zip(self._places(), region.boxes, strict=True):
+            own = slice(len(group.coordinates))
+            found[own, sites] = group.project(points[own, sites], boxes)
+        return found
+
+    def holds(self, sites: Ints, points: Floats, region: Region) -> Mask:
+        """Whether points of these sites lie in their boxes."""
+        found = np.zeros(len(sites), dtype=bool)
+        for (group, own), boxes in zip(self._places(), region.boxes, strict=True):
+            at = np.flatnonzero((sites >= own.start) & (sites < own.stop))
+            found[at] = group.holds(points[:, at], boxes[:, sites[at] - own.start])
         return found
 
 
@@ -120,6 +148,14 @@ class Relaxation:
     cost: Floats
     row_lower: Floats
     row_upper: Floats
+    locks: tuple[float, ...]
+
+    def precedes(self, locks: Sequence[float]) -> bool:
+        """Whether the last of these locks is on this cost, and the others keep this one's."""
+        count = len(self.locks)
+        if len(locks) != count + 1 or not np.array_equal(self.cost, self.hull.costs[count]):
+            return False
+        return all(new <= old for new, old in zip(locks, self.locks, strict=False))
 
     @cached_property
     def sizes(self) -> Floats:
@@ -135,7 +171,7 @@ class Relaxation:
         duals = np.where(np.isfinite(limits), duals, 0.0)
         reduced = self.cost - duals @ self.matrix
         by_site, plain = reduced[self.hull.slots], self.hull.plain
-        cheapest = region.points[:, _cheapest(region, by_site)]
+        cheapest = region.cheapest(by_site)
         low, high = self.plain_ranges(region)
         terms = np.concatenate([
             duals * np.where(duals == 0, 0.0, limits),
@@ -151,19 +187,9 @@ class Relaxation:
         return low, high
 
 
-def _cheapest(region: Region, costs: Floats) -> Ints:
-    if len(region.counts) == 0:
-        return region.counts
-    values = np.einsum("ij,ij->j", np.repeat(costs, region.counts, axis=1), region.points)
-    starts = np.cumsum(region.counts) - region.counts
-    least = np.repeat(np.minimum.reduceat(values, starts), region.counts)
-    found = np.flatnonzero(values <= least)
-    return found[np.searchsorted(found, starts)]
-
-
-def _columns(tie: Tie, depth: int, none: int) -> Ints:
-    found = np.full((depth, len(tie)), none)
-    for row, columns in zip(found, tie.coordinates, strict=False):
+def _columns(group: Sites, depth: int, none: int) -> Ints:
+    found = np.full((depth, len(group)), none)
+    for row, columns in zip(found, group.coordinates, strict=False):
         row[:] = none if columns is None else columns
     return found
 

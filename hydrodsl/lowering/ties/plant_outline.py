@@ -4,7 +4,8 @@ A point is (x, y, head, turbine flow, power). The breakpoints of the two curves 
 cells in which head is linear. There the surface consists of straight lines: of equal `y` while
 the turbines take all, and of equal head once they are full. The lines end on the cells' edges or
 on the kink between the two cases. Edges and kink are chains of arcs of parabolas and hyperbolas,
-and each arc lies in the triangle of its ends and one further point.
+and each arc lies in the triangle of its ends and one further point. All this also holds
+when a mesh cuts the cells further by slanting lines.
 """
 
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.lowering.ties.mesh import Mesh, distinct
 from hydrodsl.lowering.ties.protocol import Outline
 from hydrodsl.model.components.production import Plant, ProductionFunction
 
@@ -41,7 +43,11 @@ class _Arcs:
 
 
 def plant_outline(
-    production: ProductionFunction, boxes: Floats, free: bool, excess: float
+    production: ProductionFunction,
+    boxes: Floats,
+    free: bool,
+    excess: float,
+    mesh: Mesh | None = None,
 ) -> Outline:
     """`excess` is about how far the hull may stand off an arc, as a share of flow and power."""
     production = replace(
@@ -49,36 +55,35 @@ def plant_outline(
         forebay=production.forebay.simplified(),
         tailwater=production.tailwater.simplified(),
     )
-    box, corners, edges = _cells(production, boxes)
+    box, corners, edges = _cells(production, boxes) if mesh is None else _meshed(production, mesh)
+    if len(box) == 0:
+        return box, np.zeros((5, 0))
     points = _lift(production.plant, corners, corners[2] > 0)
     size = np.maximum(np.abs(points).max(axis=1, keepdims=True), 1e-9)
-    found = [(box, points)]
+    found = [(box, _extend(mesh, box, points))]
     if free:
-        found.append((box, _lift(production.plant, corners, np.zeros(len(box), dtype=bool))))
+        idle = _lift(production.plant, corners, np.zeros(len(box), dtype=bool))
+        found.append((box, _extend(mesh, box, idle)))
     breaks = _head_breaks(production.plant, corners[2].min(), corners[2].max())
     for head in breaks:
         rise = edges.end[2] - edges.start[2]
         share = (head - edges.start[2]) / np.where(rise == 0, np.inf, rise)
         edges = edges.cut(np.clip(share, 0, 1)[:, None])
     shares = _kink_shares(production.plant, edges)
-    kink = _kink(production, boxes, edges, shares, breaks)
+    kink = _kink(production, boxes, edges, shares, breaks, mesh)
     edges = edges.cut(np.sort(np.clip(np.nan_to_num(shares, nan=1.0), 0, 1), axis=1))
-    found += _enclose(production, edges, False, excess * size)
-    found += _enclose(production, kink, True, excess * size)
+    found += _enclose(production, edges, False, excess * size, mesh)
+    found += _enclose(production, kink, True, excess * size, mesh)
     box = np.concatenate([box for box, _ in found])
     order = np.argsort(box, kind="stable")
     return box[order], np.hstack([points for _, points in found])[:, order]
-
-
-def _distinct(corners: Floats) -> Mask:
-    return np.diff(corners, prepend=-np.inf) > 0
 
 
 def _cells(production: ProductionFunction, boxes: Floats) -> tuple[Ints, Floats, _Arcs]:
     """The corners of the cells, with their boxes, and the edges between them."""
     xs, ys = production.forebay.corners(*boxes[:2]), production.tailwater.corners(*boxes[2:])
     upper, lower = production.forebay(xs), production.tailwater(ys) + production.plant.head_loss
-    used = _distinct(xs)[:, :, None] & _distinct(ys)[:, None, :]
+    used = distinct(xs)[:, :, None] & distinct(ys)[:, None, :]
     box, i, j = np.nonzero(used)
 
     def corner(at: Mask, i: Ints, j: Ints) -> Floats:
@@ -93,6 +98,19 @@ def _cells(production: ProductionFunction, boxes: Floats) -> tuple[Ints, Floats,
         np.zeros(across.sum() + along.sum(), dtype=bool),
     )
     return box, corner(box >= 0, i, j), edges
+
+
+def _meshed(production: ProductionFunction, mesh: Mesh) -> tuple[Ints, Floats, _Arcs]:
+    boxes = mesh.boxes
+    xs, ys = production.forebay.corners(*boxes[:2]), production.tailwater.corners(*boxes[2:])
+    box, *ends, last = mesh.edges(xs, ys)
+    start, end = (np.vstack([places, production.head(*places)]) for places in ends)
+    edges = _Arcs(box, start, end, np.zeros(len(box), dtype=bool))
+    return np.r_[box, box[last]], np.hstack([start, end[:, last]]), edges
+
+
+def _extend(mesh: Mesh | None, box: Ints, points: Floats) -> Floats:
+    return points if mesh is None else np.vstack([points, mesh.lift(box, points[:2])])
 
 
 def _lift(plant: Plant, places: Floats, wet: Mask) -> Floats:
@@ -146,7 +164,12 @@ def _kink_shares(plant: Plant, edges: _Arcs) -> Floats:
 
 
 def _kink(
-    production: ProductionFunction, boxes: Floats, edges: _Arcs, shares: Floats, breaks: Floats
+    production: ProductionFunction,
+    boxes: Floats,
+    edges: _Arcs,
+    shares: Floats,
+    breaks: Floats,
+    mesh: Mesh | None,
 ) -> _Arcs:
     """The kink, from each head at which it meets an edge or changes its formula to the next."""
     edge, root = np.nonzero(~np.isnan(shares))
@@ -163,7 +186,8 @@ def _kink(
         return arcs
     x, y, _ = _on_kink(production, arcs.at(0.5))
     low, high = boxes[::2, arcs.box], boxes[1::2, arcs.box]
-    inside = np.flatnonzero(((low <= [x, y]) & (high >= [x, y])).all(axis=0))
+    kept = mesh is None or mesh.holds(arcs.box, np.array([x, y]))
+    inside = np.flatnonzero(((low <= [x, y]) & (high >= [x, y])).all(axis=0) & kept)
     return arcs.part(inside, np.zeros(len(inside)), np.ones(len(inside)))
 
 
@@ -175,33 +199,36 @@ def _on_kink(production: ProductionFunction, places: Floats) -> Floats:
 
 
 def _enclose(
-    production: ProductionFunction, arcs: _Arcs, on_kink: bool, excess: Floats
+    production: ProductionFunction, arcs: _Arcs, on_kink: bool, excess: Floats, mesh: Mesh | None
 ) -> list[Outline]:
     """The arcs' ends, and a point beyond each curved one. Those that bulge far are divided."""
     if len(arcs.box) == 0:
         return []
-    start, end, bulge = _measure(production, arcs, on_kink)
-    bulges = (np.abs(bulge) / excess).max(axis=0)
+    start, end, shoulder = _measure(production, arcs, on_kink)
+    bulges = (np.abs(shoulder - (start + end) / 2) / excess).max(axis=0)
     # Power jumps at a head of 0, so there the ends of neighbours differ.
     jumps = on_kink | (np.minimum(arcs.start[2], arcs.end[2]) < 1e-6)
-    found = [(arcs.box[at], ends[:, at]) for at, ends in ((arcs.new | jumps, start), (jumps, end))]
+    wanted = (arcs.new | jumps, start), (jumps, end)
+    found = [(arcs.box[at], _extend(mesh, arcs.box[at], ends[:, at])) for at, ends in wanted]
     curved = np.flatnonzero(bulges > 1e-9)
     pieces = np.minimum(np.ceil(np.sqrt(bulges[curved])), 32).astype(int)
     count = np.repeat(pieces, pieces)
     place = np.arange(len(count)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     parts = arcs.part(np.repeat(curved, pieces), place / count, (place + 1) / count)
-    start, end, bulge = _measure(production, parts, on_kink)
-    beyond = (start + end) / 2 + 2 * bulge
+    measured = _measure(production, parts, on_kink)
+    start, end, shoulder = (_extend(mesh, parts.box, points) for points in measured)
+    beyond = 2 * shoulder - (start + end) / 2
     return [*found, (parts.box[place > 0], start[:, place > 0]), (parts.box, beyond)]
 
 
 def _measure(
     production: ProductionFunction, arcs: _Arcs, on_kink: bool
 ) -> tuple[Floats, Floats, Floats]:
-    """Each arc's ends, and the way from the middle of its chord to its shoulder.
+    """Each arc's ends and its shoulder.
 
-    The tangents at the ends meet on that line: twice as far out for a parabola, and less than
-    that for a hyperbola, whose shoulder is at the geometric mean of the heads.
+    The tangents at the ends meet on the line from the chord's middle through the shoulder: twice
+    as far out for a parabola, and less for a hyperbola, whose shoulder is at the heads' geometric
+    mean.
     """
     _, y, head = arcs.at(0.5)
     plant, wet = production.plant, head > 0
@@ -212,4 +239,4 @@ def _measure(
     start, end, middle = (
         _lift(plant, _on_kink(production, p) if on_kink else p, wet) for p in places
     )
-    return start, end, middle - (start + end) / 2
+    return start, end, middle

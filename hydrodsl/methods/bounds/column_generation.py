@@ -28,7 +28,7 @@ class Mixture:
 
     values: Floats  # of the core's columns
     sites: Floats  # a row for each coordinate
-    spread: Floats  # two rows: the variance of x and of y in each mix
+    spread: Floats  # a row for each coordinate: its variance in each mix
     used: SitePoints  # those that have weight
     reduced: Floats  # a row for each coordinate: the reduced costs of each site's columns
 
@@ -36,13 +36,17 @@ class Mixture:
 class MasterProblem:
     """Columns are moves from a centre on the surface. Rows, columns and cost are scaled to 1."""
 
-    def __init__(self, relaxation: Relaxation, region: Region, centre: Floats) -> None:
+    def __init__(
+        self, relaxation: Relaxation, region: Region, centre: Floats, start: Valuation
+    ) -> None:
         self.relaxation, self.region = relaxation, region
         hull = relaxation.hull
         self._ranges = relaxation.plain_ranges(region)
         self._centre = hull.widen(centre)
         self._centre[hull.plain] = np.clip(centre[hull.plain], *self._ranges)
-        self._middle = hull.on_surface(self._centre[hull.originals], region.ranges)
+        middle = hull.on_surface(self._centre[hull.originals], region)
+        inside = hull.holds(np.arange(middle.shape[1]), middle, region)
+        self._middle = np.where(inside, middle, start.cheapest)
         self._centre[hull.slots] = self._middle
         self._unit = float((np.abs(relaxation.cost) * hull.scale).max()) or 1.0
         self._columns: list[SitePoints] = []
@@ -139,11 +143,11 @@ class MasterProblem:
         weights = self._vertex.values[len(self._vertex.values) - len(sites) :]
         moves = points - self._middle[:, sites]
         mean = np.array([np.bincount(sites, weights * row, count) for row in moves])
-        square = np.array([np.bincount(sites, weights * row**2, count) for row in moves[:2]])
+        square = np.array([np.bincount(sites, weights * row**2, count) for row in moves])
         values = self._centre.copy()
         values[hull.plain] += self._vertex.values[: len(hull.plain)] * hull.scale[hull.plain]
         values[hull.slots] += mean
         used = sites[weights > 1e-9], points[:, weights > 1e-9]
         reduced = (self.relaxation.cost - self._duals() @ self.relaxation.matrix)[hull.slots]
         width = len(hull.core.milp.lower)
-        return Mixture(values[:width], self._middle + mean, square - mean[:2] ** 2, used, reduced)
+        return Mixture(values[:width], self._middle + mean, square - mean**2, used, reduced)

@@ -40,7 +40,8 @@ def prove(
         locks = stage.aim.locks if costs is None else list(map(max, stage.aim.locks, costs))
         prices = values.prices[k] if k < len(values.prices) else None
         clock.report(f"bound on priority {k + 1}")
-        trees.append(prover.begin(stage.aim.cost, locks, stage.reached.point, prices, clock))
+        point, earlier = stage.reached.point, trees[-1] if trees else None
+        trees.append(prover.begin(stage.aim.cost, locks, point, prices, clock, earlier))
     return Proof(prover, found, values, trees)
 
 

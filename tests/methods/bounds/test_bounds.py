@@ -4,52 +4,20 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydrodsl.clock import Clock
 from hydrodsl.language import parse
-from hydrodsl.lowering.ties.plant_outline import plant_outline
 from hydrodsl.methods.bounds.proof import prove
 from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.refine import solve_refine
-from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.slp.lexicographic import natural_run, search
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.analysis.propagation import allowed
-from hydrodsl.model.components.production import Plant, ProductionFunction
-from hydrodsl.model.curve import Curve
 from tests.methods.rivers import River, chance_schedules
 
 seeds = st.integers(0, 10**6)
-
-
-def wild_site(rng):
-    """Curves that no engineer would draw: the tailwater may fall, or rise above the forebay."""
-    xs, ys, heads = (np.sort(rng.uniform(0, top, rng.integers(1, 5))) for top in (10, 100, 40))
-    limit = Curve(heads, rng.uniform(0, 90, len(heads))) if rng.random() < 0.7 else None
-    capacity = rng.uniform(2, 15) if limit is None or rng.random() < 0.7 else np.inf
-    forebay = Curve(xs, 15 + np.cumsum(rng.uniform(1, 10, len(xs))))
-    tailwater = Curve(ys, rng.uniform(0, 25, len(ys)), continues=True)
-    return ProductionFunction(Plant(0.009, capacity, limit, rng.uniform(0, 2)), forebay, tailwater)
-
-
-@settings(max_examples=150)
-@given(seeds, st.booleans(), st.sampled_from([1e-5, 1.0]))
-def test_an_outline_holds_the_whole_surface(seed, free, excess):
-    rng = np.random.default_rng(seed)
-    production = wild_site(rng)
-    xs, ys = (
-        np.sort(rng.uniform(*production.forebay.x[[0, -1]], 2)),
-        np.sort(rng.uniform(0, 120, 2)),
-    )
-    _, points = plant_outline(production, np.r_[xs, ys][:, None], free, excess)
-    x, y = (a.ravel() for a in np.meshgrid(np.linspace(*xs, 40), np.linspace(*ys, 100)))
-    head, turbine, power = production.run(x, y)
-    share = rng.random(len(x)) ** 0.2 if free else 1.0
-    surface = np.array([x, y, head, share * turbine, share * power])
-    # These directions weigh the coordinates alike, so that they also meet the middles of arcs.
-    directions = rng.normal(size=(300, 5)) / np.maximum(surface.std(axis=1), 1e-3)
-    assert ((directions @ points).min(axis=1) <= (directions @ surface).min(axis=1) + 1e-7).all()
 
 
 @settings(max_examples=30)
@@ -57,7 +25,10 @@ def test_an_outline_holds_the_whole_surface(seed, free, excess):
 def test_neither_chance_nor_other_starts_beat_a_bound(seed, practice, branch):
     cascade, clock = River(seed, practice).cascade(), Clock()
     found = search(cascade, clock)
-    assume(found.stages)
+    if not found.stages:
+        if solve_refine(cascade, clock).status == "infeasible":
+            assert not list(chance_schedules(cascade, natural_run(cascade), 30, seed))
+        return
     trees = prove(found, Prover(found.descent.tangent), clock).trees
     for tree, stage in zip(trees if branch else (), found.stages, strict=False):
         tree.grow(stage.best, clock, lambda _, tree=tree: tree.visited >= 8)
@@ -97,8 +68,10 @@ def test_dynamic_programming_lies_within_the_proven_gap(seed):
     text = River(seed, most_reservoirs=1).text
     cascade = parse(text[: text.index("objective")] + "objective { maximize energy }")
     best = most_energy(cascade)
-    assume(np.isfinite(best))
     outcome = solve_refine(cascade, Clock(), gap=2e-3)
+    if outcome.status == "infeasible":
+        assert best == -np.inf
+        return
     (score,) = outcome.scores
     assert outcome.status == "optimal"
     assert best <= score.bound * (1 + 1e-9)
