@@ -31,6 +31,7 @@ class CurveTie(Tie):
     """y = curve(x)."""
 
     spanning = 1
+    is_timeless = True
     title = ""
 
     name: str

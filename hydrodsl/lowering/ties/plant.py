@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.ties import plant_grid
+from hydrodsl.lowering.ties.mesh import Mesh
 from hydrodsl.lowering.ties.plant_grid import GridPoints
 from hydrodsl.lowering.ties.plant_layer import PlantColumns, Plants
 from hydrodsl.lowering.ties.plant_outline import plant_outline
@@ -31,6 +32,7 @@ class PlantTie(PlantColumns, Tie):
 
     is_surface = True
     spanning = 2
+    is_timeless = takes_meshes = True
 
     @property
     def is_linear(self) -> bool:
@@ -76,6 +78,9 @@ class PlantTie(PlantColumns, Tie):
 
     def hull_points(self, boxes: Floats, excess: float) -> Outline:
         return plant_outline(self.production, boxes, self.free, excess)
+
+    def mesh_points(self, mesh: Mesh, excess: float) -> Outline:
+        return plant_outline(self.production, mesh.boxes, self.free, excess, mesh)
 
     def project(self, points: Floats, boxes: Floats) -> Floats:
         x, y = np.clip(points[:2], boxes[::2], boxes[1::2])

@@ -9,6 +9,7 @@ from typing import ClassVar, NamedTuple, Protocol, Self
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.lowering.ties.mesh import Mesh
 from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.program import Axis, Block
 from hydrodsl.model.curve import Curve
@@ -125,6 +126,8 @@ class Tie(Link):
     axis: Axis
     title: str  # the name of its component as written, if that is not in `name`
     spanning: ClassVar[int]  # so many of its first coordinates span a box; the others follow
+    is_timeless: ClassVar[bool] = False  # all steps are alike, so it outlines any number of boxes
+    takes_meshes: ClassVar[bool] = False  # it is timeless, and has `mesh_points`
 
     @property
     def kinked(self) -> bool:
@@ -160,6 +163,10 @@ class Tie(Link):
     @abstractmethod
     def hull_points(self, boxes: Floats, excess: float) -> Outline:
         """Points, box after box, whose convex hull holds it and stands off by about `excess`."""
+
+    def mesh_points(self, mesh: Mesh, excess: float) -> Outline:
+        """The same for what a mesh keeps of its boxes. The mesh's coordinates come last."""
+        raise NotImplementedError
 
     @abstractmethod
     def project(self, points: Floats, boxes: Floats) -> Floats:
