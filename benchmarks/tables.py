@@ -76,7 +76,8 @@ def by_pandas(path: Path, days: int) -> Any:
         german = {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y %H:%M"}
         frame = pd.read_csv(path, parse_dates=["time"], **german if path.stem == "german" else {})
     elif path.suffix == ".json":
-        frame = pd.read_json(path, convert_dates=["time"])
+        frame = pd.read_json(path, dtype=False)
+        frame["time"] = pd.to_datetime(frame["time"])
     else:
         frame = pd.read_excel(path, engine="openpyxl")
     return frame.set_index(frame["time"].dt.round("s"))["flow"].resample("D").mean()[:days]

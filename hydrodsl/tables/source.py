@@ -1,7 +1,8 @@
 """One file: its format and encoding, its sheets, and the table with the names asked for."""
 
+import gc
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -33,6 +34,18 @@ _OTHER_FORMATS = {
 }
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The garbage collector would walk a growing million of rows again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class TableFile:
     def __init__(self, file: str, data: bytes) -> None:
         self.file = file
@@ -42,11 +55,7 @@ class TableFile:
 
     def table(self, names: Sequence[str], hints: Sequence[str], options: Options) -> Table:
         """The table with these columns. `hints` are further words that the file should hold."""
-        sheets = partial(self._sheets, [*names, *hints], options)
-        table = self._layouts.find(sheets, tuple(names))
-        if table is None:
-            raise self._layouts.lacking(sheets(), tuple(names)) or self._empty()
-        return table
+        return self._once(self._table, tuple(names), tuple(hints), options)
 
     def first_table(self, names: Sequence[str], options: Options) -> Table:
         """The table with these columns, or without any names the likeliest."""
@@ -74,6 +83,14 @@ class TableFile:
             return None
         self._once(self._check_text)
         return options.encoding or self._encoding(words)
+
+    def _table(self, names: tuple[str, ...], hints: tuple[str, ...], options: Options) -> Table:
+        sheets = partial(self._sheets, [*names, *hints], options)
+        with _no_collection():
+            table = self._layouts.find(sheets, names)
+        if table is None:
+            raise self._layouts.lacking(sheets(), names) or self._empty()
+        return table
 
     def _empty(self) -> Fault:
         return Fault("E312", f"`{self.file}` holds no table", help="export or save it again")

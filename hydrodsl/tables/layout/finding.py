@@ -11,7 +11,7 @@ from hydrodsl.tables.layout.sideways import Sideways, transposed
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.memo import Memo
 from hydrodsl.tables.readers.sheet import Sheet
-from hydrodsl.tables.spelling.kinds import is_data, is_time
+from hydrodsl.tables.spelling.kinds import is_data, is_number, is_time
 from hydrodsl.tables.spelling.names import fold
 
 Names = tuple[str, ...]
@@ -63,7 +63,7 @@ class Layouts:
         header = self._once(Headers, sheet).find(names)
         if header is None:
             return None
-        across = self._once(Sideways.find, sheet)
+        across = self._once(Sideways.find, sheet) if _may_be_title(sheet, header, names) else None
         titled = across is not None and across.is_title(header, names[0])
         if across and titled and (table := _having(self._once(across.named, names[0]), names)):
             return table
@@ -88,6 +88,12 @@ class Layouts:
 
 def _having(table: Table | None, names: Names) -> Table | None:
     return table if table is not None and all(map(table.has, names)) else None
+
+
+def _may_be_title(sheet: Sheet, row: int, names: Names) -> bool:
+    """Spares a plain table the search for times among its columns."""
+    cells, widest = sheet.rows[row], max(map(len, sheet.rows[row : row + 60]))
+    return 2 * sum(map(bool, cells)) < widest or fold(cells[0]) == fold(names[0])
 
 
 def _has_several_cells(sheet: Sheet, row: int) -> bool:
@@ -117,10 +123,11 @@ def _only(found: list[Table], names: Names) -> Table:
     )
 
 
-def _fitness(table: Table, name: str) -> tuple[bool, bool]:
-    """Of JSON's lists, the one meant has the name as a field of its own, and likely a time too."""
-    own = table.sheet.own_columns
-    return fold(name) in table.folded[:own], any(map(is_time, table.sheet.rows[-1][:own]))
+def _fitness(table: Table, name: str) -> tuple[bool, bool, bool]:
+    """Of JSON's lists, the one meant has the name as a field of its own, with numbers and times."""
+    own, row = table.sheet.own_columns, table.sheet.rows[-1]
+    places = [at for at in range(own) if table.folded[at] == fold(name)]
+    return bool(places), any(is_number(row[at]) for at in places), any(map(is_time, row[:own]))
 
 
 def _likeness(table: Table, names: Names) -> tuple[int, bool, int]:

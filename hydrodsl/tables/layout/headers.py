@@ -78,7 +78,7 @@ def body(sheet: Sheet, header: int) -> list[int]:
         if rows[at][0] == label and rows[at] != rows[header] and not any(map(is_data, rows[at])):
             del kept[n or len(kept) :]
             break
-    first = next((n for n, at in enumerate(kept[:5]) if any(map(is_data, rows[at]))), 0)
+    first = next((n for n, at in enumerate(kept[:10]) if any(map(is_data, rows[at]))), 0)
     while first and set(rows[kept[first - 1]]) & set(rows[kept[first]]) - {""}:
         first -= 1  # it shares a label with the data, so it is spoilt data
     last = len(kept)

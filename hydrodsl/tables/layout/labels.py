@@ -10,7 +10,15 @@ from hydrodsl.tables.spelling.dates import read_clock, read_month, read_numeric_
 from hydrodsl.tables.spelling.names import fold, role_of
 
 _NUMBERED = re.compile(r"(\D*?)[ _.]?(\d{1,4})((?:[abx*](?![a-z]))?)[ _.]?(\D*)", re.IGNORECASE)
-_LETTERS = {"h": "hour", "d": "day", "w": "week", "日": "day", "月": "month"}
+_LETTERS = {
+    "h": "hour",
+    "d": "day",
+    "w": "week",
+    "时": "hour",
+    "時": "hour",
+    "日": "day",
+    "月": "month",
+}
 _COUNTS = {  # how many columns a year, month or day has
     "month": (12,),
     "day": (28, 29, 30, 31, 365, 366),
@@ -32,12 +40,26 @@ def labels_in(row: Row) -> list[Labels]:
     """Each family of names that runs through time."""
     if len(row) < 3:
         return []
+    if (months := _short_months(row)) is not None:
+        return [months]
     families: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
     for column, cell in enumerate(row):
         if cell and len(cell) < 60 and (found := _read(cell)):
             families[found[:2]][column] = found[2]
     found_all = (_family(kind, stem, texts) for (kind, stem), texts in families.items())
     return [labels for labels in found_all if labels is not None]
+
+
+def _short_months(row: Row) -> Labels | None:
+    """Twelve initials or Roman numerals in a row, from any month on."""
+    cells = [cell.upper() for cell in row[:40]]
+    for names in (list("JFMAMJJASOND"), "I II III IV V VI VII VIII IX X XI XII".split()):  # noqa: SIM905
+        for at in (at for at, cell in enumerate(cells) if cell in names):
+            for first in range(12):
+                if cells[at : at + 12] == names[first:] + names[:first]:
+                    texts = {at + n: f"{(first + n) % 12 + 1}" for n in range(12)}
+                    return Labels("month", "", texts)
+    return None
 
 
 def _read(cell: str) -> tuple[str, str, str] | None:

@@ -14,9 +14,11 @@ _PARTS = {"month": (1, 12), "day": (1, 31), "hour": (0, 25), "minute": (0, 59)}
 
 def without_header(sheet: Sheet, names: tuple[str, ...]) -> Table | None:
     """If only one column holds values, any one name means it."""
+    if sheet.own_columns:
+        return _of_pairs(sheet, names[0])
     rows = [at for at, row in enumerate(sheet.rows) if not is_comment(row)]
     first = next((at for at in rows[:200] if _is_record(sheet.rows[at])), None)
-    if first is None or sheet.own_columns:
+    if first is None:
         return None
     sample = [sheet.rows[at] for at in rows if first <= at < first + 400]
     sample = [row for row in sample if len(row) == len(sample[0])]
@@ -28,7 +30,7 @@ def without_header(sheet: Sheet, names: tuple[str, ...]) -> Table | None:
         at for at, cells in enumerate(columns) if not roles[at] and any(map(is_number, cells))
     ]
     values = [at for at in values if not _is_code(columns[at])] or values
-    if not values or (first and _could_name(sheet.rows[first - 1], values, len(columns))):
+    if not values or any(_could_name(row, values, len(columns)) for row in sheet.rows[:first]):
         return None
     header = [role or f"column {at + 1}" for at, role in enumerate(roles)]
     strange = [name for name in names if fold(name) not in header]
@@ -40,6 +42,15 @@ def without_header(sheet: Sheet, names: tuple[str, ...]) -> Table | None:
     return table
 
 
+def _of_pairs(sheet: Sheet, name: str) -> Table | None:
+    """JSON may give bare pairs of a time and a value."""
+    if sheet.rows[0][: sheet.own_columns] != ["time", "column 2"]:
+        return None
+    table = Table(sheet, 0)
+    table.alias(name, 1)
+    return table
+
+
 def _is_record(row: Row) -> bool:
     """It has a time and a number, or nothing but numbers."""
     filled = [cell for cell in row if cell]
@@ -48,7 +59,7 @@ def _is_record(row: Row) -> bool:
 
 
 def _could_name(above: Row, values: list[int], width: int) -> bool:
-    if is_comment(above) and len(above) != width:
+    if ":" in above[0] or (is_comment(above) and len(above) != width):
         return False
     return any(at < len(above) and above[at] for at in values) and len(above) >= width
 

@@ -1,31 +1,21 @@
 """Tables with time across their columns, rearranged to have a row for each value."""
 
 import re
-from dataclasses import dataclass
 from functools import cached_property
 
 from hydrodsl.diagnostics.suggest import suggest
-from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.layout.headers import names_in
 from hydrodsl.tables.layout.labels import Labels, labels_in
 from hydrodsl.tables.layout.rearranged import Rearranged
 from hydrodsl.tables.layout.table import Table
+from hydrodsl.tables.layout.unfolding import YEAR, Block, Grid
 from hydrodsl.tables.readers.sheet import Sheet, check_size, is_comment
 from hydrodsl.tables.spelling.dates import read_month
 from hydrodsl.tables.spelling.kinds import is_data, is_number
 from hydrodsl.tables.spelling.names import fold, is_summary, mentions, names_a_unit, role_of
 
 _SEARCHED = 60  # rows, besides comments, in which the header may stand
-_SPARE = re.compile(r"25|49|50|9[7-9]|100|.*\d[bx*](?::\d\d)?", re.IGNORECASE)  # of the long day
-_YEAR = re.compile(r"(?<![\d.-])(?:1[89]|20)\d\d(?![\d.-]?\d)")
-
-
-@dataclass(frozen=True)
-class _Block:
-    """The rows under one copy of the header. A yearbook has a block for each year or station."""
-
-    titles: range
-    rows: list[int]
 
 
 class Sideways:
@@ -47,7 +37,7 @@ class Sideways:
         rows = (at for at, row in enumerate(sheet.rows[:2000]) if not is_comment(row))
         for at, _ in zip(rows, range(_SEARCHED), strict=False):
             row = sheet.rows[at]
-            families = [labels for labels in labels_in(row) if _heads(sheet, at, labels)]
+            families = [_with_years(sheet, at, f) for f in labels_in(row) if _heads(sheet, at, f)]
             if families and (across := Sideways(sheet, at, families))._blocks:
                 return across
         return None
@@ -57,8 +47,8 @@ class Sideways:
         if row != self.header:
             return 2 * sum(map(bool, self.sheet.rows[row])) < len(self.names)
         corner = fold(self.names[0]) == fold(name) and self._keys == [0] and not role_of(name)
-        first = self._blocks[0].rows[0]
-        return corner and self._key_name(0, self._families[0], first) == "year"
+        grid = Grid(self.sheet, self.header, self._keys, self._families[0], self._blocks)
+        return corner and grid.key_names() == ["year"]
 
     def named(self, name: str) -> Table | None:
         """The series that its columns, its rows or its title call by this name."""
@@ -68,7 +58,7 @@ class Sideways:
         if (labels := self._only_family()) is None:
             return None
         if rows := self._rows_named.get(fold(name)):
-            blocks = [_Block(b.titles, [r for r in b.rows if r in rows]) for b in self._blocks]
+            blocks = [Block(b.titles, [r for r in b.rows if r in rows]) for b in self._blocks]
             cells = self.sheet.rows[min(rows)]  # its own name may add a unit
             full = next((cell for cell in cells if fold(cell).startswith(fold(name))), name)
             table = self._table(full, labels, blocks)
@@ -107,25 +97,24 @@ class Sideways:
         bare = [labels for labels in self._families if not labels.stem] or self._families
         return bare[0] if len(bare) == 1 else None
 
-    def _title(self, block: _Block) -> str:
-        cells = (cell for at in block.titles for cell in self.sheet.rows[at] if cell)
-        return " ".join([*cells, *self.names[:1]])
+    def _title(self, block: Block) -> str:
+        return " ".join([*block.title(self.sheet), *self.names[:1]])
 
     def _goes_on(self) -> bool:
         """Whether the later blocks have no title of their own but a year."""
-        cells = (c for b in self._blocks[1:] for at in b.titles for c in self.sheet.rows[at])
+        cells = (cell for block in self._blocks[1:] for cell in block.title(self.sheet))
         return all(
-            role_of(rest) or not rest for c in cells if (rest := _YEAR.sub("", c).strip(" :"))
+            role_of(rest) or not rest for c in cells if (rest := YEAR.sub("", c).strip(" :"))
         )
 
     @cached_property
-    def _blocks(self) -> list[_Block]:
+    def _blocks(self) -> list[Block]:
         rows, columns = self.sheet.rows, list(self._families[0].texts)
-        blocks, after = [_Block(range(self.header), [])], self.header + 1
+        blocks, after = [Block(range(self.header), [])], self.header + 1
         for at in range(self.header + 1, len(rows)):
             row = rows[at]
             if row == rows[self.header]:
-                blocks.append(_Block(range(after, at), []))
+                blocks.append(Block(range(after, at), []))
             elif not is_comment(row) and any(is_number(self.sheet.cell(at, c)) for c in columns):
                 after = at + 1
                 if self._is_record(at, blocks[0].rows):
@@ -151,55 +140,21 @@ class Sideways:
                     named.setdefault(name, set()).add(row)
         return named
 
-    def _table(self, name: str, labels: Labels, blocks: list[_Block]) -> Table:
-        sheet, keys, blocks = self.sheet, self._keys, [block for block in blocks if block.rows]
-        roles = {role_of(self.names[at]) for at in keys}
-        count = sum(len(block.rows) for block in blocks) * len(labels.texts)
-        check_size(sheet.file, count, count * (len(keys) + 2))
-        years = [set(_YEAR.findall(self._title(block))) for block in blocks]
-        titled = "day" in roles and "year" not in roles and all(len(y) == 1 for y in years)
-        head = [*(self._key_name(at, labels, blocks[0].rows[0]) for at in keys), *["year"] * titled]
-        grid = [*(sheet.rows[at] for at in blocks[0].titles), [*head, labels.role, name]]
-        top, places = len(grid), []
-        for block, year in zip(blocks, years, strict=True):
-            self._check_shape(block.rows, labels)
-            for row, column in _in_order(block.rows, labels, "day" in roles):
-                text, cell = labels.texts[column], sheet.cell(row, column)
-                if is_number(cell) or labels.role in ("day", "week") or not _SPARE.fullmatch(text):
-                    grid.append(
-                        [*(sheet.cell(row, at) for at in keys), *[*year][:titled], text, cell]
-                    )
-                    places.append((row, column))
+    def _table(self, name: str, labels: Labels, blocks: list[Block]) -> Table:
+        blocks = [block for block in blocks if block.rows]
+        return Grid(self.sheet, self.header, self._keys, labels, blocks).unfolded(name)
 
-        def origin(at: int, column: int) -> tuple[int, int | None]:
-            if at < top - 1:
-                return blocks[0].titles[at], column
-            row, own = places[at - top] if at >= top else (self.header, min(labels.texts))
-            if column < len(keys):
-                return row, keys[column]
-            return row if column > len(head) else self.header, own
 
-        table = Table(Rearranged(sheet, grid, origin), top - 1, list(range(top, len(grid))))
-        table.layout, table.is_grid = f"a column for each {labels.role}", True
-        return table
-
-    def _key_name(self, column: int, labels: Labels, row: int) -> str:
-        """The corner of a grid often has no name, or that of the series."""
-        name, cell = self.names[column], self.sheet.cell(row, column)
-        if role_of(name) or column != min(labels.texts) - 1 or labels.role not in ("month", "year"):
-            return name
-        return "year" if re.fullmatch(r"[12]\d{3}([-/]\d\d(\d\d)?)?", cell) else name
-
-    def _check_shape(self, rows: list[int], labels: Labels) -> None:
-        """Between spaces an empty cell leaves no trace, unless it is a month's last."""
-        sheet, width = self.sheet, len(self.names)
-        for at in rows if sheet.delimiter else ():
-            row = sheet.rows[at]
-            short = sheet.delimiter == " " and len(row) <= max(labels.texts)
-            if any(row[width:]) or (short and (labels.role != "day" or len(row) < width - 3)):
-                message = f"{sheet.row_name(at)} has {len(row)} cells, but its header has {width}"
-                advice = f"give `{shortened(row[0])}` one cell for each column, with `-` for none"
-                raise Fault("E312", message, [sheet.place(at)], advice)
+def _with_years(sheet: Sheet, at: int, labels: Labels) -> Labels:
+    """Months may have their year above them, written once for each."""
+    above = [sheet.cell(at - 1, column) if at else "" for column in labels.texts]
+    if labels.role != "month" or not above[0] or not all(YEAR.fullmatch(y) for y in above if y):
+        return labels
+    texts, year = {}, ""
+    for (column, month), cell in zip(labels.texts.items(), above, strict=True):
+        year = cell or year
+        texts[column] = f"{year}-{read_month(month) or month}"
+    return Labels("date", labels.stem, texts)
 
 
 def _heads(sheet: Sheet, at: int, labels: Labels) -> bool:
@@ -208,12 +163,6 @@ def _heads(sheet: Sheet, at: int, labels: Labels) -> bool:
     cells = [[sheet.cell(row, column) for column in labels.texts] for row in below]
     again = labels.role == "date" and any(labels_in(["", *row]) for row in cells[:1])
     return not again and any(sum(map(is_number, row)) > 1 for row in cells)
-
-
-def _in_order(rows: list[int], labels: Labels, days_down: bool) -> list[tuple[int, int]]:
-    if labels.role in ("date", "year") or (labels.role == "month" and days_down):
-        return [(row, column) for column in labels.texts for row in rows]
-    return [(row, column) for row in rows for column in labels.texts]
 
 
 def transposed(sheet: Sheet, names: tuple[str, ...]) -> Table | None:

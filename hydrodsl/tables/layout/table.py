@@ -54,9 +54,11 @@ class Table:
     def notes(self) -> list[tuple[int, str]]:
         """Each row above the data but the header, as one text."""
         above = range(self.rows[0] if self.rows else self.header)
-        if self.header and any(map(is_data, self.sheet.rows[self.header - 1][:1])):
-            above = above[self.header :]  # what stands above is another table
         rows = self.sheet.rows
+        for at in reversed(above[2 : self.header][-300:]):
+            if all(is_data(row[0]) for row in rows[at - 2 : at + 1]):  # another table ends here
+                above = above[at + 1 :]
+                break
         return [(at, " ".join(rows[at][:40])[:400]) for at in above[-300:] if at != self.header]
 
     def cells(self, column: int, rows: list[int]) -> list[str]:

@@ -80,11 +80,11 @@ def _is_usual_mark(value: float, every: Floats, kind: str) -> bool:
         return not (others < (0 if value > -999 else 0.8 * value)).any()
     if len(others) and others.max() < value / 5:
         return True
-    return kind == "series" and value >= 9999 and _leaps(value, every, 2)
+    return kind == "series" and value >= 9999 and _is_measured(others) and _leaps(value, every, 2)
 
 
 def _is_other_mark(value: float, every: Floats, others: Floats, kind: str) -> bool:
-    if len(others) < _ENOUGH or (kind == "price" and -600 < value < 1e5):
+    if not _is_measured(others) or (kind == "price" and -600 < value < 1e5):
         return False
     if value in _SMALL:
         # Far below a column that never comes near to zero.
@@ -102,11 +102,18 @@ def _is_other_mark(value: float, every: Floats, others: Floats, kind: str) -> bo
     )
 
 
+def _is_measured(values: Floats) -> bool:
+    """Among a few round figures, which someone has typed, 999 is more likely "no limit"."""
+    each = np.unique(values[np.isfinite(values)])
+    if not _ENOUGH <= len(each) <= 12:
+        return len(each) > 12
+    typed = [value % 5 == 0 and float(f"{value:.2g}") == value for value in each.tolist()]
+    return 2 * sum(typed) < len(typed)
+
+
 def _leaps(value: float, every: Floats, factor: float) -> bool:
     """Whether, wherever it stands, the rows around it are all that many times less, or more."""
     places, rest = np.flatnonzero(every == value), np.flatnonzero(every != value)
-    if len(set(every[rest[:1000]].tolist())) < _ENOUGH:
-        return False
     near = np.clip(np.searchsorted(rest, places)[:, None] + np.arange(-3, 3), 0, len(rest) - 1)
     around = every[rest[near]]
     apart = (around.max(axis=1) < value / factor) | (around.min(axis=1) > value * factor)

@@ -61,7 +61,9 @@ def _yield(lines: list[str], delimiter: str) -> int:
 def split(file: str, text: str, delimiter: str) -> Sheet:
     marks = text.count(delimiter) if delimiter != " " else 0
     check_size(file, text.count("\n"), marks)
-    padded = any(blank in text for blank in '"' + _BLANKS.replace("\n", ""))
+    edges = (f" {delimiter}", f"{delimiter} ", " \n", "\n ", ' "', '" ')
+    blanks = (*_BLANKS.replace("\n", "").replace(" ", "").replace(delimiter, ""), *edges)
+    padded = text[:1] == " " or text[-1:] == " " or any(blank in text for blank in blanks)
     rows, numbers, cells = [], [], 0
     for number, row in _records(file, text.split("\n"), delimiter):
         cells += len(row)
@@ -70,7 +72,7 @@ def split(file: str, text: str, delimiter: str) -> Sheet:
         if padded:
             row = [cell.strip(_BLANKS) for cell in row]
         if any(row):
-            rows.append(row)
+            rows.append(row[:])  # a copy has no spare room
             numbers.append(number)
     return Sheet(file, rows, numbers, delimiter, text=text)
 
@@ -88,6 +90,7 @@ def _records(file: str, lines: list[str], delimiter: str) -> Iterator[tuple[int,
             row = all_quoted
         elif '"' in line:
             row, taken = _quoted(file, lines, at, delimiter)
+            row = [cell.strip(_BLANKS) for cell in row]
         elif delimiter == "|" and not line.strip("|-: "):  # the rule under a Markdown header
             row = []
         else:

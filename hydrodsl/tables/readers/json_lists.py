@@ -4,18 +4,24 @@ import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from hydrodsl.diagnostics import Label, Span
 from hydrodsl.tables.fault import Fault
-from hydrodsl.tables.readers.sheet import Sheet, Typed, check_size
+from hydrodsl.tables.readers.sheet import MOST_ROWS, Sheet, Typed, check_size
 from hydrodsl.tables.spelling.dates import read_stamp
 
 Record = dict[str, str]  # by dotted path
 Lists = dict[str, list[tuple[Record, list[Record]]]]  # by path: what stands around each, and it
 
+_MOST_AROUND = 100  # fields
 _START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 _NAMES = re.compile(r"col|field|header|name", re.IGNORECASE)
+
+
+class _TooLong(Exception):
+    """Carries the length of a list."""
 
 
 def is_json(text: str) -> bool:
@@ -29,6 +35,8 @@ def json_sheets(file: str, text: str) -> list[Sheet]:
         _gather({"": _parsed(file, text)}, "", {}, lists)
     except RecursionError:
         raise Fault("E302", f"the JSON of `{file}` is nested too deeply") from None
+    except _TooLong as error:
+        check_size(file, error.args[0], 0)
     sheets, cells = [], 0
     for path, groups in lists.items():
         own = list(dict.fromkeys(key for _, rows in groups for row in rows for key in row))
@@ -66,7 +74,8 @@ def _gather(node: dict[str, Any], path: str, around: Record, lists: Lists) -> Re
     fields: Record = {}
     nested = list(_split(node, "", fields))
     if nested:
-        around = around | {_joined(path, key): cell for key, cell in fields.items()}
+        own = islice(fields.items(), max(_MOST_AROUND - len(around), 0))
+        around = around | {_joined(path, key): cell for key, cell in own}
     for key, items in nested:
         inner = _joined(path, key)
         lists[inner].append((around, [_gather(item, inner, around, lists) for item in items]))
@@ -79,6 +88,8 @@ def _split(node: dict[str, Any], path: str, fields: Record) -> Iterator[tuple[st
     dated: dict[str, dict[str, Any]] = defaultdict(dict)
     for key, value in node.items():
         name = _joined(path, key)
+        if isinstance(value, list | dict) and len(value) > MOST_ROWS:
+            raise _TooLong(len(value))
         if isinstance(value, dict) and value and _is_date(next(iter(value))):
             for day, item in value.items():
                 dated[day] |= item if isinstance(item, dict) else {key or "value": item}
@@ -116,7 +127,7 @@ def _named_rows(rows: list[list[Any]], node: dict[str, Any]) -> list[dict[str, A
             if all(isinstance(name, str) for name in names):
                 break
     else:
-        names = ["time", "value"] if width == 2 else [f"column {n + 1}" for n in range(width)]
+        names = ["time", "column 2"] if width == 2 else [f"column {n + 1}" for n in range(width)]
         if all(type(cell) is str and not cell[:1].isdigit() for cell in rows[0]):
             names, *rows = rows
     records = [dict(zip(names, row, strict=False)) for row in rows]

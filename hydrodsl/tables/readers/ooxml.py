@@ -11,12 +11,13 @@ from hydrodsl.tables.readers.sheet import check_size
 
 _C = rb"<(?:\w+:)?c\s"
 _FILLED = re.compile(_C + rb"""[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
+_UNPLACED = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^<>]*\br=))")
 _CELL = re.compile(
     _C + rb"([^<>]*)(?<!/)>\s*(?:(<(?:\w+:)?f\b[^<>]*)>([^<]*)(?:</(?:\w+:)?f>)?\s*)?"
     rb"(?:<(?:\w+:)?v>([^<]*))?"
 )
 _PLACE = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)""")
-_ODD = re.compile(rb"""[<:]f[ >/]|t=["']e["']""")
+_ODD = (b"<f", b":f", b't="e"')  # a piece without these has no formula or error
 _PIECE = 1 << 22
 
 
@@ -44,15 +45,21 @@ class Package:
     def is_set(self, setting: str) -> bool:
         return self._settings.get(setting) in ("1", "true")
 
-    def check_extent(self, file: str, sheet: str) -> None:
-        """One stray cell in a far corner would have calamine fill all that lies between."""
+    def check_extent(self, file: str, sheet: str) -> bool:
+        """One stray cell in a far corner would have calamine fill all that lies between.
+
+        False if some cell does not give its place, so that the extent is not known.
+        """
         height = width = 0
         for piece in self._pieces(sheet):
+            if _UNPLACED.search(piece):
+                return False
             if places := _FILLED.findall(piece):
                 columns, rows = zip(*places, strict=True)
                 height = max(height, *map(int, set(rows)))
                 width = max(width, *map(_column, set(columns)))
                 check_size(file, height, height * width)
+        return True
 
     def unread(self, sheet: str) -> dict[tuple[int, int], str]:
         """By row and column from 0, the errors, and the formulas that were never computed.
@@ -62,7 +69,7 @@ class Package:
         found: dict[tuple[int, int], str] = {}
         zeros: dict[tuple[int, int], str] = {}
         computed = not self.is_set("fullCalcOnLoad")
-        for piece in filter(_ODD.search, self._pieces(sheet)):
+        for piece in (p for p in self._pieces(sheet) if any(sign in p for sign in _ODD)):
             for said, has_formula, formula, value in _CELL.findall(piece):
                 error = b't="e"' in said
                 if has_formula and value not in (b"", b"0"):

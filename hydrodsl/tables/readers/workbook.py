@@ -54,12 +54,11 @@ class Workbook:
     def _read(self, name: str | None) -> list[str]:
         package = self._package
         with self._reading():
-            if package is None:
-                self._names, found = _read_apart(self._data, name)
-            else:
-                for title in package.visible if name is None else [name]:
-                    package.check_extent(self._file, title)
+            titles = [name] if name is not None else package.visible if package else []
+            if package and all(package.check_extent(self._file, title) for title in titles):
                 self._names, found = grids.read(self._data, name, MOST_CELLS)
+            else:
+                self._names, found = _read_apart(self._data, name)
             for title, grid in found.items():
                 check_size(self._file, len(grid or ()), MOST_CELLS + 1 if grid is None else 0)
                 if title not in self._sheets:
@@ -95,7 +94,7 @@ class Workbook:
 
 
 def _read_apart(data: bytes, name: str | None) -> tuple[list[str], dict[str, grids.Grid | None]]:
-    """In a process of its own, since the extent of these formats cannot be checked beforehand."""
+    """In a process of its own, where the extent of the sheets cannot be checked beforehand."""
     asked = marshal.dumps(([str(path) for path in sys.path], data, name, MOST_CELLS))
     command = [sys.executable, "-I", "-S", grids.__file__]
     done = subprocess.run(command, input=asked, capture_output=True, check=True, timeout=_LONGEST)

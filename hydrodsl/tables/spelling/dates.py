@@ -43,6 +43,7 @@ _CLOCK = re.compile(  # `2A:00` and `2B:00` are the doubled hour of autumn
 _AFTER_START = re.compile(r"\s[-–]\s.*|\suhr$|\shrs?$")
 _CLOCKS = re.compile(r"(\d\d?[ab]?:\d\d) ?[-–~～] ?\d\d?[ab]?:\d\d")
 _HOURS = re.compile(r"(\d\d?)([ab]?)\s?[-–]\s?(\d\d?)[ab]?(?: ?h)?")
+_DAY_AND_CLOCK = re.compile(r"([\d./-]{6,10})[ T](\d\d?:[\d:.+Z-]{2,18})(?: - .*)?", re.ASCII)
 _WEEK = r"(?:w|wk|week|kw|uke|vecka|semaine|semana) ?(\d\d?)"
 _BARE_HOUR = re.compile(r"^(\d+[-/.]\d+[-/.]\d+)[t ](\d\d?)(?:\.(\d\d))?$")
 
@@ -112,6 +113,11 @@ def read_stamp(cell: str) -> Stamp | None:
     """A date that no one would take for a number. Of a range, its start."""
     if len(cell) > 80:
         return None
+    # Most times are a day and a clock, each of which comes up again and again.
+    if (found := _DAY_AND_CLOCK.fullmatch(cell)) and (clock := read_clock(found[2])):
+        day = _read_day(found[1])
+        if day is not None and day.precision == "day":
+            return Stamp(day.numbers, day.order, day.short_year, "time", *clock)
     text = cell.lower()
     if not text.isascii():
         text = re.sub("[上中下]旬", lambda found: f"{10 * CHINESE_DEKADS[found[0]] - 9}日", text)

@@ -21,9 +21,10 @@ def plain(text: str) -> str:
     return "".join(c for c in letters if not unicodedata.combining(c))
 
 
-def words(name: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
     """Those of `Hour_Ending (UTC)` or `HourEndingUTC`, made plain."""
-    return re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:500])))
+    return tuple(re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:500]))))
 
 
 _ROLES = {
@@ -61,7 +62,7 @@ _SUMMARY = re.compile(
     r"|итого|всего|среднее|合计|总计|平均|合計|합계):?"
 )
 _UNITS = re.compile(
-    r"\b(?:units?|unitcode|uom|einheit|unite|unidade?|unita|enhet|jednostka)\b|单位|単位"
+    r"\b(?:units?|unitcode|uom|\w*einheit|unite|unidade?|unita|enhet|jednostka)\b|单位|単位"
 )
 
 
@@ -75,6 +76,8 @@ def role_of(name: str) -> str | None:
     parts = [word for word in words(bare) if word not in _IDLE]
     if len(parts) == 2 and parts[0] != "to" and _ROLE_OF.get(parts[1]) == "date":
         return "time"  # `Start Date`, `MESS_DATUM`
+    if 1 < len(parts) < 4 and _ROLE_OF.get(parts[0]) == "date":
+        return "time"  # `date_obs`
     return "time" if bare.endswith(("日期", "时间")) else _ROLE_OF.get("_".join(parts))
 
 
@@ -85,6 +88,11 @@ def names_an_end(name: str) -> bool:
 
 def names_a_start(name: str) -> bool:
     return bool(_STARTS.search(" ".join(words(name))))
+
+
+def names_an_edit(name: str) -> bool:
+    """As `last_modified` does: it is the time of the entry, and not of its value."""
+    return bool(re.search(r"modif|changed|updat|creat|issue|publi[sc]|retriev", name.lower()))
 
 
 def names_a_unit(name: str) -> bool:

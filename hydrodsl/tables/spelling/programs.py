@@ -36,13 +36,12 @@ _RULES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
         lambda found: str(_ERAS[found[1]] + int(found[2])),
     ),
 ]
-_COMPILED = [(re.compile(pattern), ordinary) for pattern, ordinary in _RULES]
 
 
 def respelt(text: str) -> str:
     """The text is in lower case."""
     if re.fullmatch(r"(?!(?:19|20)\d\d-\d{3})[rhs]?\d+[-/.]\d+|[-+.,\d]{1,7}", text):
         return text  # a number or a code, for all that it shows
-    for pattern, ordinary in _COMPILED:
-        text = pattern.sub(ordinary, text)
+    for pattern, ordinary in _RULES:
+        text = re.sub(pattern, ordinary, text)
     return text

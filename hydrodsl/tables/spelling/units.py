@@ -51,7 +51,7 @@ _MULTIPLES = {
     r"\b1[, ]000\b": "1e3",
     r"\b(1e\+?\d\d?|10+)(?=[a-z])": r"\1 ",
 }
-_RESPELLINGS = [(re.compile(a, re.IGNORECASE), b) for a, b in (_WORDS | _MULTIPLES).items()]
+
 _TIMES = r"(?<![\w.])(1e[-+]?\d\d?|10{2,12}|0\.0{0,5}1)(?![\d.])"
 _UNIT = r"(?:[^\W\d_][^\W_]*|[%¤$])(?:/[^\W_]+){0,2}"
 _PHRASE = re.compile(
@@ -65,8 +65,8 @@ def ordinary(text: str) -> str:
     text = re.sub(r"(?<=10)(?=[⁰¹²³⁴-⁹⁻])", "^", text[:400])
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("_", " ")
     text = re.sub(r"(?<![^\W\d])[x×](?=1[0e])", "x ", text)
-    for pattern, spelling in _RESPELLINGS:
-        text = pattern.sub(spelling, text)
+    for pattern, spelling in (_WORDS | _MULTIPLES).items():
+        text = re.sub(pattern, spelling, text, flags=re.IGNORECASE)
     return re.sub(r"(?<=[\u4e00-\u9fff])(?=[万亿][mk])", " ", text)
 
 

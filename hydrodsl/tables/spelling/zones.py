@@ -57,6 +57,10 @@ def zone_in(text: str) -> Zone | None:
     if found and (zone := read_zone(found[0])) is not None:
         return zone
     named = set(words(text)) - {"z"}
+    if found := re.search(r"(?:\b[A-Z][a-z]+ ){2,3}Time\b", text):  # `Pacific Standard Time`
+        initials = "".join(word[0] for word in words(found[0]))
+        named |= {"utc"} if "Universal" in found[0] else {initials[-3:], initials}
+        named -= {"est"} if initials in ("cest", "aest", "eest", "west") else set()
     for place, spellings in _PLACES.items():
         if any(named.issuperset(names.split()) for names in spellings.split(",")):
             return named_zone(place)

@@ -8,7 +8,7 @@ from hydrodsl.tables.fault import UNCOMPUTED, Fault, shortened
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.spelling.dates import Stamp, read_clock, read_month, read_stamp, read_week
 from hydrodsl.tables.spelling.dates import read_numeric_stamp as read_numeric
-from hydrodsl.tables.spelling.names import fold, names_an_end, role_of, words
+from hydrodsl.tables.spelling.names import fold, names_an_edit, names_an_end, role_of, words
 from hydrodsl.tables.spelling.zones import read_zone
 
 TWO_YEARS = re.compile(r"([12]\d{3}) ?[-/–] ?(?:[12]\d)?\d\d")  # a water year, as `2020/21`
@@ -56,6 +56,7 @@ def find_time_columns(
         if column in excluded or not cells:
             continue
         role, title = roles[column] if column < len(roles) else None, table.title(column)
+        role = "time" if fold(title) in ("t", "ts", "dt", "x") and is_epoch(cells) else role
         kind = "zone" if _is_zone(cells, title) else _kind(cells, role, column == 0)
         if kind == "date":
             dates.append(column)
@@ -63,6 +64,7 @@ def find_time_columns(
             others.append(column)
         elif kind not in parts or (kind == "clock" and names_an_end(table.title(parts[kind]))):
             parts[kind] = column
+    dates = [at for at in dates if not names_an_edit(table.title(at))] or dates
     if table.sheet.own_columns and any(at < table.sheet.own_columns for at in dates):
         dates = [at for at in dates if at < table.sheet.own_columns]
     if named is not None:
@@ -72,6 +74,12 @@ def find_time_columns(
         column = parts.get("unknown", parts.get("foreign", 0))
         raise not_a_date(table, next(r for r in rows if table.sheet.cell(r, column)), column)
     return TimeColumns(tuple(dates), parts, tuple(others[:12]))
+
+
+def month_of_day(cell: str) -> int | None:
+    """Of a day without a year, such as `01-Jan` or `Jan 1`."""
+    found = re.fullmatch(r"\d\d?[-./ ]*([^\W\d]{3,})|([^\W\d]{3,})[-./ ]*\d", cell)
+    return read_month(found[1] or found[2]) if found else None
 
 
 def _is_zone(cells: list[str], title: str) -> bool:
@@ -105,6 +113,8 @@ def _kind(cells: list[str], role: str | None, is_first: bool) -> str | None:
         return "clock"
     if role == "month" or (role in (None, "date", "time") and all(map(read_month, cells))):
         return "unknown" if mostly(_has_year) else "month"
+    if role in (None, "day") and all(map(month_of_day, cells)):
+        return "month and day"
     if role in ("date", "time") and all(_is_year(c) and _has_year(c) for c in cells):
         return "year"
     if role in ("date", "time"):
@@ -117,7 +127,8 @@ def _kind(cells: list[str], role: str | None, is_first: bool) -> str | None:
     ):
         return "foreign"
     if role in ("year", "water year"):
-        return "year" if mostly(_is_year) else None
+        decimal = mostly(re.compile(r"(19|20)\d\d[.,]\d+").fullmatch)
+        return "year" if mostly(_is_year) else "unknown" if decimal else None
     return role
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from hydrodsl.arrays import Ints, Mask
 from hydrodsl.tables.fault import Fault, shortened
-from hydrodsl.tables.spacing import is_even, show
-from hydrodsl.tables.spelling.dates import Stamp
+from hydrodsl.tables.spacing import distinct, is_even, show
+from hydrodsl.tables.spelling.dates import DAY, Stamp
 from hydrodsl.tables.time.calendars import midnights_near
 from hydrodsl.tables.time.columns import not_a_date
 from hydrodsl.tables.time.timeline import Timeline
@@ -15,10 +15,12 @@ from hydrodsl.tables.time.timeline import Timeline
 _ORDERS = {"dmy": [2, 1, 0], "mdy": [2, 0, 1], "ymd": [0, 1, 2]}
 
 
-def settle_order(timeline: Timeline, stamps: list[Stamp], order: str | None, year: int) -> Ints:
+def settle_order(
+    timeline: Timeline, stamps: list[Stamp], order: str | None, year: int, by_hour: bool
+) -> Ints:
     """Midnight of each row's day, in the one order of day and month that the column allows.
 
-    So far the timeline holds only the times of day.
+    So far the timeline holds only the times of day. A table that goes `by_hour` skips no days.
     """
     loose = [stamp for stamp in stamps if stamp.order != "ymd"]
     short = bool(loose) and all(stamp.short_year for stamp in loose)
@@ -33,6 +35,8 @@ def settle_order(timeline: Timeline, stamps: list[Stamp], order: str | None, yea
     if "dmy" in possible and all(stamp.order == "dmy" for stamp in loose):
         possible.pop("mdy", None)
     even = {n: d for n, d in possible.items() if is_even(d + timeline.times, timeline.precision)}
+    if by_hour:
+        even = {n: d for n, d in even.items() if (np.diff(distinct(d)) == DAY).all()} or even
     (first, days), *others = (even or possible).items()
     for second, other in others:
         if (days != other).any():

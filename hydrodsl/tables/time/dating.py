@@ -15,7 +15,7 @@ from hydrodsl.tables.time.columns import TimeColumns
 from hydrodsl.tables.time.daylight import looks_like_clock_change
 from hydrodsl.tables.time.days import from_dates
 from hydrodsl.tables.time.hours import with_hours
-from hydrodsl.tables.time.parts import from_parts, with_days
+from hydrodsl.tables.time.parts import as_weeks, from_parts, with_days
 from hydrodsl.tables.time.stamps import as_stated
 from hydrodsl.tables.time.timeline import Timeline
 from hydrodsl.tables.time.zones import with_stated_zone
@@ -31,7 +31,8 @@ def read_timeline(
 
     def read(dates: list[int]) -> Timeline:
         found = [from_dates(table, rows, at, options.dates, near_year, hours) for at in dates]
-        return _completed(with_days(_only(found), parts), columns, options, len(dates) < 2)
+        days = as_weeks(with_days(_only(found), parts), parts)
+        return _completed(days, columns, options, len(dates) < 2)
 
     dates = [at for at in columns.dates if len(set(table.cells(at, rows)) - {""}) > 1]
     if not dates and (len(rows) == 1 or hours is not None):

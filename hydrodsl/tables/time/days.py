@@ -51,7 +51,7 @@ def from_dates(
     precision: Precision = "time" if "time" in kinds else "day" if "day" in kinds else "month"
     seconds = np.array([stamp.seconds for stamp in stamps])
     timeline = replace(timeline, times=seconds, precision=precision)
-    days = settle_order(timeline, stamps, order, near_year)
+    days = settle_order(timeline, stamps, order, near_year, hours is not None)
     timeline = timeline.at(days, seconds, [stamp.offset for stamp in stamps])
     return replace(timeline, stamps="start") if is_range(cells[0]) else timeline
 

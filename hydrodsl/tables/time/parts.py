@@ -76,6 +76,18 @@ def with_days(months: Timeline, parts: dict[str, int]) -> Timeline:
     return _existing(daily, *midnights(year + 1970, month + 1, day), "a day of the month")
 
 
+def as_weeks(days: Timeline, parts: dict[str, int]) -> Timeline:
+    """Sundays that stand beside the number of the ISO week that they end are that week."""
+    if "week" not in parts or (days.times % (7 * DAY) != 3 * DAY).any():
+        return days
+    thursdays = (days.times - 3 * DAY).astype("datetime64[s]")
+    weeks = (thursdays - thursdays.astype("datetime64[Y]")).astype(np.int64) // (7 * DAY) + 1
+    cells = days.table.cells(parts["week"], days.rows.tolist())
+    if [*map(read_part, cells)] != weeks.tolist():
+        return days
+    return replace(days, times=days.times - 6 * DAY, is_weekly=True, stamps="end")
+
+
 def _existing(timeline: Timeline, times: Ints, valid: Mask, what: str) -> Timeline:
     if not valid.all() and not (timeline.table.is_grid and valid.any()):
         raise not_a_date(timeline.table, int(timeline.rows[valid.argmin()]), timeline.column, what)

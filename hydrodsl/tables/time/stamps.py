@@ -33,11 +33,7 @@ def as_stated(timeline: Timeline, given: str | None, named: bool) -> Timeline:
     if (closed := _closed(timeline.times)) is not None:
         return _from_ends(replace(timeline, times=closed))
     title, timed = timeline.table.title(timeline.column), timeline.precision == "time"
-    if (
-        given
-        or timeline.up_to_midnight
-        or (named and names_an_end(title) and _gap(timeline) <= 7 * DAY)
-    ):
+    if given or timeline.up_to_midnight or (named and names_an_end(title)):
         return _from_ends(timeline)
     if names_a_start(title) or not named:
         return replace(timeline, stamps="start")
@@ -104,12 +100,14 @@ def _closed(times: Ints) -> Ints | None:
 
 
 def _from_ends(timeline: Timeline) -> Timeline:
-    times, gap = timeline.times, _gap(timeline)
-    last_days = timeline.precision != "time"  # a period's last day belongs to it
-    if gap > 7 * DAY:  # the spacing itself shows months and dekads that bear their last day
-        late = not (times % DAY).any() and not last_days
+    times, timed = timeline.times, timeline.precision == "time"
+    spacing = find_spacing(distinct(times), timeline.precision)
+    if spacing is None or spacing.unit != "second" or _gap(timeline) > 400 * DAY:
+        # Months and dekads show by their spacing that they bear their last day.
+        late = timed and not (times % DAY).any() and not (spacing and spacing.by_last_day)
         return replace(timeline, times=times - DAY * late, stamps="end")
-    return replace(timeline, times=times - _lengths(times) + DAY * last_days, stamps="end")
+    # A period's last day belongs to it.
+    return replace(timeline, times=times - _lengths(times) + DAY * (not timed), stamps="end")
 
 
 def _lengths(ends: Ints) -> Ints:

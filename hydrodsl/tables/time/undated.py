@@ -7,6 +7,7 @@ from hydrodsl.tables.fault import Fault, shortened
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.spacing import Spacing, show
 from hydrodsl.tables.spelling.dates import DAY, read_clock, read_month
+from hydrodsl.tables.time.columns import month_of_day
 from hydrodsl.tables.time.parts import read_part
 
 _IN_A_YEAR = {"week": (52, 53), "day": (365, 366), "dekad": (36,)}
@@ -39,12 +40,12 @@ def rows_for_steps(
 
 def _label(cell: str) -> int | None:
     clock = read_clock(cell)
-    return clock[0] if clock else read_part(cell)
+    return clock[0] if clock else month_of_day(cell) or read_part(cell)
 
 
 def _counts_down(table: Table, rows: list[int], labels: dict[str, int]) -> bool:
     for role, column in labels.items():
-        if role in ("zone", "period"):
+        if role in ("zone", "period", "month and day"):
             continue
         values = [_label(cell) for cell in table.cells(column, rows)]
         changes = set() if None in values else set(np.diff(np.array(values)).tolist())
@@ -57,8 +58,10 @@ def _counts_down(table: Table, rows: list[int], labels: dict[str, int]) -> bool:
 
 def _expected(steps: Ints) -> dict[str, Ints]:
     middles = (steps[:-1] + np.diff(steps) // 2).astype("datetime64[s]")
+    months = middles.astype("datetime64[M]").astype(int) % 12 + 1
     return {
-        "month": middles.astype("datetime64[M]").astype(int) % 12 + 1,
+        "month": months,
+        "month and day": months,
         "clock": steps[:-1] % DAY,
         "week": (middles - middles.astype("datetime64[Y]")).astype(int) // (7 * DAY) + 1,
         "day": (middles - middles.astype("datetime64[Y]")).astype(int) // DAY + 1,

@@ -30,7 +30,7 @@ def with_stated_zone(timeline: Timeline, columns: TimeColumns, given: tzinfo | N
         zones = [*map(read_zone, table.cells(parts["zone"], timeline.rows.tolist()))]
         if not isinstance(zone := zones[0], tzinfo) and (len(set(zones)) > 1 or given is None):
             offsets = [z if isinstance(z, int) else UNSTATED for z in zones]
-            return replace(timeline, offsets=np.array(offsets))
+            return replace(timeline, offsets=np.array(offsets), is_local=any(offsets))
     own = [timeline.column, *(parts[role] for role in ("clock", "hour") if role in parts)]
     texts = [table.title(at) for at in own]
     texts += [table.sheet.cell(row, at) for at in own for row in table.captions(at)]

@@ -68,6 +68,11 @@ BY_MONTH = {
     "two rows of time": text(
         ["year", 2023, 2024, 2024], ["month", 12, 1, 2], ["flow", 2312, 2401, 2402]
     ),
+    "years over months": text(
+        ["", 2023, 2024, ""], ["", "Dec", "Jan", "Feb"], ["flow", 2312, 2401, 2402], ["b", 0, 0, 0]
+    ),
+    "initials": text(["flow"], ["Year", *"JFMAMJJASOND"], *years(2023, 2024)),
+    "details above": "Gauge:;Mill\n2023-12;2312\n2024-01;2401\n2024-02;2402\n",
     "no header": text(["2023-12", 2312], ["2024-01", 2401], ["2024-02", 2402]),
     "title alone": text(["flow"], ["2023-12", 2312], ["2024-01", 2401], ["2024-02", 2402]),
     "bare numbers": text([2312], [2401], [2402]),
@@ -163,6 +168,11 @@ def test_hours_across_on_the_days_that_clocks_change(file, labels, day, cells):
     assert table.series(steps(day, len(values), "h"), timezone="Europe/Berlin") == values
 
 
+def test_a_title_may_give_the_date_of_the_hours(file):
+    table = file(text(["2024-02-13"], ["Node", *range(1, 25)], ["flow", *range(1, 25)]))
+    assert table.series(steps("2024-02-13T22", 2, "h")) == [23, 24]
+
+
 def test_a_fault_points_at_the_cell_in_the_file(file):
     fault = refusal(file(BY_MONTH["title"].replace("2401", "n/a")).series, WINTER)
     assert (fault.code, fault.related[0].span.line, fault.related[0].span.column) == ("E313", 4, 6)
@@ -184,6 +194,7 @@ def test_a_name_that_the_table_lacks_takes_its_only_series_with_a_warning(file):
         (BY_MONTH["title"].replace("2401", "24,01"), "flow", "E312", "15 cells"),
         ("date,site,q\n2024-01,flow,1\n2024-02,flow,2\n", "flow", "E311", 'where "site" = "flow"'),
         (",level\n2023-12,1\n2024-01,2\n2024-02,3\n", "flow", "E311", "`level`"),
+        ("month,level\n# a\n2023-12,1\n2024-01,2\n", "flow", "E311", "`level`"),
         ("2023-12,1,4\n2024-01,2,5\n2024-02,3,6\n", "flow", "E311", "`column 3`"),
     ],
 )

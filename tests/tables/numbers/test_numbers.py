@@ -124,6 +124,7 @@ def test_nines_among_large_flows_are_told_by_their_neighbours(file, size):
         (-120, GAUGED, False),
         (-1, [5.5, 3.1, 0.4, 2.2, 8, 9.3], False),
         (-777, [*GAUGED, -310.5], False),
+        (999, [50, 60, 80, 100, 120], False),
         (777, GAUGED, False),
         (3456, GAUGED, False),
         (1_000_000, GAUGED, False),

@@ -35,6 +35,7 @@ SHAPES = {
         "value-columns": [{"name": "date-time"}, {"name": "flow"}],
         "values": [*zip(MILLISECONDS, FLOWS, strict=True)],
     },
+    "bare pairs": {"series": [*zip(MILLISECONDS, FLOWS, strict=True)]},
     "header row": [["date", "flow"], *PAIRS],
     "by date": {"parameter": {"flow": {d.replace("-", ""): f for d, f in PAIRS}}},
     "by epoch": {"flow": dict(zip(map(str, MILLISECONDS), FLOWS, strict=True))},
@@ -76,8 +77,9 @@ def test_two_lists_with_the_field_need_a_choice(file):
         (json.dumps(RECORDS)[:-9], "E301", "JSON"),
         ('{"error": "no such station"}', "E311", "JSON"),
         ("[" * 100_000, "E302", "nested"),
+        ('{"flow": [' + '"",' * 2_000_000 + "1]}", "E302", "rows"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_faults(file, content, code, words):
     fault = refusal(file(content).series, EDGES)

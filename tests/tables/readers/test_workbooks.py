@@ -112,6 +112,10 @@ def test_an_error_in_the_last_row_does_not_shorten_a_curve(file):
     assert (fault.code, "#DIV/0!" in fault.message) == ("E313", True)
 
 
+def test_cells_need_not_give_their_place(file):
+    assert file(edited(workbook(A=CELLS), (r'<c r="\w+"', "<c"))).series(QUARTER) == FLOWS
+
+
 def test_a_small_file_cannot_ask_for_a_huge_sheet(file):
     corner = edited(workbook(A=CELLS), ('r="B4"', 'r="XFD1048576"'))
     assert refusal(file(corner).columns, "flow").code == "E302"

@@ -111,6 +111,29 @@ def test_whole_days_that_miss_the_first_step_bear_their_ends(file):
     assert table.series(steps("2024-02-13", 2, "D")) == [12.5, 36.5]
 
 
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "2024-02-01 00:00|2024-03-01 00:00|2024-04-01 00:00",
+        "2024-01-31 00:00|2024-02-29 00:00|2024-03-31 00:00",
+        "31JAN2024 2400|29FEB2024 2400|31MAR2024 2400",
+    ],
+)
+def test_months_that_bear_their_end(file, labels):
+    assert file(dated(labels.split("|"), "period end")).series(steps("2024-02", 2, "M")) == [2, 3]
+
+
+def test_the_time_of_an_entry_does_not_date_its_row(file):
+    labels = [f"{t:%F %H:%M};{t - timedelta(minutes=5):%F %H:%M}" for t in [FIRST, *ends()]]
+    assert file(dated(labels, "time;last_changed")).series(HOURS) == [23, 24, 25, 26]
+
+
+def test_days_without_a_year_are_held_against_the_steps(file):
+    table = file(dated(["01-Jan", "02-Jan"], "Day"))
+    table.series(steps("2025-07-01", 2, "D"))
+    assert [warning.code for warning in table.tables.warnings] == ["W303"]
+
+
 def test_middles_can_be_stated(file):
     hours = file(dated(["2024-01-01 00:30", "2024-01-01 01:30"]))
     assert hours.series(steps("2024-01-01", 2, "h"), stamps="middle") == [1, 2]
@@ -220,6 +243,7 @@ def test_starts_and_ends_in_two_columns_pass_the_doubled_hour(file):
         ("", "HourUTC", "{}", 0),
         ("", "GMT", "{}", 0),
         ("", "Date Time, GMT-07:00", "{}", -7),
+        ("", "Time (Pacific Standard Time)", "{}", -8),
         ("", "Zeit [MEZ]", "{}", 1),
         ("", "MTU (CET/CEST)", "{}", 2),
         ("", "t;tz_cd", "{};PDT", -7),
@@ -283,6 +307,7 @@ def test_three_lost_quarters_are_no_hour(file):
         ("År;Uke", "2020;52|2020;53|2021;1"),
         ("iso_week;iso_year", "52;2020|53;2020|1;2021"),
         ("Jahr;KW", "2020;52|;53|2021;1"),
+        ("date;week", "2020-12-27;52|2021-01-03;53|2021-01-10;1"),
         ("week", "2020-52|2020-53|2021-01"),
         ("Vecka", "202052|202053|202101"),
         ("x", "Week 52 2020|Week 53 2020|Week 1 2021"),
