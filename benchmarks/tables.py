@@ -106,7 +106,7 @@ def main(folder: Path) -> None:
         costs, path = [], folder / name
         sizes = [
             size // 2 if path.suffix == ".xlsx" else size for size in SIZES
-        ]  # its limit is near
+        ]  # a million pass the limit
         for count in sizes:
             apart("write", path, count)
             costs.append(apart("hydrodsl", path, count))

@@ -179,7 +179,10 @@ def transposed(sheet: Sheet, names: tuple[str, ...]) -> Table | None:
     if kept[0] not in wanted and not any(is_data(cell) or read_month(cell) for cell in top[1:]):
         return None  # an ordinary table, in which the name is a value
     check_size(sheet.file, width, width * len(kept))
-    grid = [[sheet.cell(at, column) for at in kept] for column in range(width)]
-    table = Table(Rearranged(sheet, grid, lambda row, at: (kept[min(at, len(kept) - 1)], row)), 0)
+    columns = [column for column in range(width) if any(sheet.cell(at, column) for at in kept)]
+    grid = [[sheet.cell(at, column) for at in kept] for column in columns]
+    table = Table(
+        Rearranged(sheet, grid, lambda row, at: (kept[min(at, len(kept) - 1)], columns[row])), 0
+    )
     table.layout = "a row for each name"
     return table

@@ -213,7 +213,7 @@ def test_columns_without_names_go_by_their_number(file):
 
 
 def test_a_curve_may_lie_in_rows(file):
-    assert file("storage,1,2,3\nlevel,5,7,8\n").columns("storage", "level") == [
+    assert file("storage,1,2,3,\nlevel,5,7,8,\n").columns("storage", "level") == [
         [1, 2, 3],
         [5, 7, 8],
     ]
