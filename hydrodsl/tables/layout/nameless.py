@@ -34,7 +34,14 @@ def without_header(sheet: Sheet, names: tuple[str, ...]) -> Table | None:
         return None
     header = [role or f"column {at + 1}" for at, role in enumerate(roles)]
     strange = [name for name in names if fold(name) not in header]
-    if len(values) == 1 and strange == [names[0]] and fold(names[0])[:7] != "column ":
+    # Without times, `1,3` may be two columns, and a number asked for may be a slip for the first.
+    doubtful = not any(roles) and (is_number(names[0]) or all("," in row[0] for row in sample))
+    if (
+        len(values) == 1
+        and not doubtful
+        and strange == [names[0]]
+        and fold(names[0])[:7] != "column "
+    ):
         header[values[0]] = names[0]
     grid = [*sheet.rows[:first], header, *sheet.rows[first:]]
     table = Table(Rearranged(sheet, grid, lambda at, column: (at - (at > first), column)), first)

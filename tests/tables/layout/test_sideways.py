@@ -195,6 +195,8 @@ def test_a_name_that_the_table_lacks_takes_its_only_series_with_a_warning(file):
         ("date,site,q\n2024-01,flow,1\n2024-02,flow,2\n", "flow", "E311", 'where "site" = "flow"'),
         (",level\n2023-12,1\n2024-01,2\n2024-02,3\n", "flow", "E311", "`level`"),
         ("month,level\n# a\n2023-12,1\n2024-01,2\n", "flow", "E311", "`level`"),
+        ("007,7\n1,3\n2,4\n", "flow", "E311", "no column `flow`"),
+        ("1983\n1\n2\n", "1984", "E311", "no column `1984`"),
         ("2023-12,1,4\n2024-01,2,5\n2024-02,3,6\n", "flow", "E311", "`column 3`"),
     ],
 )
