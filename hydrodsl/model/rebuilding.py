@@ -21,7 +21,7 @@ def rebuilt(part: Part, change: Change) -> Part:
         if not is_dataclass(value) or isinstance(value, type):
             return value if value is None else change(value, mark)
         if id(value) not in done:
-            new = {name: visit(getattr(value, name), own) for name, own in _marks(type(value))}
+            new = {name: visit(getattr(value, name), own) for name, own in marks(type(value))}
             new = {name: item for name, item in new.items() if item is not getattr(value, name)}
             done[id(value)] = change(replace(value, **new) if new else value, mark)
         return done[id(value)]
@@ -30,8 +30,22 @@ def rebuilt(part: Part, change: Change) -> Part:
     return found
 
 
+def parts_of(whole: Any, kind: type[Part]) -> list[Part]:
+    """All of a kind within it, each once, and after those inside it."""
+    found: list[Part] = []
+
+    def note(value: Any, _: str) -> Any:
+        if isinstance(value, kind):
+            found.append(value)
+        return value
+
+    rebuilt(whole, note)
+    return found
+
+
 @cache
-def _marks(kind: type) -> list[tuple[str, str]]:
+def marks(kind: type) -> list[tuple[str, str]]:
+    """Each field of a data class, with the mark of its type."""
     return [(field.name, _mark(field.type)) for field in fields(kind)]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from hydrodsl.diagnostics.render import as_json
 from hydrodsl.model.analysis import terms
-from hydrodsl.model.analysis.terms import totals
 from hydrodsl.model.expressions import goals
 from hydrodsl.model.expressions.rules import Objective, Rule
-from hydrodsl.model.outcome import Outcome, Score, Slack
+from hydrodsl.model.outcome import Outcome, Plan, Score, Slack
+from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.reports.formatting.dates import stamps
 from hydrodsl.reports.formatting.units import marginal_unit
 from hydrodsl.reports.quantities import goal_misses, reservoir_series, structure_series
@@ -21,7 +21,7 @@ FORMAT = 1  # fields may be added under this number, but none may change its mea
 
 def document(outcome: Outcome) -> dict[str, Any]:
     """Plain dicts, lists, strings and finite numbers. A figure that is not known is None."""
-    cascade, schedule = outcome.cascade, outcome.schedule
+    cascade = outcome.cascade
     steps = zip(stamps(cascade.horizon), cascade.horizon.hours, strict=True)
     fields = {
         "format": FORMAT,
@@ -33,7 +33,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
         "steps": [{"start": start, "hours": int(h) if h % 1 == 0 else h} for start, h in steps],
         "objectives": [_score(score) for score in outcome.scores or cascade.objectives],
         "weighted": outcome.weighted and _score(outcome.weighted),
-        "totals": {} if schedule is None else totals(cascade, schedule),
+        "totals": totals_of(outcome),
         "marginal_value_unit": marginal_unit(cascade),
         "reservoirs": _reservoirs(outcome),
         **structure_series(outcome),
@@ -44,7 +44,34 @@ def document(outcome: Outcome) -> dict[str, Any]:
         ],
         "slack": [_slack(outcome, slack) for slack in outcome.slack],
     }
-    return {name: _strict(value) for name, value in fields.items()}
+    return {name: _strict(value) for name, value in (fields | _uncertainty(outcome)).items()}
+
+
+def _uncertainty(outcome: Outcome) -> dict[str, Any]:
+    """Only a run with scenarios, or a backtest, has these fields."""
+    if outcome.plans:
+        return {"foresight": outcome.foresight, "plans": [_plan(outcome, p) for p in outcome.plans]}
+    if not outcome.scenarios:
+        return {}
+    scenarios = {
+        each.name: {
+            "probability": each.probability,
+            "objectives": [score.value for score in each.outcome.scores],
+            "totals": totals_of(each.outcome),
+            "reservoirs": _reservoirs(each.outcome),
+            **structure_series(each.outcome),
+            "goals": _goals(each.outcome),
+        }
+        for each in outcome.scenarios
+    }
+    shared, foresight = outcome.shared_steps, outcome.foresight
+    return {"shared_steps": shared, "foresight": foresight, "scenarios": scenarios}
+
+
+def _plan(outcome: Outcome, plan: Plan) -> dict[str, Any]:
+    lakes = zip(outcome.cascade.reservoirs, plan.storage, strict=True)
+    storage = {lake.name: series for lake, series in lakes if lake.stores}
+    return {"step": plan.first + 1, "eased": plan.eased, "power": plan.power, "storage": storage}
 
 
 def _score(of: Score | Objective) -> dict[str, Any]:

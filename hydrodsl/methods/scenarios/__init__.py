@@ -1,0 +1,1 @@
+"""Solving under uncertainty: the extensive form, and what foresight would be worth."""

@@ -1,0 +1,125 @@
+"""One decision for all scenarios, by any method."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hydrodsl.clock import Clock
+from hydrodsl.methods.bounds.proof import DEFAULT_GAP
+from hydrodsl.methods.replay import assess
+from hydrodsl.methods.scenarios import blame, overflow
+from hydrodsl.methods.scenarios.foresight import Runner, foresee, in_turn
+from hydrodsl.methods.scenarios.outcomes import by_scenario
+from hydrodsl.methods.sensitivity.water_values import worth
+from hydrodsl.methods.slp.repair import fill_turbines
+from hydrodsl.model.analysis.priorities import priorities
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.expressions.risk import TailMean
+from hydrodsl.model.expressions.rules import Rule
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.rebuilding import rebuilt
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
+from hydrodsl.model.schedule import Schedule
+
+Method = Callable[[Cascade, Clock], Outcome]
+FORESIGHT_SHARE = 0.3  # of the time
+
+
+def solve_scenarios(
+    form: ExtensiveForm,
+    clock: Clock,
+    method: Method,
+    name: str,
+    gap: float | None,
+    run: Runner | None,
+) -> Outcome:
+    """Foresight comes first, since it finds at once a scenario that no schedule can serve."""
+    known = foresee(form.ensemble, clock.turn(FORESIGHT_SHARE), run or in_turn)
+    outcome = blame.alone(form, known.suspects, clock, name)
+    outcome = outcome or _lazily(form, clock, method, name == "refine" and gap is None)
+    if outcome.schedule is None or outcome.status not in ("optimal", "feasible"):
+        return by_scenario(blame.together(outcome, clock))
+    outcome = _with_best_mean(outcome, form, clock)
+    if known.schedule is not None and outcome.schedule is not None:
+        first = priorities(form)[0]
+        cost = min(first.cost(form, each) for each in (known.schedule, outcome.schedule))
+        outcome = replace(outcome, foresight=first.sign * cost)
+    return by_scenario(outcome)
+
+
+def _lazily(form: ExtensiveForm, clock: Clock, method: Method, may_search: bool) -> Outcome:
+    """A bound on a relaxation holds for the whole."""
+    relaxed, waiting = overflow.without_overflow(form)
+    outcome = method(relaxed, clock.share(0.6) if waiting else clock)
+    while outcome.schedule and (needed := overflow.broken(form, waiting, outcome.schedule)):
+        if may_search and not overflow.is_small(form):
+            may_search = False
+            if searched := _searched(form, outcome, clock):
+                return searched
+        waiting = [rule for rule in waiting if rule not in needed]
+        relaxed = replace(relaxed, rules=(*relaxed.rules, *needed))
+        outcome = method(relaxed, clock.share(0.6) if waiting else clock)
+    return outcome
+
+
+def _searched(form: ExtensiveForm, relaxed: Outcome, clock: Clock) -> Outcome | None:
+    """The relaxation's later bounds were proven under other locks, so only the first is kept."""
+    assert relaxed.schedule is not None
+    found = overflow.local_search(form, relaxed.schedule, clock)
+    if found is None or found.schedule is None:
+        return None
+    schedule = fill_turbines(found.descent.core.cascade, found.schedule)
+    outcome = assess(form, schedule, relaxed.method, "feasible")
+    first = outcome.weighted or outcome.scores[0]
+    first = replace(first, bound=(relaxed.weighted or relaxed.scores[0]).bound)
+    if outcome.weighted is None:
+        outcome = replace(outcome, scores=(first, *outcome.scores[1:]))
+    proven = len(priorities(form)) == 1 and first.gap is not None and first.gap <= DEFAULT_GAP
+    return replace(
+        outcome,
+        status="optimal" if proven and not clock.stopped else "feasible",
+        weighted=outcome.weighted and first,
+        marginal_value=worth(found, clock).water,
+        stopped=clock.stopped,
+    )
+
+
+def for_best_mean(form: ExtensiveForm, schedule: Schedule) -> ExtensiveForm | None:
+    """With each objective held where it is, and means in the place of `cvar` and `worst_case`."""
+
+    def mean(part: Any, _: str) -> Any:
+        return replace(part, share=1.0) if isinstance(part, TailMean) and part.share < 1 else part
+
+    means = rebuilt(form.objectives, mean)
+    if means is form.objectives:
+        return None
+    locks, last = [], np.arange(len(form.horizon)) == len(form.horizon) - 1
+    for each in form.objectives:
+        limit = each.value(form, schedule) - each.expression.constant
+        limit = limit + each.harm[-1] / (abs(each.harm[-1]) or 1.0) * 1e-8 * np.abs(limit)
+        relation: Any = "<=" if each.harm[-1] > 0 else ">="
+        locks.append(Rule(each.expression.terms, relation, limit, last, "", each.name, each.span))
+    changed = (new for new, old in zip(means, form.objectives, strict=True) if new is not old)
+    return replace(form, rules=(*form.rules, *locks), objectives=tuple(changed))
+
+
+def _with_best_mean(outcome: Outcome, form: ExtensiveForm, clock: Clock) -> Outcome:
+    """`cvar` and `worst_case` do not care what the better scenarios do."""
+    assert outcome.schedule is not None
+    variant = for_best_mean(form, outcome.schedule)
+    schedule = variant and overflow.best_schedule(variant, clock, outcome.schedule)
+    if variant is None or schedule is None:
+        return outcome
+    exact = assess(form, schedule, outcome.method, outcome.status)
+    pairs = zip((outcome.weighted, *outcome.scores), (exact.weighted, *exact.scores), strict=True)
+    weighted, *scores = (old and new and replace(old, value=new.value) for old, new in pairs)
+    return replace(
+        outcome,
+        schedule=schedule,
+        scores=tuple(filter(None, scores)),
+        weighted=weighted,
+        model_power=None,
+        stopped=outcome.stopped or clock.stopped,
+    )

@@ -1,0 +1,1 @@
+"""Several futures of one river, and the one model that holds them all."""

@@ -1,0 +1,63 @@
+"""Between schedules of the extensive form and those of its scenarios."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.scenarios.ensemble import Ensemble
+from hydrodsl.model.schedule import Decisions, Schedule
+
+Arrays = TypeVar("Arrays", Schedule, Decisions)
+_AVERAGED = ("inflow", "withdrawal", "evaporation")
+
+
+def _combined(parts: Sequence[Arrays], join: Callable[[list[Floats]], Floats]) -> Arrays:
+    def joined(values: list[Any]) -> Any:
+        if isinstance(values[0], dict):
+            return {key: joined([value[key] for value in values]) for key in values[0]}
+        return None if values[0] is None else join(values)
+
+    names = (field.name for field in fields(parts[0]))
+    return replace(parts[0], **{n: joined([getattr(part, n) for part in parts]) for n in names})
+
+
+def share_of(whole: Arrays, n: int, count: int) -> Arrays:
+    """That of scenario `n` among `count`."""
+    return _combined([whole], lambda own: own[0][n * (size := len(own[0]) // count) :][:size])
+
+
+def stacked(parts: Sequence[Arrays]) -> Arrays:
+    return _combined(parts, np.concatenate)
+
+
+def mean_of(values: Sequence[Any], probabilities: Floats) -> Floats:
+    """Over those that are known. What is the same in all stays exactly that."""
+    table = np.asarray(values, dtype=float)
+    weights = np.isfinite(table) * probabilities.reshape(-1, *[1] * (table.ndim - 1))
+    with np.errstate(invalid="ignore"):
+        mean = (weights * np.where(weights > 0, table, 0.0)).sum(axis=0) / weights.sum(axis=0)
+    return np.where((table == table[0]).all(axis=0), table[0], mean)
+
+
+def mean_schedule(schedules: Sequence[Schedule], probabilities: Floats) -> Schedule:
+    return _combined(schedules, lambda values: mean_of(values, probabilities))
+
+
+def mean_river(ensemble: Ensemble) -> Cascade:
+    """The mean inflows, price and limits, to stand beside mean schedules. It is not for solving."""
+    cascades = [each.cascade for each in ensemble.scenarios]
+
+    def mean(parts: Sequence[Any], *names: str) -> Any:
+        values = {name: [getattr(part, name) for part in parts] for name in names}
+        known = (name for name in names if values[name][0] is not None)
+        return replace(parts[0], **{n: mean_of(values[n], ensemble.probabilities) for n in known})
+
+    lakes = zip(*(cascade.reservoirs for cascade in cascades), strict=True)
+    rules = zip(*(cascade.rules for cascade in cascades), strict=True)
+    whole: Cascade = mean(cascades, "price")
+    reservoirs = tuple(mean(own, *_AVERAGED) for own in lakes)
+    return replace(whole, reservoirs=reservoirs, rules=tuple(mean(own, "limit") for own in rules))
