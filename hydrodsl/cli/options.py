@@ -71,6 +71,15 @@ def assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -
     return values
 
 
+def _with_scenario(ctx: click.Context, option: click.Parameter, texts: Any) -> dict[str, str]:
+    """The scenario travels among the overrides, so that every command takes it."""
+    return assignments(ctx, option, texts) | dict(ctx.meta.get("scenario", {}))
+
+
+def _note_scenario(ctx: click.Context, option: click.Parameter, name: str | None) -> None:
+    ctx.meta["scenario"] = {} if name is None else {option.opts[0]: name}
+
+
 def choice(*names: str, of: tuple[str, ...], help: str) -> Decorator:
     return click.option(*names, type=click.Choice(of, case_sensitive=False), help=help)
 
@@ -82,8 +91,16 @@ model = together(
         "let",
         multiple=True,
         metavar="NAME=VALUE",
-        callback=assignments,
+        callback=_with_scenario,
         help="Override a `let` of the model. May be repeated.",
+    ),
+    click.option(
+        "--scenario",
+        metavar="NAME",
+        is_eager=True,
+        expose_value=False,
+        callback=_note_scenario,
+        help="Take one of the model's scenarios alone.",
     ),
 )
 grid = together(

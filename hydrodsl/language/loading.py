@@ -1,12 +1,12 @@
 """Models from files and from text."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,15 +16,20 @@ from hydrodsl.language.assemble import assemble
 from hydrodsl.language.compose.includes import Included, read_included
 from hydrodsl.language.compose.whole import compose
 from hydrodsl.language.evaluate.context import Context
+from hydrodsl.language.evaluate.handlers import evaluator_for
 from hydrodsl.language.evaluate.overrides import overridden, with_note
 from hydrodsl.language.faults import Abandoned, Findings
 from hydrodsl.language.layout import Layout
 from hydrodsl.language.limits import MOST_CHARACTERS
+from hydrodsl.language.scenarios.block import Draft, lets_named, read_drafts
+from hydrodsl.language.scenarios.reading import ALONE, Futures, no_such_scenario, section_of
 from hydrodsl.language.syntax.reader import Syntax, read_syntax
+from hydrodsl.language.syntax.tree import Node
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.tables import Tables
 
 Overrides = Mapping[str, Any]
+Read = TypeVar("Read")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,15 +67,37 @@ class Template:
         return Template, fields, {"included": self.included}
 
     def cascade(self, overrides: Overrides | None = None, tables: Tables | None = None) -> Cascade:
-        """Raises `InputError` with every error and warning, if there is any error."""
+        """Raises `InputError` with every error and warning, if there is any error.
+
+        A model with scenarios gives their extensive form, unless the overrides name one `ALONE`.
+        """
+        lets, tables = dict(overrides or {}), tables or Tables()
+        alone = lets.pop(ALONE, None)
+        found, context = self._checked(lets, tables, partial(self._river_or_drafts, tables))
+        if isinstance(found, Cascade):
+            if alone is not None:
+                raise no_such_scenario(alone, ())
+            return found
+        futures = Futures(context, found, lambda values: self._river({**lets, **values}, tables))
+        return futures.together(lets) if alone is None else futures.alone(alone)
+
+    def as_written(self, overrides: Overrides, tables: Tables | None = None) -> Cascade:
+        """With the `let`s' own values, whatever the scenarios give them."""
+        return self._river(overrides, tables or Tables())[0]
+
+    def _river(self, overrides: Overrides, tables: Tables) -> tuple[Cascade, Context]:
+        return self._checked(overrides, tables, partial(self._assembled, tables))
+
+    def _checked(
+        self, overrides: Overrides, tables: Tables, read: Callable[[Syntax, Context], Read | None]
+    ) -> tuple[Read, Context]:
         findings = self._findings()
-        cascade = None
         with suppress(Abandoned), np.errstate(all="ignore"):  # results are checked to be finite
-            cascade = self._check(findings, overrides or {}, tables or Tables())
-        if cascade is None:
-            found = findings.in_order(self.name)
-            raise InputError(*(with_note(fault, overrides or {}) for fault in found))
-        return replace(cascade, warnings=findings.in_order(self.name))
+            syntax, context = self.composed(findings, overrides, tables)
+            if (found := read(syntax, context)) is not None:
+                return found, context
+        given = {name: value for name, value in overrides.items() if not isinstance(value, Node)}
+        raise InputError(*(with_note(fault, given) for fault in findings.in_order(self.name)))
 
     def _findings(self) -> Findings:
         inner = (found for file in self.included.files for found in file.syntax.diagnostics)
@@ -92,14 +119,25 @@ class Template:
 
         return compose(self.syntax, files, findings, context_for)
 
-    def _check(self, findings: Findings, overrides: Overrides, tables: Tables) -> Cascade | None:
-        syntax, context = self.composed(findings, overrides, tables)
+    def _river_or_drafts(
+        self, tables: Tables, syntax: Syntax, context: Context
+    ) -> Cascade | list[Draft] | None:
+        if (section := section_of(context)) is None:
+            return self._assembled(tables, syntax, context)
+        with context.findings:
+            return read_drafts(evaluator_for(context), section)
+        return None
+
+    def _assembled(self, tables: Tables, syntax: Syntax, context: Context) -> Cascade | None:
+        if (section := section_of(context)) is not None:
+            context.used.update(lets_named(section, context.lets))
         cascade = assemble(context, syntax)
-        findings.add(*tables.warnings)
+        context.findings.add(*tables.warnings)
         if cascade is None:
             return None
         inputs = (*([self.path] if self.path else []), *self.included_paths, *context.paths)
-        return replace(cascade, file=self.name, text=self.syntax.source.text, inputs=inputs)
+        warnings, text = context.findings.in_order(self.name), self.syntax.source.text
+        return replace(cascade, file=self.name, text=text, inputs=inputs, warnings=warnings)
 
 
 def load(

@@ -33,6 +33,8 @@ BLOCKS = {
                       named=True, rules=True),
         "canal": Entry("a canal, tunnel or intake", "canal Farms { from = Upper; flow <= 30 m3/s }",
                        named=True, rules=True),
+        "scenarios": Entry("the futures that a decision must serve",
+                           'scenarios { member = columns("forecast.csv") }', open_keys=True),
         "objective": Entry("what to aim for, by priority", "objective { maximize energy }"),
     },
     "reservoir": {
@@ -126,6 +128,9 @@ KEYS = {
         "past_flow": Entry("flow before the start", "past_flow = 0 m3/s", units.FLOW,
                            words=("cyclic",)),
     },
+    "scenarios": {
+        "probability": Entry("of each scenario; equal by default", "probability = [25, 50, 25] %"),
+    },
     "objective": {},
 }  # fmt: skip
 
@@ -173,5 +178,11 @@ FUNCTIONS = {
     "failure": Entry("the share of a goal's time in which it is missed",
                      "require failure(irrigation) <= 5 %"),
     "shortfall": Entry("a goal's mean miss", "minimize shortfall(irrigation)"),
+    "cvar": Entry("the mean over the worst share of scenarios", "maximize cvar(revenue, 10 %)"),
+    "worst_case": Entry("the value in the worst scenario", "maximize worst_case(energy)"),
+    "risk": Entry("the probability that a goal is missed", "require risk(irrigation) <= 10 %"),
+    "columns": Entry("in `scenarios`: a table's series", 'member = columns("forecast.csv")'),
+    "values": Entry("in `scenarios`: the distinct cells of a column",
+                    'path = values("paths.csv", "path")'),
     "worst": Entry("a goal's largest miss", "minimize worst(irrigation)"),
 }  # fmt: skip

@@ -11,6 +11,7 @@ from hydrodsl.lowering.ranges import Columns, ranges_of
 from hydrodsl.lowering.ties.curve import CurveTie
 from hydrodsl.lowering.ties.linear import Definition, Envelope, Switch
 from hydrodsl.lowering.ties.protocol import Link, Ranges
+from hydrodsl.lowering.ties.risk import Quantile
 from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.program import Axis, Block
 from hydrodsl.model.analysis.limits import limits
@@ -183,6 +184,15 @@ class CoreBuilder:
         sums = Affine.stacked([side.value.times(sign) for side in sides])
         owners = columns[np.concatenate([side.group for side in sides])]
         self.links.append(Envelope(sums, owners, np.concatenate(rows), sign, floor))
+
+    def tail_mean(self, stem: str, steps: Ints, side: Side, weights: Floats) -> Affine:
+        edge = self.milp.columns(self.block(f"edge_{stem}", steps), -np.inf)[side.group]
+        over = side._replace(group=side.steps, value=side.value - Affine.of(edge))
+        excess = self.envelope(f"over_{stem}", side.steps, [over], 1, 0.0)
+        assert isinstance(pressed := self.links[-1], Envelope)
+        self.links.insert(-1, Quantile(side.value, edge, pressed.sides, 1.0, -np.inf, weights))
+        tail = excess.times(np.repeat(weights, len(steps))).gather(side.group, len(steps))
+        return Affine.of(edge[: len(steps)]) + tail
 
     def choose(self, stem: str, steps: Ints, sides: Sequence[Side], sign: int) -> list[Affine]:
         blocks = (self.block(f"pick_{side.stem}", side.steps) for side in sides)

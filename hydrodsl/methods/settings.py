@@ -1,15 +1,18 @@
 """How a model is to be solved."""
 
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING
 
 from hydrodsl.clock import Clock
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 
 if TYPE_CHECKING:
     from hydrodsl.lowering.piecewise.grid import GridOptions
+    from hydrodsl.methods.scenarios.foresight import Runner
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,16 @@ class Settings:
 
         return GridOptions(self.grid, self.spacing or "fitted", self.encoding)
 
-    def solve(self, cascade: Cascade, clock: Clock) -> Outcome:
-        """The clock is the caller's to set, from `time_limit`."""
+    def solve(self, cascade: Cascade, clock: Clock, run: "Runner | None" = None) -> Outcome:
+        """The clock is the caller's to set, from `time_limit`. Scenarios may `run` on workers."""
         method = self.method or ("milp" if self.solver or self._has_grid else "refine")
+        if not isinstance(cascade, ExtensiveForm):
+            return self._by(method, cascade, clock)
+        from hydrodsl.methods.scenarios.solving import solve_scenarios
+
+        return solve_scenarios(cascade, clock, partial(self._by, method), method, self.gap, run)
+
+    def _by(self, method: str, cascade: Cascade, clock: Clock) -> Outcome:
         if method == "milp":
             from hydrodsl.methods.milp.stages import solve_milp
 

@@ -28,3 +28,4 @@ class Cascade(River):
     inputs: tuple[str, ...] = ()  # absolute paths of the model and of every table that it reads
     warnings: tuple[Diagnostic, ...] = ()
     notes: tuple[str, ...] = ()  # sentences for the summary of every run
+    scenario: str = ""  # its name, if it is one of a model's scenarios

@@ -72,3 +72,25 @@ class Outcome:
     diagnostics: tuple[Diagnostic, ...] = ()  # broken rules, conflicts, warnings of this run
     notes: tuple[str, ...] = ()  # sentences for the summary, such as that it was repaired
     stopped: Stop | None = None
+    # Under uncertainty, the river and schedule above are the means of these.
+    scenarios: tuple["ScenarioOutcome", ...] = ()
+    shared_steps: int = 0
+    foresight: float | None = None  # the first priority's best value, were the future known
+    plans: tuple["Plan", ...] = ()  # of a backtest
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioOutcome:
+    name: str
+    probability: float
+    outcome: Outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What a backtest expected at one date: means over the scenarios, from its `first` step on."""
+
+    first: int
+    storage: Floats  # reservoirs × edges of its window
+    power: Floats  # of the system
+    eased: bool = False  # no schedule was found that kept every rule

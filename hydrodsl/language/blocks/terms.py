@@ -18,12 +18,14 @@ from hydrodsl.model.expressions import goals
 from hydrodsl.model.expressions.expression import Expression, Harm
 from hydrodsl.model.expressions.linear import Linear, Rate, Start, Var
 from hydrodsl.model.expressions.periods import OverTime
+from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.rebuilding import Part, rebuilt
 
 _TOTALS = ("total", "energy", "revenue", "spill", "spilled_energy")
 _OF_GOALS = {"shortfall": goals.shortfall, "worst": goals.worst, "failure": goals.failure}
-SHARES = ("failure",)  # given in per cent
+_OF_GOALS["risk"] = goals.ever_missed
+SHARES = ("failure", "risk")  # given in per cent
 
 
 def _is_figure(part: Expression) -> bool:
@@ -64,9 +66,15 @@ def in_periods(evaluator: Evaluator, rule: Rule, node: Comparison) -> Rule:
     ends = np.diff(number, append=-1) != 0
     steps = ends & _has_steps(figures, rule.steps, number)[number]
     rule = replace(_with_periods(rule, own, rule.steps), steps=steps, periods=number)
-    if all(getattr(term.of, "label", "") in _TOTALS for term in rule.terms):
+    if all(_is_total(term.of) for term in rule.terms):
         return _in_proportion(evaluator, rule, covered[number], node)
     return rule
+
+
+def _is_total(part: Expression) -> bool:
+    if isinstance(part, Across) and isinstance(part.of, Linear):
+        return all(_is_total(term.of) for term in part.of.terms)
+    return getattr(part, "label", "") in _TOTALS
 
 
 def _has_steps(figures: list[Expression], season: Mask, number: Ints) -> Mask:

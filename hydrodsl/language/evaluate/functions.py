@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from hydrodsl.language.evaluate import operators, queries
+from hydrodsl.language.evaluate import operators, queries, risk
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.pending import Pending, PendingDown
 from hydrodsl.language.evaluate.seasons import chosen_steps
@@ -30,6 +30,8 @@ def call(evaluator: Evaluator, node: Call, scope: Scope) -> Value:
         raise node.function.at.error("E101", f"there is no function `{name}`", advice)
     if name == "table":
         return queries.series(evaluator, node, scope)
+    if name in risk.FUNCTIONS:
+        return risk.FUNCTIONS[name](evaluator, node, scope)
     if name in ("min", "max") and len(node.arguments) > 1 and node.season is None:
         return operators.extreme(evaluator, node, scope)
     if len(node.arguments) != 1 or (node.season and name not in _OVER_TIME):
@@ -82,8 +84,10 @@ def _of_goal(evaluator: Evaluator, node: Call, scope: Scope) -> Amount:
         raise node.at.error("E105", f"`{kind}(...)` can only stand in a rule, goal or objective")
     context.measured.add(name)
     goal, dimension = context.read_goal(name, argument.at)
-    counts = kind == "failure"
+    counts = kind in ("failure", "risk")
     term = (PendingDown if counts or goal.unless is not None else Pending)(kind, goal=name)
+    if kind == "risk":
+        return risk.across(context, node, Amount(0.0, PLAIN, {term: 1.0}), 1.0)
     return Amount(0.0, PLAIN if counts else dimension, {term: 1.0})
 
 
@@ -93,5 +97,5 @@ _OF_ONE_VALUE: dict[str, Callable[[Evaluator, Call, Scope], Value]] = {
     "previous": operators.previous,
     "abs": operators.size,
     **dict.fromkeys(_OVER_TIME, _over_time),
-    **dict.fromkeys(("miss", "shortfall", "worst", "failure"), _of_goal),
+    **dict.fromkeys(("miss", "shortfall", "worst", "failure", "risk"), _of_goal),
 }

@@ -74,6 +74,8 @@ def _no_such_let(layout: Layout, name: str) -> InputError:
 
 
 def _node(let: tree.Let, value: Any) -> Node:
+    if isinstance(value, Node):  # a scenario's
+        return value
     if not isinstance(value, str | PurePath):
         return Given(let.name.at, _Payload(value, let.value))
     name, text = let.name.text, str(value)

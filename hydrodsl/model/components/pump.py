@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from hydrodsl.arrays import Peak
 from hydrodsl.model.components.component import Component, Kind, Quantity
 from hydrodsl.model.routing import Arc, Place
 
@@ -20,7 +21,7 @@ class Pump(Component):
     source: Place
     target: Place
     consumption: float  # MW/(m3/s)
-    limit: float  # the most that its own `flow` rules allow in any step; these are in `rules` too
+    limit: Peak  # the most that its own `flow` rules allow in any step; these are in `rules` too
 
     def arcs(self, index: int) -> tuple[Arc, ...]:
         ends = self.source, self.target

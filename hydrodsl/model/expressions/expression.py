@@ -62,6 +62,9 @@ class Target(Protocol):
     ) -> Affine:
         """Columns at or above all their candidates, or with a negative `sign` at or below."""
 
+    def tail_mean(self, stem: str, steps: Ints, side: Side, weights: Floats) -> Affine:
+        """At or above the weighted sum of each group's largest candidates, up to a weight of 1."""
+
     def choose(self, stem: str, steps: Ints, sides: Sequence[Side], sign: int) -> list[Affine]:
         """A binary for each candidate. One of each group is 1: at a schedule, the extreme one."""
 

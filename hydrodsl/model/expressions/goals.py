@@ -88,6 +88,10 @@ def worst(river: River, goal: Rule, periods: Ints | None = None) -> Expression:
     return Highest("worst", Miss(goal), goal.in_force(river) * river.horizon.hours, periods)
 
 
+def ever_missed(river: River, goal: Rule, periods: Ints | None = None) -> Expression:
+    return Highest("risk", Missed(goal), goal.in_force(river) * river.horizon.hours, periods)
+
+
 def failure(river: River, goal: Rule, periods: Ints | None = None) -> Expression:
     """The share of the goal's time in which it is missed."""
     hours = river.horizon.hours
