@@ -2,9 +2,9 @@
 
 import json
 import re
+import resource
 import subprocess
 import sys
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -12,12 +12,18 @@ from benchmarks.measure import ROOT
 
 PATIENCE = 60  # seconds
 WAYS = (("--around", "refine"), ("--grid-error", "auto"))
-_PROVEN = re.compile(r"Optimal - objective|optimal solution found|gap limit reached")
+_PROVEN = re.compile(r"Optimal.* - objective|optimal solution found|gap limit reached")
 
 
 def _hydrodsl(*words: object) -> subprocess.CompletedProcess[str]:
     command = [sys.executable, "-m", "hydrodsl", *map(str, words)]
     return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+
+
+def _processor_time() -> float:
+    """Of all child processes so far."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def _first_priority(result: Path) -> tuple[float, int]:
@@ -29,16 +35,16 @@ def _first_priority(result: Path) -> tuple[float, int]:
 def _attempt(model: Path, folder: Path, solver: str, way: Sequence[str], own: float) -> list[str]:
     """The file's size, and what came of it."""
     file, solution, result = (folder / f"handed.{suffix}" for suffix in ("mps", "sol", "json"))
-    began = time.perf_counter()
+    began = _processor_time()
     printed = _hydrodsl("compile", model, "-o", file, "--for", solver, *way).stdout
     sets, nonzeros, error = re.findall(r"(\d+) SOS2 sets, (\d+) nonzeros\n.*?([\d.]+ %)", printed)[
         0
     ]
-    size = f"{error}, {sets} sets, {int(nonzeros) / 1000:.0f}k, {time.perf_counter() - began:.1f} s"
+    size = f"{error}, {sets} sets, {int(nonzeros) / 1000:.0f}k, {_processor_time() - began:.1f} s"
     solution.unlink(missing_ok=True)
-    began, command = time.perf_counter(), f"timeout {PATIENCE} {printed.splitlines()[-2]}"
+    began, command = _processor_time(), f"timeout {PATIENCE} {printed.splitlines()[-2]}"
     log = subprocess.run(command, shell=True, capture_output=True, text=True, check=False).stdout
-    seconds = time.perf_counter() - began
+    seconds = _processor_time() - began
     if _hydrodsl("import", model, solution, "--json", result).returncode:
         return [size, f"no schedule, {seconds:.1f} s"]
     value, sign = _first_priority(result)

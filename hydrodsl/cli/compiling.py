@@ -57,7 +57,7 @@ def _error(text: str) -> float | str:
     "--time-limit",
     type=options.seconds,
     metavar="SECONDS",
-    help="For finding the schedule, the grids and the start.",
+    help="For finding the schedule, the grids and the start; and again for the printed command.",
 )
 @options.choice("--for", "solver", of=options.SOLVERS, help="Write for this solver.")
 @click.option("--start", type=options.FILE, metavar="FILE", help="Write a starting solution too.")

@@ -75,7 +75,8 @@ class Compiled:
     _encoded: Encoded
     _solver: Solver | None
     _inputs: tuple[AnyPath, ...]
-    _seconds_left: float  # of the time limit, for the start
+    _time_limit: float  # which the printed command gets too
+    _seconds_left: float  # of that, for the start
     _report: Callable[[str], None]
 
     @property
@@ -142,6 +143,8 @@ class Compiled:
     def _solver_seconds(self) -> int:
         """Solvers find good schedules long before they prove a gap."""
         milp = self._layout.grid.milp
+        if math.isfinite(self._time_limit):
+            return max(1, math.ceil(self._time_limit))
         if self.grid_error is not None and grids.is_small(milp):
             return _SECONDS_IF_SIZED
         return 30 * min(math.ceil(milp.matrix.nnz / _NONZEROS_PER_HALF_MINUTE), 120)
@@ -192,7 +195,7 @@ def compile_model(
     sizing: Sizing = ONE_GRID,
 ) -> Compiled:
     """`solver` picks the dialect. `stage` counts from 1, and `after` is a result file."""
-    target = None if solver is None else registry.named(solver)
+    target, time_limit = None if solver is None else registry.named(solver), clock.remaining
     encoding = encoding_for(target, grid.encoding)
     _check_priorities(cascade, target, multi_objective, stage, after)
     sizing.check(grid)
@@ -207,7 +210,7 @@ def compile_model(
     encoded = encode(aim.milp, encoding)
     milp = with_marker(encoded.milp, marker(layout.grid.core))
     inputs = (*cascade.inputs, *filter(None, (after, sizing.file)))
-    parts = layout, aim, encoded, target, inputs, clock.remaining, clock.report
+    parts = layout, aim, encoded, target, inputs, time_limit, clock.remaining, clock.report
     return Compiled(milp, layout.points, grid.spacing, encoding, *parts)
 
 

@@ -1,20 +1,28 @@
 """The schedule that a compiled file is drawn about, and the start that goes with the file."""
 
 import os
+from dataclasses import replace
+
+import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, InputError, Span
 from hydrodsl.files import AnyPath
 from hydrodsl.lowering.piecewise.grid import Grid
+from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.exchange.objective import FileObjective
 from hydrodsl.methods.find import find
 from hydrodsl.methods.milp.start import locked_near
 from hydrodsl.methods.slp.repair import mend
+from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.model.simulation.simulate import simulate
+from hydrodsl.solvers.cells import CellSearch
 from hydrodsl.tables.schedules.table import read_flows
+
+_MOST_NONZEROS_TO_IMPROVE = 100_000  # beyond this, that takes as long as the solver would
 
 
 def centre_of(
@@ -42,14 +50,27 @@ def start_point(
     grid: Grid, aim: FileObjective, centre: Schedule | None, clock: Clock
 ) -> Floats | None:
     """A good point of the file's program, or None if time runs out before there is one."""
+    pinned, turn = None, clock.share(0.6)
     try:
-        schedule = centre or _refined(grid.core.cascade, clock.share(0.5))
+        schedule = centre or _refined(grid.core.cascade, turn)
+        clock.report("placing the start on the grid")
+        pinned = _pinned(grid, aim.milp, schedule, clock)
+        if pinned is not None and aim.milp.matrix.nnz > _MOST_NONZEROS_TO_IMPROVE:
+            return pinned
         schedules = [schedule, *filter(None, [aim.known])]
         return locked_near(grid, aim.milp, aim.milp.costs, schedules, clock)[1]
     except HydroError as error:
-        if error.exit_status == 4 and clock.stopped:
-            return None
+        if error.exit_status == 4 and (pinned is not None or clock.expired() or turn.stopped):
+            return pinned
         raise
+
+
+def _pinned(grid: Grid, milp: Milp, schedule: Schedule, clock: Clock) -> Floats | None:
+    """The point with the schedule's storage and integers. Each step is then a tiny LP."""
+    values, lower, upper = point_of(grid.core, schedule), milp.lower.copy(), milp.upper.copy()
+    held = np.r_[grid.core.all_of("storage"), np.flatnonzero(grid.core.milp.integer)]
+    lower[held] = upper[held] = np.clip(values[held], lower[held], upper[held])
+    return CellSearch(replace(milp, lower=lower, upper=upper), clock).within(grid.cells(values))
 
 
 def _refined(cascade: Cascade, clock: Clock) -> Schedule:

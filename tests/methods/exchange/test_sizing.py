@@ -11,7 +11,7 @@ import hydrodsl
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.formats.solutions import parse as parse_solution
-from hydrodsl.methods.exchange import grids
+from hydrodsl.methods.exchange import grids, starting
 from hydrodsl.milp.points import violation
 from hydrodsl.solvers.files import column_names
 from tests.methods.exchange.rivers import THREE, refusal, river_text, run_command
@@ -128,7 +128,18 @@ def test_without_time_for_a_start_the_model_is_written_alone(model):
     assert [warning.code for warning in written.warnings] == ["W502"]
     assert Path("m.mps").exists() and not Path("s.txt").exists()
     assert "s.txt" not in written.command
-    assert not hydrodsl.compile(model, time_limit=60).write("m.mps", "s.txt", Clock()).warnings
+    written = hydrodsl.compile(model, solver="cbc", time_limit=45).write("m.mps", "s.txt", Clock())
+    assert not written.warnings and "-seconds 45 -mipstart s.txt" in written.command
+
+
+def test_a_large_file_starts_from_the_schedule_as_it_is(model, refined, monkeypatch):
+    monkeypatch.setattr(starting, "_MOST_NONZEROS_TO_IMPROVE", 0)
+    compiled = hydrodsl.compile(model, solver="scip")
+    compiled.write("m.mps", "s.sol")
+    start = parse_solution(Path("s.sol").read_text(), "")
+    assert violation(compiled.milp, start.pick(column_names(compiled.milp))) < 1e-7
+    energy = hydrodsl.import_solution(model, "s.sol").totals["energy"]
+    assert energy == pytest.approx(refined.totals["energy"], rel=1e-6)
 
 
 def test_the_time_limit_stops_the_sizing_too(model):
