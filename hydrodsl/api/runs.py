@@ -56,6 +56,7 @@ def compile(
     multi_objective: bool = False,
     stage: int | None = None,
     after: AnyPath | None = None,
+    tie_break: bool = False,
     grid_error: float | Literal["auto"] | None = None,
     around: AnyPath | Result | None = None,
     radius: float | None = None,
@@ -66,6 +67,7 @@ def compile(
 
     `solver` picks the dialect. Priorities are blended, unless `multi_objective` is set or
     one `stage` (from 1) is picked, with the earlier ones locked as in the result file `after`.
+    `tie_break` adds a light cost for needless spill and release to the blend.
 
     `grid_error`, a fraction, sizes each plant and step by itself. `around` keeps the grids within
     `radius` of a schedule: a file, a `Result`, or "refine". `time_limit` covers a start too.
@@ -89,6 +91,7 @@ def compile(
         multi_objective=multi_objective,
         stage=stage,
         after=after,
+        tie_break=tie_break,
         sizing=Sizing(grid_error, centre, radius),
     )
 

@@ -62,6 +62,7 @@ def _error(text: str) -> float | str:
 @options.choice("--for", "solver", of=options.SOLVERS, help="Write for this solver.")
 @click.option("--start", type=options.FILE, metavar="FILE", help="Write a starting solution too.")
 @click.option("--multi-objective", is_flag=True, help="Keep the priorities apart in one file.")
+@click.option("--tie-break", is_flag=True, help="Add a light cost for needless spill and release.")
 @click.option("--stage", type=click.IntRange(min=1), metavar="K", help="Only this priority.")
 @click.option(
     "--after",

@@ -56,7 +56,7 @@ def import_(path: str, let: dict[str, str], solution: str, outputs: Outputs, **h
 def simulate(path: str, let: dict[str, str], schedule: str, outputs: Outputs) -> None:
     """Run given outflows and list the rules that they break.
 
-    SCHEDULE is a table in m3/s with a column for each reservoir and pump, or a file written by
+    SCHEDULE is a table in m3/s with a column for each lake and structure, or a file written by
     --json, --csv or --xlsx.
     """
     _finish(hydrodsl.simulate(_prepare(path, let, outputs, schedule), schedule), outputs)

@@ -108,7 +108,7 @@ def _compared(
     context, relation, steps = evaluator.context, None, None
     if node.second is not None:
         advice = "write it like `440 m <= level <= 450 m`"
-        raise node.second.at.error("E001", "both signs of a band point the same way", advice)
+        raise node.second.at.error("E001", "both signs of a band must point the same way", advice)
     with context.findings:
         relation = _relation(node.relation)
     with context.findings:

@@ -193,12 +193,15 @@ def compile_model(
     stage: int | None = None,
     after: AnyPath | None = None,
     sizing: Sizing = ONE_GRID,
+    tie_break: bool = False,
 ) -> Compiled:
     """`solver` picks the dialect. `stage` counts from 1, and `after` is a result file."""
     target, time_limit = None if solver is None else registry.named(solver), clock.remaining
     encoding = encoding_for(target, grid.encoding)
     _check_priorities(cascade, target, multi_objective, stage, after)
     sizing.check(grid)
+    if tie_break and (multi_objective or stage is not None):
+        raise misuse("only a blend carries the tie-break", "leave out one option")
 
     layout = _sized(cascade, sizing, clock) if sizing.is_wanted else _even(cascade, grid)
     if stage is not None:
@@ -207,6 +210,7 @@ def compile_model(
         aim = objective.side_by_side(layout.grid)
     else:
         aim = objective.blended(layout.grid)
+        aim = objective.with_tie_break(layout.grid, aim) if tie_break else aim
     encoded = encode(aim.milp, encoding)
     milp = with_marker(encoded.milp, marker(layout.grid.core))
     inputs = (*cascade.inputs, *filter(None, (after, sizing.file)))

@@ -12,8 +12,11 @@ from hydrodsl.formats.heading import Tolerance
 from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.milp.edits import with_cost
 from hydrodsl.milp.program import Cost, Milp
+from hydrodsl.model.analysis.preferences import waste
 from hydrodsl.model.analysis.priorities import LEAST_SLACK, Priority, is_weighted, priorities
+from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.schedule import Schedule
+from hydrodsl.solvers.solver import misuse
 
 GAP = 1e-3
 RATIO = 1000.0  # how much more a priority's whole range counts than the next one's
@@ -64,6 +67,25 @@ def _weights(ranges: Floats) -> Floats:
     weights = ratio ** np.arange(len(ranges))[::-1] / ranges
     weights /= np.sqrt(weights.max() * weights.min())  # as far above 1 as below
     return np.array([float(f"{weight:.1g}") for weight in weights])
+
+
+def with_tie_break(grid: Grid, blend: FileObjective) -> FileObjective:
+    """The blend with the linear part of the tie-break, as a last and lightest priority."""
+    core, (cost,) = grid.core, blend.milp.costs
+    count = len(priorities(core.cascade))
+    if count > 2:
+        message = f"a blend of {count} priorities has no room for a tie-break"
+        raise misuse(message, "leave out `--tie-break`; `import --polish` breaks ties too")
+    wasted, widths = np.zeros(len(cost.coefficients)), grid.ranges[1] - grid.ranges[0]
+    for term in waste(core.cascade):
+        assert isinstance(term.of, Var)
+        wasted[core.columns[term.of.quantity, term.of.owner]] += term.coefficient
+    own = slice(len(widths))
+    lightest = np.abs(cost.coefficients[own]) @ widths / RATIO ** (count - 1)
+    weight = float(f"{(lightest or 1.0) / (10 * RATIO) / (wasted[own] @ widths or 1.0):.1g}")
+    note = f"Ties go to less spill, lifting and release, at a weight of {weight:g} for each hm3."
+    milp = with_cost(blend.milp, Cost("blend", cost.coefficients + weight * wasted))
+    return replace(blend, milp=milp, notes=(*blend.notes, note), gap=blend.gap / (10 * RATIO))
 
 
 def side_by_side(grid: Grid) -> FileObjective:
