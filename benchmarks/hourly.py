@@ -4,6 +4,7 @@ import math
 import random
 import re
 from datetime import datetime, timedelta
+from typing import Any
 
 from benchmarks.measure import ROOT
 
@@ -68,3 +69,16 @@ def chain(plants: int, hours: int, objective: str, seed: int = 1) -> str:
 }}"""
         )
     return "\n".join(blocks) + "\n"
+
+
+def an_hour_later(text: str, result: dict[str, Any]) -> str:
+    """The model as an operator has it once the first step of its result has been run."""
+
+    def moved_on(block: re.Match[str]) -> str:
+        lake = result["reservoirs"][block[1]]
+        state = rf"initial = {lake['storage'][1]:.4f} hm3; final = \1 hm3"
+        body = re.sub(r"initial = ([\d.]+) hm3\W+final = initial", state, block[0])
+        return re.sub(r"past_outflow = [\d.]+", f"past_outflow = {lake['outflow'][0]:.2f}", body)
+
+    text = re.sub(r"reservoir (\w+) \{.*?\n\}", moved_on, text, flags=re.S)
+    return re.sub(r"start = [\d-]+", f"start = {result['steps'][1]['start']}", text, count=1)

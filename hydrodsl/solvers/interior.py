@@ -18,6 +18,7 @@ from hydrodsl.solvers.lp.starts import Form, WarmStart
 from hydrodsl.solvers.simplex import Simplex
 
 MOST_STEPS = 120
+OF_FINE = 0.02  # the largest gap, as a share of what the slacks cost
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Accuracy:
     """The work ends when the gap is down to either of the first two."""
 
     absolute: float = 1e-9
-    relative: float = 1e-8  # of the LP's cost
+    relative: float = 1e-8  # of what the moves cost
     exact_rows: bool = True  # or else a part of what the start misses them by may remain
 
 
@@ -60,10 +61,14 @@ class Interior:
         return self._simplex.solve(lp, clock)
 
     def _follow(self, path: CentralPath, accuracy: Accuracy, clock: Clock) -> bool:
-        at, overtime = path.at, 0
+        at, cost, overtime = path.at, path.form.cost, 0
+        parts = path.form.moves, path.form.slacks
         for count in range(MOST_STEPS):
-            cost = abs(float(path.form.cost @ at.variables))
-            wanted = max(accuracy.absolute, accuracy.relative * cost)
+            change, fine = (float(cost[part] @ at.variables[part]) for part in parts)
+            # A loss may come from the barrier alone, unless it is well above the gap.
+            wanted = max(-accuracy.relative * change, min(accuracy.relative, 0.5) * change)
+            wanted += min(accuracy.relative, OF_FINE) * fine
+            wanted = max(accuracy.absolute, wanted)
             if count and at.gap <= wanted and path.dual_left < 0.6:
                 overtime += path.primal_left < 1e-9  # only rounding is left, which may never go
                 rough = not accuracy.exact_rows and path.primal_left <= 0.3

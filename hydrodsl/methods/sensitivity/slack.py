@@ -29,7 +29,7 @@ def slack_hints(found: Found, prices: Sequence[Prices], clock: Clock) -> tuple[S
         if rate * given < much:
             continue
         aim = replace(stage.aim, locks=(*stage.aim.locks[:-1], earlier.lock + given))
-        descent.simplex.basis = stage.basis
+        descent.lps.basis = stage.basis
         reached = descent.run(stage.reached.point, aim, clock, "slack", width=0.2, rough=True)
         gained = 0.0 if reached is None else stage.best - float(aim.cost @ reached.point)
         if gained >= much:

@@ -12,7 +12,7 @@ from hydrodsl.methods.slp.lexicographic import Found, Stage
 from hydrodsl.methods.slp.trust_region import PENALTY, Slp
 from hydrodsl.model.analysis.priorities import LEAST_SLACK, priorities
 
-WIDTH = 1e-4  # of the corridor in which prices are read
+WIDTH = 1e-4  # of the trust region in which prices are read
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +53,11 @@ def _prices(descent: Slp, stage: Stage, lock_rates: Sequence[float], clock: Cloc
     wetter = replace(
         step.lp, row_lower=step.lp.row_lower + shift, row_upper=step.lp.row_upper + shift
     )
+    # Interior points must get well below what the trickle is worth, or it picks nothing.
+    share = trickle / float(np.median(flows))
+    gap = share * max(abs(stage.best), 1.0) / step.unit
     for lp in (wetter, step.lp):
-        descent.simplex.basis = stage.basis
-        if not clock.expired() and (vertex := descent.simplex.solve(lp, clock)):
+        descent.lps.basis = stage.basis
+        if not clock.expired() and (vertex := descent.lps.solve(lp, clock, None, gap)):
             return tangent.prices(step, stage.aim, vertex.duals)
     return None

@@ -12,6 +12,7 @@ from hydrodsl.lowering.linearize.tangent import Aim
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.slp.alternation import refiner
 from hydrodsl.methods.slp.progress import Goal
+from hydrodsl.methods.slp.projection import projected
 from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.trust_region import Reached, Slp
 from hydrodsl.model.analysis.priorities import LEAST_SLACK, priorities
@@ -19,6 +20,8 @@ from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.model.variants import loosened
+
+NEAR, REPAIRED = 0.01, 0.03  # the first trust region about a start, as given and after repair
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,16 +63,27 @@ def _search(cascade: Cascade, clock: Clock, start: Schedule | None) -> Found:
     descent = refiner(lower(cascade))
     aim = Aim(descent.tangent.costs[0])
     point = point_of(descent.core, start or natural_run(cascade))
-    if start is not None and descent.tangent.rows.violation(point) < 1e-4:
-        known = descent.adopt(start) or descent.settle(point, aim, clock, 1e-3)
-        if known is not None:
-            return resume(Found(descent), known, clock)
+    if start is not None and (known := _near(descent, start, point, aim, clock)):
+        # Small models are quick anyway, and may find a better optimum in a wide trust region.
+        width = NEAR if known.schedule is start else REPAIRED
+        return resume(Found(descent), known, clock, width if descent.lps.interior else WIDE)
     if clock.expired():
         return Found(descent)
     known = _first_feasible(descent, point, aim, clock)
     if known is None and clock.expired():
         known = descent.confirm(point, aim)
     return Found(descent) if known is None else resume(Found(descent), known, clock)
+
+
+def _near(descent: Slp, start: Schedule, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
+    """The start, or a schedule like it that keeps the rules."""
+    if (known := descent.adopt(start)) is not None:
+        return known
+    if descent.lps.interior:
+        nearest = projected(descent, point, aim, clock)
+        return None if nearest is None else descent.settle(nearest, aim, clock, NEAR)
+    is_near = descent.tangent.rows.violation(point) < 1e-4
+    return descent.settle(point, aim, clock, 1e-3) if is_near else None
 
 
 def natural_run(cascade: Cascade) -> Schedule:
@@ -95,7 +109,7 @@ def _first_feasible(descent: Slp, point: Floats, aim: Aim, clock: Clock) -> Reac
     return reached
 
 
-def resume(found: Found, known: Reached, clock: Clock) -> Found:
+def resume(found: Found, known: Reached, clock: Clock, width: float = WIDE) -> Found:
     """Go through the priorities that `found` has not, from a schedule that keeps its locks."""
     descent, stages = found.descent, list(found.stages)
     order = priorities(descent.core.cascade)
@@ -106,7 +120,8 @@ def resume(found: Found, known: Reached, clock: Clock) -> Found:
         # Each priority gets a share of the time, the one in hand half as much again.
         share = clock.share(1.5 / (len(order) - k + 0.5))
         title = f"priority {k + 1} of {len(order)}, " * (len(order) > 1) + order[k].name
-        reached = descent.run(here.point, aim, share, Goal(title, order[k].sign, order[k].unit))
+        goal = Goal(title, order[k].sign, order[k].unit)
+        reached = descent.run(here.point, aim, share, goal, width)
         here = descent.cheapest([here, reached], aim) or here
         best = float(aim.cost @ here.point)
         stages.append(Stage(aim, here, best, order[k].lock(best), descent.lps.basis))

@@ -11,10 +11,10 @@ class Radii:
     """A radius narrows fast once its column's moves turn back, and grows while they go on."""
 
     def __init__(self, scale: Floats, width: float, interior: bool) -> None:
-        self.width = width  # the most that any share may be
         # Interior points stop short of the edge, and gain little from the widest first steps.
         self._edge = 0.5 if interior else 0.99
         self.share = np.full(len(scale), min(width, 0.2) if interior else width)
+        self.width = max(width, 0.2) if interior else width  # the most that any share may be
         self._scale, self._before = scale, np.zeros(len(scale))
 
     def adapt(self, change: Floats, growth: float) -> None:

@@ -17,6 +17,9 @@ from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.model.variants import loosened
 
+GRACE = 0.5  # seconds past a time limit in which turbines may still be filled
+_FULL = 1e-4  # the share of a turbine's flow by which interior points may stop short
+
 
 def mend(cascade: Cascade, schedule: Schedule) -> Schedule | None:
     """The schedule, or one near it, that keeps every rule and spills no water for nothing.
@@ -47,13 +50,14 @@ def _repair(cascade: Cascade, broken: Schedule, clock: Clock) -> Schedule | None
     return None
 
 
-def fill_turbines(cascade: Cascade, schedule: Schedule) -> Schedule:
+def fill_turbines(cascade: Cascade, schedule: Schedule, clock: Clock | None = None) -> Schedule:
     """Spill by choice only what a rule or an objective gains by. The lakes stay as they are."""
     idle = schedule.turbine_most - schedule.turbine_flow
     if not (idle[may_spill_by_choice(cascade)] > 0).any():
         return schedule
     strict = not breaches(cascade, schedule, LENIENCY)
-    descent, clock = Slp(Tangent(lower(cascade if strict else loosened(cascade)))), Clock()
+    clock = (clock or Clock()).with_grace(GRACE)
+    descent = Slp(Tangent(lower(cascade if strict else loosened(cascade))))
     core, tangent = descent.core, descent.tangent
     known = descent.adopt(schedule)
     if known is None:
@@ -63,6 +67,8 @@ def fill_turbines(cascade: Cascade, schedule: Schedule) -> Schedule:
     costs = tangent.costs @ known.point
     margins = tuple(1e-10 * np.maximum(np.abs(costs), 1.0))
     aim = Aim(spill, tuple(costs + margins), margins)
+    if descent.lps.interior and (idle <= _FULL * schedule.turbine_most).all():
+        return _topped_up(descent, schedule, aim)
     descent.hold("storage", *schedule.others)
     best = descent.cheapest([known, descent.run(known.point, aim, clock)], aim) or known
     return _topped_up(descent, best.schedule, aim)
@@ -70,7 +76,8 @@ def fill_turbines(cascade: Cascade, schedule: Schedule) -> Schedule:
 
 def _topped_up(descent: Slp, schedule: Schedule, aim: Aim) -> Schedule:
     """Turbines that are full but for an LP's rounding are reported as full."""
-    full = schedule.turbine_flow >= schedule.turbine_most * (1 - 1e-9)
+    rounding = _FULL if descent.lps.interior else 1e-9
+    full = schedule.turbine_flow >= schedule.turbine_most * (1 - rounding)
     flows = replace(schedule.decisions, turbine_flow=np.where(full, np.nan, schedule.turbine_flow))
     topped = descent.cheapest([descent.adopt(simulate(descent.core.cascade, flows))], aim)
     return schedule if topped is None else topped.schedule

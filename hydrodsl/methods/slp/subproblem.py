@@ -9,7 +9,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.linearize.tangent import Step, Tangent
 from hydrodsl.milp.lp import Lp
-from hydrodsl.solvers.interior import Accuracy, Interior
+from hydrodsl.solvers.interior import OF_FINE, Accuracy, Interior
 from hydrodsl.solvers.lp.normal_equations import DENSE
 from hydrodsl.solvers.lp.solution import Solution
 from hydrodsl.solvers.simplex import Simplex
@@ -79,4 +79,5 @@ class Outlook:
         used = (misses > 1e-7) & (solution.reduced_costs[slacks] < 0.5 * prices)
         fine = float(prices @ (misses * used))
         fine *= fine > 0.1 * solution.gap
-        return Outlook(gain * step.unit, fine * step.unit, solution.gap * step.unit)
+        gap = max(solution.gap - 2 * OF_FINE * fine, 0.0)
+        return Outlook(gain * step.unit, fine * step.unit, gap * step.unit)

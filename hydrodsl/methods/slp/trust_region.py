@@ -103,7 +103,10 @@ class Slp:
         moves, share = self._close_in(point, aim, clock, task, width, precision)
         if not moves:
             return None
-        moves += self._settle(moves[-1].point, aim, clock, share, polish=not rough)
+        # Interior points stay off the limits that bind, until a last LP is solved in full.
+        polish = self.lps.interior and not (rough or self._linear or clock.stopped)
+        effort: Effort = "optimal" if polish else "feasible"
+        moves += self._settle(moves[-1].point, aim, clock, share, int(polish), effort)
         self.last = end = moves[-1].point
         best = self._best(moves, aim)
         if self._keeps(end, aim, LENIENCY):
@@ -114,8 +117,9 @@ class Slp:
 
     def settle(self, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
         """A schedule near a point that nearly keeps the rules."""
-        share = np.full(len(self.scale), width)
-        return self.confirm(point, aim) or self._best(self._settle(point, aim, clock, share), aim)
+        if (reached := self.confirm(point, aim)) is not None:
+            return reached
+        return self._best(self._settle(point, aim, clock, np.full(len(self.scale), width), 1), aim)
 
     def _close_in(
         self,
@@ -150,21 +154,20 @@ class Slp:
         return moves, radii.share
 
     def _settle(
-        self, point: Floats, aim: Aim, clock: Clock, share: Floats, polish: bool = False
+        self,
+        point: Floats,
+        aim: Aim,
+        clock: Clock,
+        share: Floats,
+        least: int = 0,
+        effort: Effort = "feasible",
     ) -> list[Move]:
-        """Each move errs by a small part of its radius, so the next can repair it in a smaller.
-
-        With `polish`, interior points go all the way to the limits that bind.
-        """
+        """Each move errs by a small part of its radius, so the next can repair it in a smaller."""
         moves: list[Move] = []
-        interior = self.lps.interior and not self._linear
-        polish = polish and interior and not clock.stopped
         leniency = 0.3 * LENIENCY if self.lps.interior else 1e-3
-        while len(moves) < 20 and ((polish and not moves) or not self._keeps(point, aim, leniency)):
+        while len(moves) < 20 and (len(moves) < least or not self._keeps(point, aim, leniency)):
             share = share * (2.0 if moves and moves[-1].fine else 0.25)
-            move = self._move_or_widen(
-                point, share, aim, clock, "optimal" if polish else "feasible"
-            )
+            move = self._move_or_widen(point, share, aim, clock, effort)
             if move is None:
                 break
             moves.append(move)
