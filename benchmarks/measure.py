@@ -16,12 +16,15 @@ ROOT = Path(__file__).resolve().parent.parent
 Word = str | int | float | Path
 # An installed package has its bytecode, so a checkout must be allowed to write its own.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# Idle threads of the linear algebra libraries spin, which would count as processor time.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 @dataclass(frozen=True)
 class Cost:
     seconds: float
     megabytes: float
+    processor: float  # seconds of it, which other work on the machine changes less
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
@@ -39,7 +42,11 @@ def race(
     lines = [[sys.executable, "-m", *map(str, command)] for command in commands]
     rounds = [[_once(line, allowed) for line in lines] for _ in range(repeats)]
     return [
-        Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+        Cost(
+            statistics.median(c.seconds for c in costs),
+            max(c.megabytes for c in costs),
+            statistics.median(c.processor for c in costs),
+        )
         for costs in zip(*rounds, strict=True)
     ]
 
@@ -55,4 +62,5 @@ def _once(command: list[str], allowed: tuple[int, ...]) -> Cost:
     seconds = time.perf_counter() - start
     if p.returncode not in allowed:
         raise SystemExit(f"{' '.join(command)} failed:\n{errors.decode(errors='replace')}")
-    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return Cost(seconds, megabytes, usage.ru_utime + usage.ru_stime)

@@ -79,7 +79,7 @@ def _near(descent: Slp, start: Schedule, point: Floats, aim: Aim, clock: Clock) 
     """The start, or a schedule like it that keeps the rules."""
     if (known := descent.adopt(start)) is not None:
         return known
-    if descent.lps.interior:
+    if descent.lps.interior or descent.core.is_discrete:
         nearest = projected(descent, point, aim, clock)
         return None if nearest is None else descent.settle(nearest, aim, clock, NEAR)
     is_near = descent.tangent.rows.violation(point) < 1e-4
