@@ -22,6 +22,8 @@ def figures(cascade: Cascade) -> dict[str, Any]:
         assert lake.plant is not None
         plants[lake.name] = {
             "upstream": [above.name for above in cascade.reservoirs if above.downstream == i],
+            "lag": round(lake.travel.longest / cascade.horizon.hours[0]),
+            "past_outflow": lake.travel.last_flow or 0.0,
             "inflow": lake.inflow.tolist(),
             "storage": ranges.storage[:, i].tolist(),
             "outflow": ranges.outflow[:, i].tolist(),

@@ -34,16 +34,24 @@ def solve(
     gap: float | None = None,
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
+    start: AnyPath | Result | Mapping[str, ArrayLike] | None = None,
 ) -> Result:
     """Find the best schedule, or raise `InfeasibleError` or `NoSolutionError`.
 
     The method is `refine`, or `milp` if a solver or a grid option is given. `gap` is a
     fraction. At `time_limit` seconds, or on Ctrl-C, the best schedule so far is returned.
+    `start` is a schedule to begin from, as `simulate` takes it. Its horizon may begin earlier.
     """
     settings = Settings(method, solver, grid, spacing, encoding, gap, time_limit)
-    model, clock = loaded(model), Clock(time_limit, progress)
+    model, clock, begun = loaded(model), Clock(time_limit, progress), None
+    if start is not None:
+        from hydrodsl.api.start import Start
+
+        settings.check_start()
+        begun = Start.of(model._cascade, start)
     with clock.catching_interrupt():
-        return _usable(model, settings.solve(model._cascade, clock))
+        outcome = settings.solve(model._cascade, clock, begun.schedule if begun else None)
+    return _usable(model, begun.noted_in(outcome) if begun else outcome)
 
 
 def compile(

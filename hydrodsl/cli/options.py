@@ -136,10 +136,13 @@ def load(path: str, let: dict[str, str]) -> "Model":
     return loaded
 
 
-def settings(options: dict[str, Any]) -> "Settings":
+def settings(options: dict[str, Any], has_start: bool = False) -> "Settings":
     from hydrodsl.methods.settings import Settings
 
     try:
-        return Settings(**options)
+        chosen = Settings(**options)
+        if has_start:
+            chosen.check_start()
+        return chosen
     except ValueError as error:
         raise click.UsageError(str(error)) from None

@@ -20,15 +20,21 @@ result_files = offered("json", "csv", "xlsx", "html")
 @click.command()
 @options.model
 @options.solving
+@click.option(
+    "--start",
+    type=options.FILE,
+    metavar="FILE",
+    help="Begin from this result or schedule. Its horizon may begin earlier.",
+)
 @result_files
-def solve(path: str, let: dict[str, str], outputs: Outputs, **how: Any) -> None:
+def solve(path: str, let: dict[str, str], start: str | None, outputs: Outputs, **how: Any) -> None:
     """Find the best schedule.
 
     Ctrl-C stops the search and gives the best schedule so far.
     """
-    options.settings(how)
-    model = _prepare(path, let, outputs)
-    _finish(_run(partial(hydrodsl.solve, model, **how)), outputs)
+    options.settings(how, start is not None)
+    model = _prepare(path, let, outputs)  # a result may replace its start, which is read first
+    _finish(_run(partial(hydrodsl.solve, model, start=start, **how)), outputs)
 
 
 @click.command("import")

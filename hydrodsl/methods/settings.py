@@ -1,7 +1,6 @@
 """How a model is to be solved."""
 
 from dataclasses import dataclass
-from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -9,6 +8,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.scenarios.ensemble import ExtensiveForm
+from hydrodsl.model.schedule import Schedule
 
 if TYPE_CHECKING:
     from hydrodsl.lowering.piecewise.grid import GridOptions
@@ -51,16 +51,30 @@ class Settings:
 
         return GridOptions(self.grid, self.spacing or "fitted", self.encoding)
 
-    def solve(self, cascade: Cascade, clock: Clock, run: "Runner | None" = None) -> Outcome:
+    @property
+    def _method(self) -> str:
+        return self.method or ("milp" if self.solver or self._has_grid else "refine")
+
+    def check_start(self) -> None:
+        if self._method != "refine":
+            raise ValueError(f"a start belongs to the method refine, not to {self._method}")
+
+    def solve(
+        self,
+        cascade: Cascade,
+        clock: Clock,
+        start: Schedule | None = None,
+        run: "Runner | None" = None,
+    ) -> Outcome:
         """The clock is the caller's to set, from `time_limit`. Scenarios may `run` on workers."""
-        method = self.method or ("milp" if self.solver or self._has_grid else "refine")
         if not isinstance(cascade, ExtensiveForm):
-            return self._by(method, cascade, clock)
+            return self._by(cascade, clock, start)
         from hydrodsl.methods.scenarios.solving import solve_scenarios
 
-        return solve_scenarios(cascade, clock, partial(self._by, method), method, self.gap, run)
+        return solve_scenarios(cascade, clock, self._by, self._method, self.gap, run)
 
-    def _by(self, method: str, cascade: Cascade, clock: Clock) -> Outcome:
+    def _by(self, cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Outcome:
+        method = self._method
         if method == "milp":
             from hydrodsl.methods.milp.stages import solve_milp
 
@@ -71,7 +85,7 @@ class Settings:
             return solve_sqp(cascade, clock, self.gap)
         from hydrodsl.methods.refine import solve_refine
 
-        return solve_refine(cascade, clock, self.gap)
+        return solve_refine(cascade, clock, self.gap, start)
 
 
 def _is_grid(grid: object) -> bool:

@@ -54,17 +54,17 @@ def sensible(
     owed = [k for k in range(last - 1) if k not in settled]
     loose = _loose(cascade, schedule)
     if not owed and not loose and schedule.outflow.size > SMALL:
-        return fill_turbines(cascade, schedule)
+        return fill_turbines(cascade, schedule, clock)
     clock = clock.with_grace(GRACE)
     base = loosened(cascade) if breaches(cascade, schedule, LENIENCY) else cascade
     wishes = preferences(cascade, natural_run(cascade).spill.max(axis=1))
     slp = Slp(Tangent(lower(with_last_priority(base, wishes))))
     if (here := slp.adopt(schedule)) is None:
-        return fill_turbines(cascade, schedule)
+        return fill_turbines(cascade, schedule, clock)
     for k in owed:
         here = _improved(slp, here, k, clock, [np.zeros(len(slp.scale), dtype=bool)])
     here = _improved(slp, here, last, clock, list(_holds(slp, _loose(cascade, here.schedule))))
-    return fill_turbines(cascade, here.schedule)
+    return fill_turbines(cascade, here.schedule, clock)
 
 
 def _loose(cascade: Cascade, schedule: Schedule) -> set[int]:

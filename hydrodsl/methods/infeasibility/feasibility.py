@@ -118,7 +118,7 @@ def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
     nearest = opening.point if descent.last is None else descent.last
     tangent = descent.tangent
     step = tangent.step(nearest, 1e-3 * descent.scale, aim, PENALTY)
-    if (vertex := descent.simplex.solve(step.lp, clock)) is None:
+    if (vertex := descent.lps.solve(step.lp, clock)) is None:
         return Verdict(nearest=decisions_of(core, nearest), sites=sites)
     prices = tangent.prices(step, aim, vertex.duals)
     tree = Prover(tangent).begin(aim.cost, (), nearest, prices, clock)

@@ -1,6 +1,7 @@
 """The flows in a result file."""
 
 import json
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,18 @@ def flows_of_result(source: TableFile, cascade: Cascade) -> Decisions:
         return np.where(taken < released, taken, np.nan)
 
     return decisions_from(cascade, given)
+
+
+def horizon_of_result(source: TableFile) -> Horizon | None:
+    """None if its steps are damaged, which `flows_of_result` then describes."""
+    steps: Any = _parse(source).get("steps") or []
+    try:
+        seconds = np.rint(np.cumsum([0.0, *(3600.0 * step["hours"] for step in steps)]))
+        first = datetime.fromisoformat(steps[0]["start"]).replace(tzinfo=None)
+    except (LookupError, TypeError, ValueError, OverflowError):
+        return None
+    sound = (np.diff(seconds) > 0).all() and seconds[-1] < 1e12
+    return Horizon(np.datetime64(first, "s") + seconds.astype("timedelta64[s]")) if sound else None
 
 
 def _parse(source: TableFile) -> dict[str, Any]:
