@@ -15,7 +15,8 @@ from hydrodsl.tables.schedules.decisions import START, decisions_from, givable, 
 
 def _column(member: Component, quantity: Quantity) -> str:
     """A component's name alone stands for its first decision."""
-    return member.name if quantity is member.kind.decided[0] else f"{member.name}.{quantity.name}"
+    first = quantity is member.kind.decided[0] and not member.kind.nested
+    return member.name if first else f"{member.name}.{quantity.name}"
 
 
 def named_flows(result: Result, into: Cascade) -> dict[str, ArrayLike]:
@@ -27,6 +28,8 @@ def named_flows(result: Result, into: Cascade) -> dict[str, ArrayLike]:
         for quantity in kind.decided:
             own = zip(members, schedule[quantity.key], strict=True)
             columns |= {_column(member, quantity): series for member, series in own}
+    known = {_column(*each) for each in givable(cascade)}
+    columns = {name: series for name, series in columns.items() if name in known}
     free = {lake.name for lake in into.reservoirs if lake.starts_free}
     starts = zip(cascade.reservoirs, schedule.storage[:, 0], strict=True)
     return columns | {_column(lake, START): start for lake, start in starts if lake.name in free}

@@ -22,7 +22,8 @@ def ranges_of(
             low[own], high[own] = water[key][:, owner]
     for i, lake in enumerate(river.reservoirs):
         if lake.plant is not None:
-            most = np.minimum(high[columns["outflow", i]], lake.plant.most_flow)
+            limit = np.inf if river.units_of[i] else lake.plant.most_flow
+            most = np.minimum(high[columns["outflow", i]], limit)
             narrow((low, high), columns["turbine_flow", i], 0 * most, most)
     for link in links:
         link.bounds((low, high))

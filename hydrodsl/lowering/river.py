@@ -7,6 +7,8 @@ from hydrodsl.lowering.builder import CoreBuilder
 from hydrodsl.lowering.ties.curve import CurveTie
 from hydrodsl.lowering.ties.plant import PlantTie
 from hydrodsl.lowering.ties.turbine import TurbineTie
+from hydrodsl.lowering.units import plant as units
+from hydrodsl.lowering.units.head_gain import Levels
 from hydrodsl.milp.program import Block
 from hydrodsl.model.analysis.choice import may_spill_by_choice, pushes
 from hydrodsl.model.analysis.limits import start_limits
@@ -21,13 +23,17 @@ def add_quantities(builder: CoreBuilder) -> None:
     for quantity, index, _ in builder.river.quantities():
         if quantity.column:
             start = start_limits(builder.river, index) if quantity.state else None
-            builder.quantity(quantity.key, index, start)
+            builder.quantity(
+                quantity.key, index, start, units.own_bounds(builder.river, quantity.key, index)
+            )
 
 
 def add_plants(builder: CoreBuilder) -> None:
+    units.add_starts(builder)
     for i, lake in enumerate(builder.river.reservoirs):
         if lake.plant is not None:
-            (_add_plant if lake.has("head") else _add_output)(builder, i)
+            whole = _add_plant if lake.has("head") else _add_output
+            (_add_units if builder.river.units_of[i] else whole)(builder, i)
             outflow, turbine = (
                 Affine.of(builder.columns[k, i]) for k in ("outflow", "turbine_flow")
             )
@@ -50,6 +56,18 @@ def _add_plant(builder: CoreBuilder, i: int) -> None:
     free = bool(may_spill_by_choice(builder.river)[i]) and lake.spill_to is None
     tie = PlantTie(name, builder.axis, lake.name, x, y, head, turbine, power, production, free)
     builder.links.append(tie)
+
+
+def _add_units(builder: CoreBuilder, i: int) -> None:
+    lake = builder.river.reservoirs[i]
+    units.add_flows(builder, i)
+    if not lake.has("head"):  # an `output` needs no head, so any will do
+        return units.add_power(builder, i, builder.add("drop", i, 1.0, 1.0), None)
+    flow = builder.columns["outflow" if lake.spill_to is None else "turbine_flow", i]
+    gross = drop(builder, i, flow)
+    below = None if lake.backwater is None else _mean_level(builder, lake.backwater).columns
+    levels = Levels(builder.river.production(i), _mean_level(builder, i).columns, below, flow)
+    return units.add_power(builder, i, gross, levels)
 
 
 def _add_output(builder: CoreBuilder, i: int) -> None:

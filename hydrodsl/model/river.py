@@ -7,9 +7,11 @@ from graphlib import TopologicalSorter
 
 from hydrodsl.arrays import Series
 from hydrodsl.model.components import KINDS, kind_of
+from hydrodsl.model.components.commitment import Commitment
 from hydrodsl.model.components.component import Component, Kind, Quantity
 from hydrodsl.model.components.production import ProductionFunction
 from hydrodsl.model.components.reservoir import Reservoir
+from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.routing import Arc
@@ -37,6 +39,28 @@ class River:
         for kind, members in self.components.items():
             for index, member in enumerate(members):
                 yield from ((q, index, member) for q in kind.quantities if member.has(q.key))
+
+    @cached_property
+    def unit_blocks(self) -> tuple[UnitBlock, ...]:
+        return tuple(each for each in self.structures if isinstance(each, UnitBlock))
+
+    @cached_property
+    def units_of(self) -> tuple[dict[int, UnitBlock], ...]:
+        """For each reservoir, its blocks by their indices."""
+        found: tuple[dict[int, UnitBlock], ...] = tuple({} for _ in self.reservoirs)
+        for index, block in enumerate(self.unit_blocks):
+            found[block.lake][index] = block
+        return found
+
+    @cached_property
+    def commitments(self) -> list[tuple[str, int, Commitment]]:
+        """The kind and the index of all that is switched on and off."""
+        return [
+            (kind.name, index, commitment)
+            for kind, members in self.components.items()
+            for index, member in enumerate(members)
+            if (commitment := getattr(member, "commitment", None)) is not None
+        ]
 
     @cached_property
     def arcs(self) -> tuple[Arc, ...]:

@@ -4,12 +4,12 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.model.analysis.terms import system_power
-from hydrodsl.model.components import KINDS
+from hydrodsl.model.components import KINDS, unit
 from hydrodsl.model.components.component import Kind
 from hydrodsl.model.expressions.goals import Miss
 from hydrodsl.model.outcome import Outcome
 
-RESERVOIR, *STRUCTURES = KINDS
+RESERVOIR, *STRUCTURES = (kind for kind in KINDS if not kind.nested)
 UNITS = {quantity.name: quantity.unit for quantity in RESERVOIR.quantities if quantity.reported}
 
 
@@ -20,7 +20,11 @@ def series_of(outcome: Outcome, kind: Kind) -> dict[str, dict[str, Floats]]:
         return {}
     reported = [quantity for quantity in kind.quantities if quantity.reported]
     return {
-        member.name: {q.name: member.series(q, index, schedule, cascade.horizon) for q in reported}
+        member.name: {
+            q.name: member.series(q, index, schedule, cascade.horizon)
+            for q in reported
+            if kind is RESERVOIR or member.has(q.key)
+        }
         for index, member in enumerate(cascade.components[kind])
     }
 
@@ -38,6 +42,15 @@ def reservoir_series(outcome: Outcome) -> dict[str, dict[str, Floats]]:
 def structure_series(outcome: Outcome) -> dict[str, dict[str, dict[str, Floats]]]:
     """For each kind beside reservoirs, by its plural."""
     return {kind.plural: series_of(outcome, kind) for kind in STRUCTURES}
+
+
+def unit_series(outcome: Outcome) -> list[dict[str, dict[str, Floats]]]:
+    """For each reservoir, by the name that a block has within it."""
+    found = series_of(outcome, unit.KIND)
+    return [
+        {block.label: found[block.name] for block in blocks.values() if found}
+        for blocks in outcome.cascade.units_of
+    ]
 
 
 def goal_misses(outcome: Outcome) -> dict[str, Floats]:

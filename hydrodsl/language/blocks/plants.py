@@ -16,10 +16,10 @@ from hydrodsl.language.evaluate.values import (
     described,
     wrong_kind,
 )
+from hydrodsl.model.components.production import PERFECT_EFFICIENCY as PERFECT_EFFICIENCY
 from hydrodsl.model.components.production import Plant
 from hydrodsl.model.curve import Curve
 
-PERFECT_EFFICIENCY = 9.81e-3  # MW/(m3/s)/m
 _TEXTBOOK_EFFICIENCY = 10e-3  # with g rounded to 10, as in sums done by hand
 _FORMS = "write it like `90 %` or `8.8 kW/(m3/s)/m`"
 
@@ -27,16 +27,26 @@ Parts = dict[str, Any]  # fields of `Plant`
 
 
 def read_plant(fields: Fields) -> Plant:
-    section, by_output = fields.section, "output" in fields
-    if by_output and "efficiency" in fields:
-        first = section.settings["efficiency"].key.at.label("so does this")
-        at, message = section.settings["output"].key.at, "a plant has `efficiency` or `output`"
-        raise at.error("E103", message, "keep one of them", first, label="this gives its power")
-    ends = by_output and isinstance(fields.value("output"), Points)
+    section = fields.section
+    check_one_source(fields)
+    ends = "output" in fields and isinstance(fields.value("output"), Points)
     if section.lacks("capacity") and section.lacks("turbine_limit") and not ends:
         message = f"{section.title} has neither `capacity` nor `turbine_limit`"
         advice = "add `capacity = 100 MW` or `turbine_limit = 120 m3/s`, or both"
         fields.evaluator.context.findings.add(section.at.diagnostic("E104", message, advice))
+    return read_settings(fields, *["efficiency"] * section.lacks("output"))
+
+
+def check_one_source(fields: Fields) -> None:
+    section = fields.section
+    if "output" in fields and "efficiency" in fields:
+        first = section.settings["efficiency"].key.at.label("so does this")
+        at = section.settings["output"].key.at
+        message = f"a {section.kind} has `efficiency` or `output`"
+        raise at.error("E103", message, "keep one of them", first, label="this gives its power")
+
+
+def read_settings(fields: Fields, *required: str) -> Plant:
     readers: dict[str, Callable[[str], Parts]] = {
         "efficiency": lambda key: read_efficiency(fields, key),
         "output": lambda key: {"output": read_output(fields, key)},
@@ -46,7 +56,7 @@ def read_plant(fields: Fields) -> Plant:
         "spill_weight": lambda key: {key: fields.constant(key)},
     }
     parts: Parts = {"efficiency": PERFECT_EFFICIENCY}
-    for found in fields.read_all(readers, *["efficiency"] * section.lacks("output")).values():
+    for found in fields.read_all(readers, *required).values():
         parts |= found
     return Plant(**parts)
 

@@ -1,14 +1,17 @@
 """The blocks of the components beside reservoirs."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.blocks.travel import read_travel
+from hydrodsl.language.blocks.unit_settings import read_band, read_commitment
 from hydrodsl.language.evaluate.values import as_constant
 from hydrodsl.language.units import PLAIN
+from hydrodsl.language.vocabulary import SWITCHING
 from hydrodsl.model.components.canal import Canal
 from hydrodsl.model.components.component import Component
 from hydrodsl.model.components.pump import Pump
@@ -29,7 +32,8 @@ def read_pump(fields: Fields, rules: list[Rule] | None) -> Pump:
     for rule in rules or ():
         if rule.relation != ">=":
             limit = np.where(rule.steps, np.minimum(limit, rule.limit), limit)
-    if rules is not None and np.isinf(limit).any() and section.lacks("flow"):
+    unlimited = section.lacks("flow") and section.lacks("flow_range")
+    if rules is not None and np.isinf(limit).any() and unlimited:
         where = "" if np.isinf(limit).all() else f" in step {np.isinf(limit).argmax() + 1}"
         message = f"the pump `{section.name}` has no limit on its flow{where}"
         advice = "add a rule for all steps, such as `flow <= 80 m3/s`"
@@ -37,9 +41,24 @@ def read_pump(fields: Fields, rules: list[Rule] | None) -> Pump:
     parts = fields.read_all(readers, *readers)
     _check_ends(fields, parts)
     most = max(float(limit.max()), 0.0)
-    return Pump(
-        section.name, section.at.span, parts["from"], parts["to"], parts["consumption"], most
-    )
+    ends = parts["from"], parts["to"]
+    pump = Pump(section.name, section.at.span, *ends, parts["consumption"], most)
+    return _switched(fields, pump) if any(key in fields for key in SWITCHING) else pump
+
+
+def _switched(fields: Fields, pump: Pump) -> Pump:
+    """Without a `flow_range`, each machine takes up to its share of the limit on flow."""
+    commitment = read_commitment(fields)
+    if "flow_range" not in fields:
+        return replace(pump, commitment=commitment, flow_range=(0.0, pump.limit / commitment.count))
+    node = fields.node("flow_range")
+    ends = read_band(fields, "flow_range", node).ends
+    if not all(end.is_constant for end in ends):
+        advice = "a pump has no head; write it like `15 m3/s..20 m3/s`"
+        raise node.at.error("E114", "the ends of a pump's `flow_range` must be constants", advice)
+    least, most = (float(end.y[0]) for end in ends)
+    pump = replace(pump, commitment=commitment, flow_range=(least, most), whole_steps=True)
+    return replace(pump, limit=min(pump.limit, commitment.count * most))
 
 
 def read_canal(fields: Fields, rules: list[Rule] | None) -> Canal:

@@ -2,6 +2,7 @@
 
 from hydrodsl.diagnostics import InputError
 from hydrodsl.language import units
+from hydrodsl.language.evaluate import unit_names
 from hydrodsl.language.evaluate.arithmetic import product
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.pending import Pending
@@ -10,7 +11,14 @@ from hydrodsl.language.faults import Reported, did_you_mean, listing
 from hydrodsl.language.layout import Layout, Section
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Node, Word
-from hydrodsl.language.vocabulary import KEYS, OBJECTIVES, QUANTITIES, QUANTITIES_OF
+from hydrodsl.language.vocabulary import (
+    KEYS,
+    OBJECTIVES,
+    QUANTITIES,
+    QUANTITIES_OF,
+    RESERVES,
+    SWITCHING,
+)
 from hydrodsl.model import components
 from hydrodsl.model.components import KINDS
 from hydrodsl.model.components.component import Quantity
@@ -34,7 +42,8 @@ def bare(evaluator: Evaluator, node: tree.Name, scope: Scope) -> Value:
     lets = evaluator.context.lets
     if section.kind == "objective" and name in _BEFORE_LETS:
         return named_term(layout, node, section)
-    if name in _NAMED.get(section.kind, ()) and (name != "spill" or not scope.volumes):
+    own = name in _NAMED.get(section.kind, ()) and (name != "spill" or not scope.volumes)
+    if own and not (name in lets and name in unit_names.OF_SWITCHING):
         return _quantity(evaluator, section, node, node)
     if name in lets:
         return evaluator.let(name)
@@ -50,6 +59,8 @@ def bare(evaluator: Evaluator, node: tree.Name, scope: Scope) -> Value:
         return _setting(evaluator, layout.top, "price")
     if not section.kind and (name == "power" or (name == "spill" and not scope.volumes)):
         return _of_system(evaluator, node)
+    if name in RESERVES and section.kind in ("", "reservoir", "objective"):
+        return unit_names.reserve(layout, section, node, node)
     if name in OBJECTIVES and section.kind in ("", "reservoir", "objective"):
         return named_term(layout, node, section)
     if name == "final_transit" and section.kind == "reservoir":
@@ -60,13 +71,16 @@ def bare(evaluator: Evaluator, node: tree.Name, scope: Scope) -> Value:
 
 
 def member(evaluator: Evaluator, node: tree.Member, scope: Scope) -> Value:
-    owner, name = find_owner(evaluator.context.layout, node.owner), node.name.text
+    layout, name = evaluator.context.layout, node.name.text
+    owner = unit_names.block_meant(layout, node, scope.section) or find_owner(layout, node.owner)
     if node.part is not None:
-        raise node.part.at.error("E102", f"`{owner.name}` has no part `{node.part.text}`")
+        owner = unit_names.find_block(owner, node.part)
     is_lake = owner.kind == "reservoir"
+    if name in RESERVES and (is_lake or owner.kind == "unit"):
+        return unit_names.reserve(layout, owner, node.name, node)
     if name == "final_transit" and is_lake:
         return _final_transit(owner, node)
-    known = [*_NAMED[owner.kind], *_READABLE * is_lake]
+    known = [*_NAMED[owner.kind], *_READABLE * is_lake, *[*RESERVES] * (owner.kind == "unit")]
     if name not in known:
         advice = did_you_mean(name, known, f"a {owner.kind} has {listing(known)}")
         if name == "energy":
@@ -119,7 +133,8 @@ def _read(evaluator: Evaluator, section: Section, word: Word) -> Amount:
 
 def _quantity(evaluator: Evaluator, owner: Section, word: Word, node: Node) -> Amount:
     quantity = _NAMED[owner.kind][word.text]
-    for needed in (quantity.needs, "tailwater" * (quantity.key == "head")):
+    switched = owner.kind == "pump" and not all(map(owner.lacks, SWITCHING))
+    for needed in (quantity.needs * (not switched), "tailwater" * (quantity.key == "head")):
         if needed and owner.lacks(needed):
             raise needs(owner, node, f"`{word.text}`", needed)
     if quantity.key == "level" and "forebay" in owner.settings:
@@ -149,6 +164,7 @@ def needs(owner: Section, node: Node, what: str, needed: str) -> InputError:
         "forebay": ("has no `forebay`", "give its level: a constant, or a curve by storage"),
         "tailwater": ("has no `tailwater`", "a head lies between a `forebay` and a `tailwater`"),
         "delay": ("has no `delay`", "water is on its way only where it has a travel time"),
+        "flow_range": ("is not switched on and off", "give it a `flow_range`"),
         "plant": ("has no plant", "add a `plant` block, or use `outflow`"),
     }[needed]
     message = f"{what} has no meaning here, since `{owner.name}` {reason}"
@@ -179,7 +195,9 @@ def named_term(layout: Layout, node: tree.Name, section: Section) -> Amount:
     name, lake = node.text, section.index if section.kind == "reservoir" else None
     if name == "revenue" and layout.top.lacks("price"):
         raise _no_price(node)
-    if name.endswith("_value"):
+    if name in ("starts", "start_cost"):
+        unit_names.check_starts(layout, section, node)
+    elif name.endswith("_value"):
         lakes = layout.reservoirs if lake is None or name != "stored_value" else [section]
         if all(each.lacks("water_value") for each in (*lakes, layout.top)):
             advice = "give a reservoir one, such as `water_value = 0.02 EUR/m3`"
@@ -216,6 +234,8 @@ def _unknown(evaluator: Evaluator, node: tree.Name, section: Section) -> InputEr
         advice = f"the named objectives are {listing(own)}"
     if name in layout.goals:
         advice = f"a goal is measured by `shortfall({name})` or `worst({name})`"
+    elif section.part("unit", name) is not None:
+        advice = f"name one of its quantities, such as `{node.at.text}.running`"
     elif (owner := layout.owner(name)) is not None:
         advice = f"name one of its quantities, such as `{owner.at.text}.power`"
     elif name.lower() in ("inf", "infinity", "nan", "na", "none", "null"):

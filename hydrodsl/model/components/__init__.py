@@ -1,9 +1,9 @@
 """The parts of a river, a module for each kind. This list is all that the rest knows of them."""
 
-from hydrodsl.model.components import canal, pump, reservoir
+from hydrodsl.model.components import canal, pump, reservoir, unit
 from hydrodsl.model.components.component import Kind
 
-KINDS = (reservoir.KIND, pump.KIND, canal.KIND)
+KINDS = (reservoir.KIND, pump.KIND, canal.KIND, unit.KIND)
 QUANTITIES = {quantity.key: quantity for kind in KINDS for quantity in kind.quantities}
 _KIND_OF = {quantity.key: kind for kind in KINDS for quantity in kind.quantities}
 

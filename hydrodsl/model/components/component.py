@@ -22,6 +22,7 @@ class Quantity:
     state: bool = False  # it holds at the end of a step, and is no mean over it
     decided: bool = False  # the simulator is given it, and computes the others
     integer: bool = False
+    counted: bool = False  # it counts events, so that its total is not weighed by time
     column: bool = True  # the core always has columns for it
     signed: bool = False  # it may be negative
     reported: bool = True
@@ -38,6 +39,7 @@ class Kind:
     name: str  # the word that opens its block
     plural: str  # its field in a result
     quantities: tuple[Quantity, ...]
+    nested: bool = False  # its blocks and its results stand within a reservoir's
 
     @property
     def named(self) -> dict[str, Quantity]:

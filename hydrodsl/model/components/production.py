@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from hydrodsl.arrays import Floats, Mask, Series
 from hydrodsl.model.curve import Curve, Movement, by_step
 
+PERFECT_EFFICIENCY = 9.81e-3  # MW/(m3/s)/m
+
 
 def power_of(efficiency: Floats | float, flow: Floats, head: Floats) -> Floats:
     """MW, from an efficiency in MW/(m3/s)/m."""
@@ -21,6 +23,8 @@ def flow_for(power: Floats | float, efficiency: Floats | float, head: Floats) ->
 
 @dataclass(frozen=True, eq=False)
 class Plant:
+    """That of a reservoir with units stands for them all at full load, in typical figures."""
+
     efficiency: float  # MW/(m3/s)/m; the best one, if it varies
     capacity: float = np.inf  # MW; the greatest, if it varies
     turbine_limit: Curve | None = None  # m3/s by head

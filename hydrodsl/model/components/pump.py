@@ -1,16 +1,21 @@
 """A pump lifts water from one reservoir to another, and uses power for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from hydrodsl.arrays import Peak
+from hydrodsl.model.components.commitment import Commitment, switching_quantities
 from hydrodsl.model.components.component import Component, Kind, Quantity
+from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.routing import Arc, Place
+from hydrodsl.model.schedule import Schedule
 
 KIND = Kind("pump", "pumps", (
     Quantity("pump_flow", "m3/s", "the flow that the pump lifts", "flow <= 80 m3/s", "flow",
              decided=True),
     Quantity("pump_power", "MW", "the power that the pump uses", "power <= 90 MW", "power",
              column=False, multiple=("pump_flow", "consumption"), feeds=-1.0),
+    *switching_quantities("pump", needs="flow_range"),
 ))  # fmt: skip
 
 
@@ -22,6 +27,18 @@ class Pump(Component):
     target: Place
     consumption: float  # MW/(m3/s)
     limit: Peak  # the most that its own `flow` rules allow in any step; these are in `rules` too
+    commitment: Commitment | None = None  # None: it is not switched, and takes any flow
+    flow_range: tuple[float, float] = (0.0, 0.0)  # of one that runs
+    whole_steps: bool = False  # it never runs in a step with the plant that it lifts past
+
+    def has(self, key: str) -> bool:
+        return self.commitment is not None or key not in ("pump_running", "pump_starts")
+
+    def resumed(self, index: int, schedule: Schedule, horizon: Horizon, step: int) -> Self:
+        if self.commitment is None:
+            return self
+        running = schedule["pump_running"][index]
+        return replace(self, commitment=self.commitment.resumed(running, horizon, step))
 
     def arcs(self, index: int) -> tuple[Arc, ...]:
         ends = self.source, self.target

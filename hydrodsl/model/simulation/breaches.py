@@ -1,14 +1,16 @@
 """Which rules a schedule breaks, and which it only just keeps."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrodsl.arrays import Floats, Ints
+from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.model.analysis.limits import bound, implied_rules, natural_rules
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.expressions.rules import TOLERANCE, Rule
+from hydrodsl.model.expressions.unit_terms import MachineRule
 from hydrodsl.model.outcome import Binding
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.simulate import gains
@@ -29,7 +31,8 @@ class Breach:
 def breaches(cascade: Cascade, schedule: Schedule, leniency: float = 1.0) -> list[Breach]:
     """The broken rules, the model's own first. A `leniency` below 1 is stricter."""
     found = []
-    for rule in (*cascade.rules, *natural_rules(cascade), *_passing_rules(cascade, schedule)):
+    physics = (*_passing_rules(cascade, schedule), *_machine_rules(cascade, schedule))
+    for rule in (*cascade.rules, *natural_rules(cascade), *physics):
         over = rule.excess(cascade, schedule)
         if over.max() <= leniency * TOLERANCE:
             continue
@@ -47,13 +50,34 @@ def _passing_rules(cascade: Cascade, schedule: Schedule) -> list[Rule]:
     return [bound(cascade, Var("outflow", i), "==", gained[i], text) for i in passing]
 
 
+def _machine_rules(cascade: Cascade, schedule: Schedule) -> Iterator[Rule]:
+    for kind, index, commitment in cascade.commitments:
+        running, flow = Var(f"{kind}_running", index), Var(f"{kind}_flow", index)
+        whole = np.clip(np.rint(given := running.evaluate(cascade, schedule)), 0, commitment.count)
+        text = f"running is a whole number from 0 to {commitment.count}"
+        yield bound(cascade, running, "==", whole, text)
+        idle = bound(cascade, flow, "<=", 0.0, "no water passes while none runs")
+        yield replace(idle, steps=given <= 0)
+    for i in (i for i, blocks in enumerate(cascade.units_of) if blocks):
+        text = "the units take no more than the outflow"
+        yield bound(cascade, Var("turbine_flow", i), "<=", np.maximum(schedule.outflow[i], 0), text)
+
+
 def binding(cascade: Cascade, schedule: Schedule) -> tuple[Binding, ...]:
     """The inequalities that are met with next to nothing to spare."""
     found = []
     for rule in (*cascade.rules, *implied_rules(cascade)):
         # The limits of level are large numbers, of which a millionth is already a millimetre.
         close = (1 if rule.unit == "m" else 10) * rule.tolerance
-        steps = np.flatnonzero(np.abs(rule.excess(cascade, schedule)) <= close)
+        met = np.abs(rule.excess(cascade, schedule)) <= close
+        steps = np.flatnonzero(met & _is_felt(cascade, schedule, rule))
         if rule.relation != "==" and len(steps):
             found.append(Binding(rule, steps))
     return tuple(found)
+
+
+def _is_felt(cascade: Cascade, schedule: Schedule, rule: Rule) -> Mask | bool:
+    """Idle machines meet all their limits exactly, which says nothing."""
+    if isinstance(rule, MachineRule):
+        return rule.is_felt(cascade, schedule)
+    return rule in cascade.rules or all(var.quantity != "pump_running" for var in rule.variables)

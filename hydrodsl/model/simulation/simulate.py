@@ -9,6 +9,7 @@ from hydrodsl.model.horizon import midpoints
 from hydrodsl.model.river import River
 from hydrodsl.model.routing import Arc
 from hydrodsl.model.schedule import Decisions, Schedule
+from hydrodsl.model.simulation.unit_run import run_units, switch
 
 ROUNDS = 200  # of a fixed-point iteration; real lakes need about ten
 _BY_STEP = (
@@ -70,6 +71,7 @@ def _route(river: River, decisions: Decisions, earlier: Schedule | None) -> Sche
         others=idle | decisions.others,
         **{name: np.zeros((count, steps)) for name in _BY_STEP},
     )
+    switch(river, schedule)
     local = _local_gains(river, schedule)
     for arc in river.arcs:
         if arc.draws and not arc.uphill:
@@ -151,9 +153,13 @@ def _generate(
         assert forebay is not None
         backwater = forebay(midpoints(lakes.storage[below]))
     outflow = np.maximum(schedule.outflow[i], 0.0)
-    head, most, turbine, power = river.production(i).operate(
-        storage, outflow, decisions.turbine_flow[i], backwater, lake.spill_to is not None
-    )
+    if river.units_of[i]:
+        head, turbine, power = run_units(river, i, decisions, schedule, storage, backwater)
+        most = turbine
+    else:
+        head, most, turbine, power = river.production(i).operate(
+            storage, outflow, decisions.turbine_flow[i], backwater, lake.spill_to is not None
+        )
     schedule.head[i] = head if lake.has("head") else np.nan
     schedule.turbine_most[i], schedule.turbine_flow[i] = most, turbine
     schedule.spill[i], schedule.power[i] = outflow - turbine, power

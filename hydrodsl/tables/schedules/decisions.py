@@ -18,19 +18,26 @@ Given = Callable[[Component, Quantity], Floats]
 def givable(river: River) -> Iterator[tuple[Component, Quantity]]:
     """Each component's main decision comes first."""
     for kind, members in river.components.items():
-        yield from ((member, quantity) for member in members for quantity in kind.decided)
+        pairs = ((member, quantity) for member in members for quantity in kind.decided)
+        yield from (pair for pair in pairs if kind is KINDS[0] or pair[0].has(pair[1].key))
     yield from ((lake, START) for lake in river.reservoirs if lake.starts_free)
 
 
 def is_needed(member: Component, quantity: Quantity) -> bool:
+    """Units that a schedule leaves open are committed for it."""
     if member.kind is not KINDS[0] or quantity is START:
-        return True
+        return not member.kind.nested and not quantity.integer
     return quantity.key == "outflow" and member.has("storage")
 
 
 def decisions_from(river: River, given: Given) -> Decisions:
+    asked, none = set(givable(river)), np.zeros(len(river.horizon))
+
+    def series(member: Component, quantity: Quantity) -> Floats:
+        return given(member, quantity) if (member, quantity) in asked else none
+
     found = {
-        quantity.key: np.reshape([given(m, quantity) for m in members], (-1, len(river.horizon)))
+        quantity.key: np.reshape([series(m, quantity) for m in members], (-1, len(none)))
         for kind, members in river.components.items()
         for quantity in kind.decided
     }

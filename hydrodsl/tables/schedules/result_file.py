@@ -10,6 +10,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Label, Span
 from hydrodsl.files.decoding import decode, unicode_encoding
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components import KINDS
 from hydrodsl.model.components.component import Component, Quantity
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.schedule import Decisions
@@ -34,17 +35,29 @@ def flows_of_result(source: TableFile, cascade: Cascade) -> Decisions:
         advice = "only a run that found a schedule can be simulated"
         raise Fault("E320", f"`{file}` holds no schedule", help=advice)
     for kind, members in cascade.components.items():
+        if kind.nested:
+            entries[kind] = _nested(result["reservoirs"], kind.plural)
+            if not entries[kind] and members:  # of a model without units, which are then open
+                entries[kind] = {member.name: {} for member in members}
         _check_names(file, kind.name, list(entries[kind]), [member.name for member in members])
     _check_steps(file, result.get("steps"), cascade.horizon)
+    with_units = {cascade.reservoirs[block.lake].name for block in cascade.unit_blocks}
 
     def given(member: Component, quantity: Quantity) -> Floats:
         name, entry = member.name, entries[member.kind][member.name]
         if quantity is START:
             return _series(file, name, entry, "storage", steps + 1)
+        if member.kind is not KINDS[0] and not is_needed(member, quantity):
+            is_open = isinstance(entry, dict) and quantity.name not in entry
+            return (
+                np.full(steps, np.nan)
+                if is_open
+                else _series(file, name, entry, quantity.name, steps)
+            )
         if quantity.key != "turbine_flow":
             values = _series(file, name, entry, quantity.name, steps)
             return values if is_needed(member, quantity) else np.nan * values
-        if not member.has(quantity.key) or entry.get(quantity.name) is None:
+        if not member.has(quantity.key) or entry.get(quantity.name) is None or name in with_units:
             return np.full(steps, np.nan)
         taken, released = (_series(file, name, entry, k, steps) for k in (quantity.name, "outflow"))
         return np.where(taken < released, taken, np.nan)
@@ -62,6 +75,12 @@ def horizon_of_result(source: TableFile) -> Horizon | None:
         return None
     sound = (np.diff(seconds) > 0).all() and seconds[-1] < 1e12
     return Horizon(np.datetime64(first, "s") + seconds.astype("timedelta64[s]")) if sound else None
+
+
+def _nested(lakes: dict[str, Any], field: str) -> dict[str, Any]:
+    own = {name: lake.get(field) for name, lake in lakes.items() if isinstance(lake, dict)}
+    parts = ((name, each) for name, each in own.items() if isinstance(each, dict))
+    return {f"{name}.{label}": entry for name, each in parts for label, entry in each.items()}
 
 
 def _parse(source: TableFile) -> dict[str, Any]:

@@ -82,7 +82,7 @@ def _find_layout(tables: Tables, query: Query, cascade: Cascade) -> tuple[Table,
     found = []
     for table in source.tables(names, Options()):
         there = replace(query, options={"sheet": table.sheet.name} if table.sheet.name else {})
-        found.append((table, _by_rows(table, there, names) or _by_columns(table, there, names)))
+        found.append((table, _by_rows(table, there, cascade) or _by_columns(table, there, names)))
         if found[-1][1] and not table.sheet.name:
             break
     if not found:
@@ -120,8 +120,11 @@ def _by_columns(table: Table, query: Query, names: list[str]) -> Layout:
     return layout
 
 
-def _by_rows(table: Table, query: Query, names: list[str]) -> Layout:
-    quantities = {quantity: name for name in table.names if (quantity := _quantity(name))}
+def _by_rows(table: Table, query: Query, cascade: Cascade) -> Layout:
+    """A column such as `pump_flow` is of that kind alone."""
+    kinds = {m.name: kind.name for kind, members in cascade.components.items() for m in members}
+    names = list(kinds)
+    quantities = [(quantity, name) for name in table.names if (quantity := _quantity(name))]
     for column, header in enumerate(table.names if quantities else ()):
         cells = dict(zip(table.cells(column, table.rows), table.rows, strict=True))
         if role_of(header) or not any(_owner(cell, names) for cell in list(cells)[:200]):
@@ -131,7 +134,10 @@ def _by_rows(table: Table, query: Query, names: list[str]) -> Layout:
             owner = _owner(cell, names)
             if owner is None:
                 raise _stranger(table, row, column, names)
-            for quantity, name in quantities.items():
+            others = tuple(kind.name for kind in KINDS if kind.name != kinds[owner])
+            for quantity, name in (
+                pair for pair in quantities if not fold(pair[1]).startswith(others)
+            ):
                 layout[owner, quantity] = replace(query, columns=(name,), where=((header, cell),))
         return layout
     return {}
@@ -194,12 +200,19 @@ class _Reader:
         used = {query.columns[0] for query in self.layout.values()}
         absent = [name for name in names if not self._has_flow(name)]
         known = [*absent, *(f"{r.name}.turbine_flow" for r in self.cascade.reservoirs)]
+        known += [
+            f"{member.name}.{quantity.name}"
+            for member, quantity in givable(self.cascade)
+            if member.kind is not KINDS[0] and not is_needed(member, quantity)
+            if (member.name, quantity.name) not in self.layout
+        ]
         by_rows = any(query.where for query in self.layout.values())
         for column, header in enumerate(() if by_rows else table.names):
             if header not in used and role_of(header) is None and _is_slip(header, known):
                 raise _stranger(table, table.header, column, known)
         needed = {each[0].name for each in givable(self.cascade) if is_needed(*each)}
-        lacking = [name for name in absent if name in needed or not self.layout]
+        blocks = {block.name for block in self.cascade.unit_blocks}
+        lacking = [n for n in absent if n in needed or not (self.layout or n in blocks)]
         if lacking:
             raise Fault(
                 "E320",

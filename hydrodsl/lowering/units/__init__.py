@@ -1,0 +1,1 @@
+"""Plants with units, and switched pumps, in the core and on each surface."""

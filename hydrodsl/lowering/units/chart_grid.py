@@ -1,0 +1,73 @@
+"""A block in a compiled file: a binary for each count, and SOS2 sets over heads and flows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Ints
+from hydrodsl.lowering.ties.weights import between_points, cell, counting
+from hydrodsl.lowering.units.counts import Counts
+from hydrodsl.lowering.units.surface import UnitSurface
+from hydrodsl.milp.builder import Builder
+from hydrodsl.milp.program import Block
+from hydrodsl.model.components.unit import share
+
+
+@dataclass(frozen=True, eq=False)
+class ChartGrid:
+    surface: UnitSurface
+    columns: tuple[Ints, ...]  # head, flow, running and the outputs
+    counts: Counts
+    heads: Floats  # steps × lines
+    flows: Floats  # steps × counts × lines × points, of one unit
+
+    def cells(self, values: Floats) -> list[Ints]:
+        head, flow, running = (values[each] for each in self.columns[:3])
+        flows = self.flows[np.arange(len(head)), self.counts.place(running)]
+        return list(cell(self.heads[..., None], flows, head, share(flow, running)))
+
+    def errors(self) -> tuple[float, float]:
+        worst = 0.0
+        for count, flows in zip(self.counts.counts, self.flows.swapaxes(0, 1), strict=True):
+            head, flow = np.broadcast_arrays(self.heads[..., None], flows)
+            table = np.array([head, flow, self.surface.power(count, flow, head)])
+            head, flow, power = np.hstack([each.reshape(3, -1) for each in between_points(table)])
+            error = np.abs(power - self.surface.power(count, flow, head)).max()
+            worst = max(worst, float(count * error))
+        return worst, 0.0
+
+
+def add_chart_grid(
+    builder: Builder, counts: Counts, surface: UnitSurface, columns: tuple[Ints, ...],
+    heads: Floats, points: int,
+) -> ChartGrid:  # fmt: skip
+    """Idle units have a weight on each head too, which counts as one on the first flow."""
+    number = counts.counts[:, None, None]
+    flows = surface.points(number[..., 0], heads[:, None, :], points)
+    lines, places = counting(heads.shape[1]), counting(flows.shape[3])
+    weights = builder.columns(counts.block("weight", lines, places))
+    counts.share_out(weights)
+    outputs = surface.outputs(number, flows, heads[:, None, :, None])
+    stems = "flow", "power", *(f"limit{n + 1}" for n in range(len(outputs) - 1))
+    for stem, own, values in zip(stems, (columns[1], *columns[3:]), (flows, *outputs), strict=True):
+        counts.equate(stem, own, weights, number * values)
+    block = counts.block("idle")
+    idle = builder.columns(Block(block.stem, (block.axes[0], lines)))
+    by_head = _add_set(builder, counts, "xsum", weights.transpose(0, 2, 1, 3), idle[..., None])
+    counts.equate("head", columns[0], by_head, heads)
+    _add_set(builder, counts, "ysum", weights.transpose(0, 3, 1, 2), idle[:, None])
+    builder.put(counts.rows("whole", lower=1, upper=1)[:, None], by_head, 1)
+    return ChartGrid(surface, columns, counts, heads, flows)
+
+
+def _add_set(builder: Builder, counts: Counts, stem: str, weights: Ints, idle: Ints) -> Ints:
+    """Its members are the sums over all but the first two axes. `idle` is of the first members."""
+    block = counts.block(stem)
+    axes = block.axes[0], counting(weights.shape[1])
+    sums = builder.columns(Block(block.stem, axes), 0, 1)
+    rows = counts.rows(f"def_{stem}", axes[1], lower=0, upper=0)
+    builder.put(rows, sums, -1)
+    builder.put(rows[..., None, None], weights, 1)
+    builder.put(rows[:, : idle.shape[1], None], idle, 1)
+    builder.sos2(Block(f"set_{block.stem}", axes[:1]), sums)
+    return sums

@@ -1,0 +1,178 @@
+"""What one running unit gives, by its flow and by the head that reaches its block."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Mask
+from hydrodsl.model.components.hill import HillChart
+from hydrodsl.model.components.unit import LEAST, MOST, UnitBlock
+from hydrodsl.model.curve import Curve
+
+End = tuple[str, int]  # a band's name, and one of its ends
+_SAMPLES = np.linspace(0, 1, 3)
+_TO_CONTROLS = np.array([[1, 0, 0], [-0.5, 2, -0.5], [0, 0, 1]])  # of a parabola's three samples
+_CLOSE = 2e-4  # of the most power: straight lines that are this near need no more points
+
+
+@dataclass(frozen=True, eq=False)
+class UnitSurface:
+    """Every `flow` here is one unit's. Arguments broadcast."""
+
+    block: UnitBlock
+    head_loss: float  # m between the given head and the net head
+    friction: float  # on the block's flow, of pipes that no other block uses
+    kept: tuple[End, ...]  # the ends that rules hold it to; a variant of a model may lack some
+    top: float  # the most flow at any head
+
+    @cached_property
+    def rated(self) -> dict[End, Curve]:
+        """The ends that move with the head."""
+        ends = {(n, e): b.ends[e] for n, b in self.block.bands.items() for e in (LEAST, MOST)}
+        return {end: curve for end, curve in ends.items() if not curve.is_constant}
+
+    @cached_property
+    def corners(self) -> Floats:
+        turbine = self.block.turbine
+        flows = turbine.flows if isinstance(turbine, HillChart) else turbine.x
+        return flows if "points" in self.block.bands else np.zeros(0)
+
+    @property
+    def is_lossy(self) -> bool:
+        return bool(self.friction or self.block.friction)
+
+    def drag(self, running: Floats | float) -> Floats:
+        """The loss of head for the square of one unit's flow."""
+        return np.asarray(self.block.friction + self.friction * np.square(running))
+
+    def net_head(self, running: Floats | float, flow: Floats, head: Floats) -> Floats:
+        return head - self.head_loss - self.drag(running) * np.square(flow)
+
+    def power(self, running: Floats | float, flow: Floats, head: Floats) -> Floats:
+        return self.block.unit_power(flow, self.net_head(running, flow, head))
+
+    def outputs(self, running: Floats | float, flow: Floats, head: Floats) -> Floats:
+        """Its power, then each of `rated`, along a new first axis."""
+        return self._at(flow, self.net_head(running, flow, head))
+
+    def _at(self, flow: Floats, net_head: Floats) -> Floats:
+        ends = (curve(net_head) for curve in self.rated.values())
+        return np.array([self.block.unit_power(flow, net_head), *ends])
+
+    def is_beyond(self, end: End, running: Floats, flow: Floats, head: Floats) -> Mask:
+        """Whether it is above that end."""
+        band, net_head = self.block.bands[end[0]], self.net_head(running, flow, head)
+        value = flow if band.quantity == "unit_flow" else self.block.unit_power(flow, net_head)
+        return np.asarray(value > band.ends[end[1]](net_head))
+
+    def flow_at(self, end: End, running: Floats, head: Floats) -> Floats:
+        """Two flows close about the least that is above an end, along a new first axis."""
+        band = self.block.bands[end[0]]
+        running, head = np.broadcast_arrays(running, head)
+        if band.quantity == "unit_flow" and band.ends[end[1]].is_constant:
+            return np.full((2, *head.shape), min(float(band.ends[end[1]].y[0]), self.top))
+        return first_crossing(
+            lambda flow: self.is_beyond(end, running[..., None], flow, head[..., None]),
+            np.full(head.shape, self.top),
+        )
+
+    def span(self, running: Floats, head: Floats) -> tuple[Floats, Floats]:
+        """Flows just outside the least and the most that its ranges allow."""
+        least = np.zeros(np.broadcast(running, head).shape)
+        most = least + self.top
+        for end in (end for end in self.kept if not self.block.bands[end[0]].rough):
+            below, above = self.flow_at(end, running, head)
+            if end[1] == LEAST:
+                least = np.maximum(least, below)
+            else:
+                most = np.minimum(most, above)
+        return np.minimum(least, most), most
+
+    def zones(self, running: Floats, head: Floats) -> list[tuple[Floats, Floats]]:
+        """The flows just outside each rough zone."""
+        names = (name for name, end in self.kept if self.block.bands[name].rough and end == MOST)
+        return [
+            (self.flow_at((n, LEAST), running, head)[0], self.flow_at((n, MOST), running, head)[1])
+            for n in names
+        ]
+
+    def points(self, running: Floats, head: Floats, count: int) -> Floats:
+        """Rising flows along a new last axis, between which power is nearly straight.
+
+        There are at most `count`, and the edges of the rough zones.
+        """
+        least, most = self.span(running, head)
+        inner = self._inner(float(least.min()), float(most.max()), running, head, count)
+        edges = [least, most, *(edge for zone in self.zones(running, head) for edge in zone)]
+        flows = np.concatenate([np.stack(edges, axis=-1), inner + 0 * least[..., None]], axis=-1)
+        return np.sort(np.clip(flows, least[..., None], most[..., None]), axis=-1)
+
+    def _inner(
+        self, least: float, most: float, running: Floats, head: Floats, count: int
+    ) -> Floats:
+        """Each next point is where the lines through the others err most, at a typical head."""
+        flows = np.union1d(np.linspace(least, most, 49), np.clip(self.corners, least, most))
+        power = self.power(float(np.max(running)), flows, np.array(np.median(head)))
+        taken = sorted({0, len(flows) - 1})
+        while len(taken) < count:
+            errors = np.abs(power - np.interp(flows, flows[taken], power[taken]))
+            if errors.max() <= _CLOSE * power.max():
+                break
+            taken = sorted([*taken, int(errors.argmax())])
+        return flows[taken[1:-1]]
+
+    def least_flow(self, highest: float) -> float:
+        """No running unit takes less, at any head up to the highest."""
+        least, turbine = 0.0, self.block.turbine
+        for name in (name for name, end in self.kept if end == LEAST):
+            band = self.block.bands[name]
+            floor = 0.0 if band.rough else float(band.ends[LEAST].y.min())
+            if band.quantity == "unit_power" and isinstance(turbine, HillChart):
+                floor /= turbine.table.max() * max(highest - self.head_loss, 1e-9)
+            elif band.quantity == "unit_power" and isinstance(turbine, Curve):
+                floor /= max(float((turbine.y[1:] / turbine.x[1:]).max()), 1e-12)
+            least = max(least, floor * (1 - 1e-5) - 1e-5)
+        return min(least, self.top)
+
+    def controls(self, running: int, low: Floats, high: Floats) -> Floats:
+        """Head, flow and `outputs` × steps × points, whose convex hull holds all between two heads.
+
+        Between the chart's points each is a polynomial of degree 2 in net head and in flow, and
+        these are its Bézier control points.
+        """
+        least, turbine = self.least_flow(float(high.max())), self.block.turbine
+        edges = np.linspace(least, self.top, 25 if self.is_lossy else 9 if self.corners.size else 2)
+        edges = np.union1d(edges, np.clip(self.corners, least, self.top))
+        edges = edges if len(edges) > 1 else np.repeat(edges, 2)
+        lowest = self.net_head(running, edges[1:], low[:, None])
+        highest = self.net_head(running, edges[:-1], high[:, None])
+        charted: Floats | list[float] = (
+            turbine.heads if isinstance(turbine, HillChart) and len(turbine.heads) > 1 else []
+        )
+        kinks = np.unique(np.concatenate([[0.0], charted, *(c.x for c in self.rated.values())]))
+        kinks = kinks[(kinks > lowest.min()) & (kinks < highest.max())]
+        heads = np.clip(np.r_[-np.inf, kinks, np.inf], lowest[..., None], highest[..., None])
+        net_head = (heads[..., :-1, None] + np.diff(heads)[..., None] * _SAMPLES)[..., None]
+        flow = (edges[:-1, None] + np.diff(edges)[:, None] * _SAMPLES)[:, None, None, :]
+        net_head, flow = np.broadcast_arrays(net_head, flow)
+        head = net_head + self.head_loss + self.drag(running) * flow**2
+        samples = np.array([head, flow, *self._at(flow, net_head)])
+        found = _TO_CONTROLS @ samples @ _TO_CONTROLS.T
+        return np.asarray(found).reshape(len(samples), len(low), -1)
+
+
+def first_crossing(is_over: Callable[[Floats], Mask], top: Floats) -> Floats:
+    """Two flows from 0 to `top`, along a new first axis, between which it first holds.
+
+    It is given flows along a new last axis.
+    """
+    low, high = np.zeros((*top.shape, 1)), top[..., None]
+    for _ in range(6):
+        flows = low + (high - low) * np.linspace(0, 1, 17)
+        over = is_over(flows)
+        first = np.where(over.any(axis=-1), over.argmax(axis=-1), 17)[..., None]
+        low = np.take_along_axis(flows, np.maximum(first - 1, 0), -1)
+        high = np.take_along_axis(flows, np.minimum(first, 16), -1)
+    return np.array([low[..., 0], high[..., 0]])

@@ -1,0 +1,180 @@
+"""The tie of a block of units: its power by head, flow and the number that run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.lowering.ties.protocol import (
+    Layer,
+    Outline,
+    Ranges,
+    Slopes,
+    Spacing,
+    Start,
+    Tie,
+    TrustRegion,
+    narrow,
+)
+from hydrodsl.lowering.units.chart_grid import ChartGrid, add_chart_grid
+from hydrodsl.lowering.units.counts import Counts
+from hydrodsl.lowering.units.cuts import add_cuts
+from hydrodsl.lowering.units.loads import add_loads
+from hydrodsl.lowering.units.surface import UnitSurface
+from hydrodsl.milp.builder import Builder
+from hydrodsl.milp.program import Axis
+from hydrodsl.model.components.hill import HillChart
+from hydrodsl.model.components.unit import share
+from hydrodsl.model.curve import Curve
+
+
+@dataclass(frozen=True, eq=False)
+class UnitTie(Tie):
+    is_surface = True
+    spanning = 1
+
+    name: str
+    axis: Axis
+    title: str
+    head: Ints
+    flow: Ints
+    running: Ints
+    given: Ints  # outputs × steps: power, then the ends of bands that move with the head
+    surface: UnitSurface
+    order: str  # see `add_loads`
+
+    @property
+    def kinked(self) -> bool:
+        return True
+
+    @property
+    def count(self) -> int:
+        return self.surface.block.commitment.count
+
+    @property
+    def inputs(self) -> Ints:
+        return np.concatenate([self.head, self.flow, self.running])
+
+    @property
+    def outputs(self) -> Ints:
+        return self.given.ravel()
+
+    @property
+    def coordinates(self) -> tuple[Ints, ...]:
+        return self.head, self.flow, self.running, *self.given
+
+    @property
+    def sets(self) -> tuple[str, ...]:
+        return "ysum", "xsum"
+
+    @classmethod
+    def merged(cls, links: Sequence[Self]) -> list[Layer]:
+        return [_Blocks(links)]
+
+    def run(self, running: Floats, flow: Floats, head: Floats) -> Floats:
+        """Its outputs, for the flow of the whole block."""
+        return running * self.surface.outputs(running, share(flow, running), head)
+
+    def sensitivity(self, point: Floats) -> Floats:
+        """The MW that a metre more of head would give."""
+        running, flow, head = point[self.running], point[self.flow], point[self.head]
+        return self.worth(running, flow, head)
+
+    def worth(self, running: Floats, flow: Floats, head: Floats) -> Floats:
+        above, below = (self.run(running, flow, head + half)[0] for half in (0.5, -0.5))
+        return np.asarray(above - below)
+
+    def mark_bends(self, bends: Mask) -> None:
+        bends[np.r_[self.head, self.flow]] = True
+
+    def bounds(self, ranges: Ranges) -> None:
+        most, (_, high) = ranges[1][self.running], self.box(ranges)
+        surface, turbine = self.surface, self.surface.block.turbine
+        power = np.full(len(self), surface.block.unit_power(np.array(surface.top), np.ones(())))
+        if isinstance(turbine, HillChart):
+            power = turbine.table.max() * surface.top * np.maximum(high - surface.head_loss, 0.0)
+        elif not turbine.continues:
+            power[:] = turbine.y.max()
+        tops = power, *(curve.y.max() for curve in surface.rated.values())
+        for columns, top in zip(self.given, tops, strict=True):
+            narrow(ranges, columns, 0 * most, most * top)
+
+    def floors(self) -> Sequence[tuple[Ints, float]]:
+        return [(columns, 0.0) for columns in self.coordinates[1:]]
+
+    def hull_points(self, boxes: Floats, excess: float) -> Outline:
+        """Unless the units share a loss, all counts lie between none and all."""
+        idle = np.zeros((len(self.coordinates), boxes.shape[1], 2))
+        idle[0], parts = boxes.T, []
+        for count in range(1 if self.surface.friction else self.count, self.count + 1):
+            head, flow, *outputs = self.surface.controls(count, *boxes)
+            parts.append([head, *(count * each for each in (flow, np.ones(flow.shape), *outputs))])
+        points = np.concatenate([idle, *map(np.array, parts)], axis=2)
+        return np.repeat(np.arange(points.shape[1]), points.shape[2]), points.reshape(len(idle), -1)
+
+    def project(self, points: Floats, boxes: Floats) -> Floats:
+        head, running = np.clip(points[0], *boxes), np.clip(np.rint(points[2]), 0, self.count)
+        flow = np.clip(points[1], 0.0, running * self.surface.top)
+        return np.array([head, flow, running, *self.run(running, flow, head)])
+
+    def _counts(self, builder: Builder, apart: bool) -> Counts:
+        return Counts(builder, self.name, self.axis, self.running, self.count, apart)
+
+    def close_about(self, builder: Builder, region: TrustRegion) -> Start:
+        """At the point's heads. What other heads would add is the plant's `HeadGain`."""
+        counts = self._counts(builder, apart=bool(self.surface.friction))
+        return add_loads(builder, counts, self.surface, self.coordinates, region.point, self.order)
+
+    def relax(self, builder: Builder, ranges: Ranges, tight: bool) -> None:
+        heads = self.box(ranges)
+        apart = bool(self.surface.friction) or (tight and bool(np.ptp(heads, axis=0).max() > 1e-6))
+        add_cuts(builder, self._counts(builder, apart), self.surface, self.coordinates, heads)
+
+    def weights(self, spacing: Spacing) -> int:
+        return len(self) * self.count * spacing.points[0] * spacing.points[1]
+
+    def to_milp(self, builder: Builder, spacing: Spacing) -> ChartGrid:
+        low, high = self.box(spacing.ranges)
+        heads = np.linspace(
+            low, high, spacing.points[0] if (high > low + 1e-9).any() else 1, axis=1
+        )
+        counts = self._counts(builder, apart=True)
+        return add_chart_grid(
+            builder, counts, self.surface, self.coordinates, heads, spacing.points[1]
+        )
+
+    def fingerprint(self) -> tuple[list[Floats], list[Curve]]:
+        surface, turbine = self.surface, self.surface.block.turbine
+        figures = [np.array([surface.head_loss, surface.friction, surface.block.friction])]
+        if isinstance(turbine, Curve):
+            return figures, [turbine, *surface.rated.values()]
+        return [*figures, turbine.heads, turbine.flows, turbine.table], [*surface.rated.values()]
+
+
+class _Blocks(Layer):
+    def __init__(self, ties: Sequence[UnitTie]) -> None:
+        self._ties = ties
+        self.columns = np.concatenate([tie.outputs for tie in ties])
+
+    def evaluate(self, values: Floats) -> None:
+        for tie in self._ties:
+            values[tie.given] = tie.run(values[tie.running], values[tie.flow], values[tie.head])
+
+    def linearize(self, region: TrustRegion) -> Slopes:
+        columns, inputs, slopes = zip(*(_secants(tie, region) for tie in self._ties), strict=True)
+        return np.concatenate(columns), np.concatenate(inputs), np.concatenate(slopes)
+
+
+def _secants(tie: UnitTie, region: TrustRegion) -> Slopes:
+    running, flow, head = (region.point[each] for each in (tie.running, tie.flow, tie.head))
+    least = running * tie.surface.least_flow(float(head.max()))
+    ends = np.clip(region.ends(tie.flow), least, np.maximum(running * tie.surface.top, least))
+    low, high = np.maximum(ends + np.array([[-1e-6], [1e-6]]), 0.0)
+    by_flow = (tie.run(running, high, head) - tie.run(running, low, head)) / (high - low)
+    below, above = np.add(region.ends(tie.head), [[-1e-4], [1e-4]])
+    by_head = (tie.run(running, flow, above) - tie.run(running, flow, below)) / (above - below)
+    region.radius[tie.given] = np.abs(by_flow) * (high - low) + np.abs(by_head) * (above - below)
+    inputs = np.concatenate([np.tile(each, len(tie.given)) for each in (tie.flow, tie.head)])
+    return np.tile(tie.outputs, 2), inputs, np.r_[by_flow.ravel(), by_head.ravel()]

@@ -1,0 +1,133 @@
+"""What the limits of units are made of. The language states them as rules on these."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.model.components.commitment import Commitment
+from hydrodsl.model.components.pump import Pump
+from hydrodsl.model.components.unit import UnitBlock
+from hydrodsl.model.curve import Curve
+from hydrodsl.model.expressions.affine import Affine
+from hydrodsl.model.expressions.expression import Expression, Harm, Target
+from hydrodsl.model.expressions.linear import Var
+from hydrodsl.model.expressions.rules import TOLERANCE, Rule
+from hydrodsl.model.river import River
+from hydrodsl.model.schedule import Schedule
+
+
+def commitment_of(river: River, running: Var) -> Commitment:
+    machine = river.owners(running.quantity)[running.owner]
+    assert isinstance(machine, UnitBlock | Pump) and machine.commitment is not None
+    return machine.commitment
+
+
+def starts_of(running: Var) -> Var:
+    return Var(running.quantity.replace("running", "starts"), running.owner)
+
+
+def rated_key(band: str, end: int) -> str:
+    """Of the core's columns, where the end of a band moves with the head."""
+    return f"{('least', 'most')[end]}_{band}"
+
+
+@dataclass(frozen=True)
+class Rated(Expression):
+    """One end of a band at the net head, summed over the units of a block that run."""
+
+    running: Var
+    band: str
+    end: int
+
+    def _curve(self, river: River) -> Curve:
+        return river.unit_blocks[self.running.owner].bands[self.band].ends[self.end]
+
+    def evaluate(self, river: River, schedule: Schedule) -> Floats:
+        head = schedule["unit_net_head"][self.running.owner]
+        return np.asarray(self.running.evaluate(river, schedule) * self._curve(river)(head))
+
+    def bounds(self, into: Target) -> Floats:
+        values = self._curve(into.river).y
+        return np.asarray(self.running.bounds(into) * np.array([[values.min()], [values.max()]]))
+
+    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
+        curve = self._curve(into.river)
+        if curve.is_constant:
+            return self.running.lower(into, steps, push).times(float(curve.y[0]))
+        return Affine.of(into.columns_of(rated_key(self.band, self.end), self.running.owner)[steps])
+
+    def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
+        return [(self.running, harm)]
+
+
+class MachineRule(Rule):
+    """What a setting of a unit, of its plant or of a switched pump stands for."""
+
+    def is_felt(self, river: River, schedule: Schedule) -> Mask:
+        """The steps in which it has any machine to hold."""
+        others = [term.of.evaluate(river, schedule) for term in self.terms[1:]]
+        return np.any(others, axis=0) if others else self.steps
+
+
+@dataclass(frozen=True, eq=False)
+class BandRule(MachineRule):
+    """A block's flow or power against the end of a band. Its `limit` is 0."""
+
+    size: float = 1.0  # of that end
+
+    @cached_property
+    def tolerance(self) -> Floats:
+        return np.full(len(self.limit), TOLERANCE * max(self.size, 1.0))
+
+
+@dataclass(frozen=True)
+class Held(Expression):
+    """How many machines `min_up` keeps running in each step, or `min_down` keeps at rest."""
+
+    running: Var
+    up: bool
+
+    def _window(self, river: River) -> tuple[Ints, Floats]:
+        """For each step, the first whose switches hold it, and those from before the horizon."""
+        own, begins = commitment_of(river, self.running), river.horizon.elapsed[:-1]
+        hours, earlier = (own.min_up, own.started) if self.up else (own.min_down, own.stopped)
+        past = (np.add.outer(begins, earlier) < hours - 1e-9).sum(axis=1)
+        return np.searchsorted(begins, begins - hours + 1e-9), 1.0 * past
+
+    def evaluate(self, river: River, schedule: Schedule) -> Floats:
+        rises = commitment_of(river, self.running).rises(self.running.evaluate(river, schedule))
+        switches = np.r_[0.0, np.cumsum(np.maximum(rises if self.up else -rises, 0.0))]
+        first, past = self._window(river)
+        return np.asarray(switches[1:] - switches[first] + past)
+
+    def bounds(self, into: Target) -> Floats:
+        first, past = self._window(into.river)
+        count = commitment_of(into.river, self.running).count
+        return np.array([past, past + count * (np.arange(len(first)) - first + 1)])
+
+    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
+        first, past = self._window(into.river)
+        first, lengths = first[steps], steps - first[steps] + 1
+        at = np.repeat(np.arange(len(steps)), lengths)
+        inside = steps[at] - (np.cumsum(lengths)[at] - 1 - np.arange(len(at)))
+        starts = Affine.of(into.columns_of(starts_of(self.running).quantity, self.running.owner))
+        held = starts.take(inside).gather(at, len(steps)).plus(past[steps])
+        if self.up:
+            return held
+        # The stops of a window are its starts, less the rise across it.
+        now, before = running_and_before(into, self.running)
+        return held - now.take(steps) + before.take(first)
+
+    def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
+        return [(starts_of(self.running), harm)]
+
+
+def running_and_before(into: Target, running: Var) -> tuple[Affine, Affine]:
+    """How many run in each step, and in the step before it."""
+    columns = into.columns_of(running.quantity, running.owner)
+    initially = commitment_of(into.river, running).initially
+    first = Affine.of(columns[:1]) if initially is None else Affine.constant(np.ones(1) * initially)
+    return Affine.of(columns), Affine.stacked([first, Affine.of(columns[:-1])])

@@ -1,0 +1,80 @@
+"""Blocks of units and switched pumps alike: how many run, their starts and their loads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.model.components import kind_of
+from hydrodsl.model.components.commitment import Commitment
+from hydrodsl.model.components.unit import share
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.reports.formatting.text import Listing, column, counted, figure, rough
+from hydrodsl.reports.formatting.units import heading, shown
+from hydrodsl.reports.quantities import series_of
+
+MOST_NAMED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Machines:
+    name: str
+    kind: str
+    commitment: Commitment
+    series: dict[str, Floats]
+
+    def each(self, quantity: str) -> Floats:
+        """Of one that runs, or NaN while none does."""
+        running = self.series["running"]
+        return np.where(running > 0, share(self.series[quantity], running), np.nan)
+
+
+def machines(outcome: Outcome) -> list[Machines]:
+    cascade = outcome.cascade
+    if outcome.schedule is None:
+        return []
+    kinds = {kind: kind_of(f"{kind}_running") for kind, _, _ in cascade.commitments}
+    series = {name: list(series_of(outcome, kind).items()) for name, kind in kinds.items()}
+    return [
+        Machines(series[kind][n][0], kind, own, series[kind][n][1])
+        for kind, n, own in cascade.commitments
+    ]
+
+
+def start_remarks(outcome: Outcome) -> list[str]:
+    if not (found := machines(outcome)):
+        return []
+    starts = {each.name: float(each.series["starts"].sum()) for each in found}
+    cost = sum(float(each.commitment.start_cost @ each.series["starts"]) for each in found)
+    total = float(sum(starts.values()))
+    text = counted(round(total), "start") if total.is_integer() else f"{rough(total)} starts"
+    text += f", at a cost of {figure(cost)} {outcome.cascade.currency}" * (cost > 0)
+    named = sorted((name for name in starts if starts[name]), key=lambda name: -starts[name])
+    each = [f"{name} {rough(starts[name])}" for name in named[:MOST_NAMED]]
+    each += [f"and {len(named) - MOST_NAMED} more"] * (len(named) > MOST_NAMED)
+    return [text + f": {', '.join(each)}" * (len(found) > 1 and bool(each)) + "."]
+
+
+def machine_listing(outcome: Outcome) -> Listing:
+    cascade, found = outcome.cascade, machines(outcome)
+    hours, size = cascade.horizon.hours, shown(cascade, "GWh").size
+    figures = {
+        "Count": [each.commitment.count for each in found],
+        "Starts": [each.series["starts"].sum() for each in found],
+        "Machine hours": [each.series["running"] @ hours for each in found],
+    }
+    columns = [[rough(value) for value in values] for values in figures.values()]
+    signs = [-1 if each.kind == "pump" else 1 for each in found]
+    energy = np.array([each.series["power"] @ hours / 1000 for each in found])
+    columns.append(column(signs * energy / size, 5))
+    columns.append(column([_mean_efficiency(each, hours) for each in found], 4))
+    header = ["Units", *figures, heading(cascade, "Energy", "GWh"), "Mean efficiency (%)"]
+    rows = list(zip((each.name for each in found), *columns, strict=True))
+    return Listing(header, rows, "l" + "r" * len(columns))
+
+
+def _mean_efficiency(each: Machines, hours: Floats) -> float:
+    """Weighed by the water."""
+    efficiency = each.series.get("efficiency", np.nan * hours)
+    water = np.where(np.isnan(efficiency), 0.0, each.series["flow"] * hours)
+    return float(np.nansum(efficiency * water) / water.sum()) if water.any() else np.nan
