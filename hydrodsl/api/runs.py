@@ -150,6 +150,10 @@ def simulate(
             named_flows(schedule, model._cascade) if isinstance(schedule, Result) else schedule
         )
         flows = flows_by_name(model._cascade, columns)
+    if model._cascade.commitments:
+        from hydrodsl.methods.commitment.given import committed
+
+        flows = committed(model._cascade, flows, Clock())
     outcome = replay(model._cascade, flows)
     return _result(model, replace(outcome, diagnostics=(*doubts, *outcome.diagnostics)))
 

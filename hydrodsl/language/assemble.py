@@ -15,6 +15,7 @@ from hydrodsl.language.blocks.reservoirs import Lake, read_lake
 from hydrodsl.language.blocks.rules import Stated, comparisons, read_rule
 from hydrodsl.language.blocks.structures import READERS
 from hydrodsl.language.blocks.terms import Speller
+from hydrodsl.language.blocks.unit_rules import machine_rules
 from hydrodsl.language.checks import consistency, hints, plausibility
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.evaluator import Evaluator, lets_in
@@ -51,6 +52,7 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
     stated, unread = _rules(evaluator, lakes)
     bounds = _bounds(stated)
     structures = _structures(evaluator, bounds, unread)
+    structures += tuple(block for lake in lakes for block in lake.units)
     sound_goals = goals.sound()
     objectives: tuple[Objective, ...] = ()
     if "objective" in layout.top.blocks:
@@ -85,6 +87,7 @@ def _completed(context: Context, cascade: Cascade, lakes: list[Lake], bounds: _B
     cascade = with_recorded_inflows(context, cascade)
     cascade = replace(cascade, rules=(*cascade.rules, *dead_storage_rules(cascade, lakes)))
     cascade = replace(cascade, currency=context.currency, units=context.favourite_units())
+    cascade = replace(cascade, rules=(*cascade.rules, *machine_rules(cascade, context.layout)))
     cascade = Speller(with_finite_starts(cascade, lakes)).whole()
     context.findings.add(*plausibility.doubts(context, cascade), *hints.missing_pasts(cascade))
     for section, reservoir in zip(context.layout.reservoirs, cascade.reservoirs, strict=True):
@@ -145,13 +148,13 @@ def _rules(evaluator: Evaluator, lakes: list[Lake]) -> tuple[list[Stated], set[S
 
 
 def _bounds(stated: list[Stated]) -> _Bounds:
-    """The plain limits on a reservoir's storage or level, and on a structure's quantities."""
+    """The plain limits on a reservoir's storage or level, and on a structure's flow."""
     bounds: _Bounds = defaultdict(list)
     for item in stated:
         var = item.rule.subject
         if var is not None and (item.rule.terms[0].coefficient == 1).all():
             kind = kind_of(var.quantity).name
-            if kind != "reservoir" or var.is_state:
+            if var.is_state or (kind != "reservoir" and var.quantity.endswith("_flow")):
                 bounds[kind, var.owner].append(item)
     return bounds
 

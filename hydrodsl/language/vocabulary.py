@@ -22,6 +22,12 @@ class Entry:
 
 KEYWORDS: tuple[str, ...] = ("let", "require", "goal", "minimize", "maximize", "reservoir", "pump")
 
+_UNIT = Entry(
+    "like generating units, each on or off",
+    "unit G { efficiency = 90 %; power_range = 20 MW..50 MW }",
+    named=True,
+)
+
 # The blocks that each block may hold; "" is the top level.
 BLOCKS = {
     "": {
@@ -41,9 +47,28 @@ BLOCKS = {
         "plant": Entry("the power station", "plant { efficiency = 90 %; capacity = 100 MW }"),
         "record": Entry("what the operator logged", "record { outflow = [20, 35] m3/s }"),
     },
+    "plant": {
+        "unit": _UNIT,
+        "penstock": Entry("a pipe that units share", "penstock Main { head_loss = 0.001 s2/m5 }",
+                          named=True),
+    },
+    "penstock": {"unit": _UNIT},
 }  # fmt: skip
 
 _DELAY_SHARES = Entry("the share that takes each `delay`", "delay_shares = [20, 50, 30] %")
+
+# Of units, and of pumps that are switched on and off.
+SWITCHING = {
+    "count": Entry("how many like machines there are", "count = 2"),
+    "flow_range": Entry("the flow of one that runs", "flow_range = 10 m3/s..30 m3/s", units.FLOW,
+                        ranges=True),
+    "start_cost": Entry("the cost of each start, a series", "start_cost = 500 EUR", units.MONEY),
+    "start_water": Entry("spilled at each start", "start_water = 2000 m3", units.VOLUME),
+    "min_up": Entry("the least time that one runs", "min_up = 3 h", units.TIME),
+    "min_down": Entry("the least time that one rests", "min_down = 2 h", units.TIME),
+    "initially": Entry("how many ran before the start", "initially = 1"),
+    "available": Entry("how many may run, a series", "available = 1"),
+}  # fmt: skip
 
 # The `key = value` statements of each block.
 KEYS = {
@@ -113,11 +138,29 @@ KEYS = {
         "spill_weight": Entry("the power lost by spilling", "spill_weight = 0.8 MW/(m3/s)",
                               units.POWER_PER_FLOW),
     },
+    "penstock": {
+        "head_loss": Entry("s2/m5 times the square of its units' flow, or a length",
+                           "head_loss = 0.001 s2/m5", units.LENGTH),
+    },
+    "unit": {
+        "efficiency": Entry("a constant, a curve by flow, or a hill chart by net head and flow",
+                            "efficiency = 90 %", units.EFFICIENCY),
+        "output": Entry("power by flow alone, in the place of `efficiency`",
+                        "output = 1.2 MW/(m3/s)", units.POWER_PER_FLOW),
+        "power_range": Entry("the power of one that runs", "power_range = 60 MW..120 MW",
+                             units.POWER, ranges=True),
+        "avoid": Entry("rough zones of one unit's power or flow", "avoid = 75 MW..85 MW",
+                       units.POWER, several=True, ranges=True),
+        "head_loss": Entry("s2/m5 times the square of one unit's flow, or a length",
+                           "head_loss = 0.001 s2/m5", units.LENGTH),
+        **SWITCHING,
+    },
     "pump": {
         "from": Entry("the reservoir that it draws from", "from = Lower"),
         "to": Entry("the reservoir that it fills", "to = Upper"),
         "consumption": Entry("power used per flow", "consumption = 1.1 MW/(m3/s)",
                              units.POWER_PER_FLOW),
+        **SWITCHING,
     },
     "canal": {
         "from": Entry("the reservoir that it draws from", "from = Upper"),
@@ -143,6 +186,13 @@ QUANTITIES_OF = {
     for kind in KINDS
 }
 QUANTITIES = QUANTITIES_OF["reservoir"]
+# Of a block of units, a plant or the system.
+RESERVES = {
+    "reserve_up": Entry("how far the running units could raise their power",
+                        "require reserve_up >= 30 MW", units.POWER),
+    "reserve_down": Entry("how far the running units could lower their power",
+                          "require reserve_down >= 30 MW", units.POWER),
+}  # fmt: skip
 
 OBJECTIVES = {
     "spill": Entry("the volume spilled", "minimize spill", units.VOLUME),
@@ -154,6 +204,9 @@ OBJECTIVES = {
                           "maximize revenue + stored_value", units.MONEY),
     "transit_value": Entry("the `water_value` of what is on its way at the end",
                            "maximize revenue + stored_value + transit_value", units.MONEY),
+    "start_cost": Entry("the cost of all starts of units and pumps",
+                        "maximize revenue - start_cost", units.MONEY),
+    "starts": Entry("the number of starts of units and pumps", "minimize starts"),
 }  # fmt: skip
 
 OF_GOALS = ("shortfall", "worst", "miss", "failure", "risk")  # the functions that take a goal

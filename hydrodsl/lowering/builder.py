@@ -57,9 +57,15 @@ class CoreBuilder:
     def block(self, stem: str, steps: Ints | None) -> Block:
         return Block(stem, () if steps is None else (step_axis(self.count, steps),))
 
-    def quantity(self, key: str, owner: int, start: tuple[float, float] | None = None) -> Ints:
-        """Columns within the rules' limits. Those of a state begin with the range of its start."""
+    def quantity(
+        self, key: str, owner: int, start: tuple[float, float] | None, own: tuple[float, float]
+    ) -> Ints:
+        """Columns within the rules' limits. Those of a state begin with the range of its start.
+
+        Its `own` bounds are what stands in the place of a floor of 0, and a cap.
+        """
         low, high = limits(self.river).of(key, owner)
+        low, high = np.where(low == 0, own[0], low), np.minimum(high, own[1])
         crossed = np.flatnonzero(low > high)
         lower, upper, axis = low, np.maximum(low, high), self.axis
         if start is not None:

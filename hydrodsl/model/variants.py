@@ -63,6 +63,7 @@ def _without_idle_plants(cascade: Cascade) -> Cascade:
     variables = (v for rule in (*cascade.rules, *cascade.goals) for v in rule.variables)
     named = {v.owner for v in variables if QUANTITIES[v.quantity].needs == "plant"}
     named |= {arc.target for arc in cascade.arcs if arc.uphill and arc.target is not None}
+    named |= {block.lake for block in cascade.unit_blocks}
     reservoirs = (
         lake if i in named or lake.spill_to is not None else replace(lake, plant=None)
         for i, lake in enumerate(cascade.reservoirs)

@@ -19,7 +19,8 @@ from hydrodsl.model.wording import amount
 from hydrodsl.reports.formatting.dates import extent, when
 from hydrodsl.reports.formatting.text import Listing, counted, figure, percent, rough, shortened
 from hydrodsl.reports.formatting.units import shown
-from hydrodsl.reports.quantities import goal_misses
+from hydrodsl.reports.machines import start_remarks
+from hydrodsl.reports.quantities import STRUCTURES, goal_misses
 from hydrodsl.reports.shares import asks_for, power_shares
 
 STOPS = {"time limit": "Stopped at the time limit", "interrupted": "Interrupted"}
@@ -32,7 +33,13 @@ COST_MEANING = (
 def scope(cascade: Cascade) -> str:
     steps = len(cascade.horizon)
     parts = [counted(len(cascade.reservoirs), "reservoir")]
-    parts += [counted(len(own), k.name) for k, own in [*cascade.components.items()][1:] if own]
+    parts += [
+        counted(len(own), k.name)
+        for k, own in cascade.components.items()
+        if k in STRUCTURES and own
+    ]
+    if units := sum(block.commitment.count for block in cascade.unit_blocks):
+        parts.append(counted(units, "unit"))
     return ", ".join([*parts, counted(steps, "step"), extent(cascade.horizon, 0, steps - 1)])
 
 
@@ -100,7 +107,8 @@ def model_error(score: Score) -> float | None:
 
 def total_units(cascade: Cascade) -> dict[str, str]:
     energies = {"spilled_energy": "GWh", "energy": "GWh"}
-    return {"spill": "hm3", "firm_power": "MW", "revenue": cascade.currency, **energies}
+    money = dict.fromkeys(("revenue", "start_cost"), cascade.currency)
+    return {"spill": "hm3", "firm_power": "MW", "starts": "", **money, **energies}
 
 
 def remarks(outcome: Outcome) -> list[str]:
@@ -109,7 +117,8 @@ def remarks(outcome: Outcome) -> list[str]:
     if outcome.stopped is not None:
         usable = outcome.status in ("optimal", "feasible")
         said.append(STOPS[outcome.stopped] + (": this is the best so far." if usable else "."))
-    said += [*outcome.notes, *_other_totals(outcome), *_power_error(outcome), *_transit(outcome)]
+    said += [*outcome.notes, *start_remarks(outcome), *_other_totals(outcome)]
+    said += [*_power_error(outcome), *_transit(outcome)]
     return said + [_slack_hint(outcome, slack) for slack in outcome.slack]
 
 
@@ -150,7 +159,7 @@ def _other_totals(outcome: Outcome) -> list[str]:
     others = [
         f"{name} {figure(value / units[name].size)} {units[name].name}"
         for name, value in told_totals(outcome).items()
-        if all(name != score.name for score in outcome.scores)
+        if all(name != score.name for score in outcome.scores) and not name.startswith("start")
     ]
     return [f"Other totals: {', '.join(others)}."] if others else []
 

@@ -26,6 +26,7 @@ from hydrodsl.reports.quantities import (
     largest_first,
     net_power,
     reservoir_series,
+    unit_series,
 )
 from hydrodsl.reports.shares import drawn_flows, power_shares
 
@@ -75,7 +76,8 @@ def _blocks(outcome: Outcome, chosen: list[int]) -> Iterator[tuple[str, list[_Ro
     cascade, schedule = outcome.cascade, outcome.schedule
     assert schedule is not None
     lakes, shares = reservoir_series(outcome), power_shares(outcome)
-    for lake in (cascade.reservoirs[i] for i in chosen):
+    units = unit_series(outcome)
+    for i, lake in ((i, cascade.reservoirs[i]) for i in chosen):
         series = lakes[lake.name]
         names = ["storage"] if lake.stores else []
         names += ["level"] if lake.forebay is not None and not lake.forebay.is_constant else []
@@ -88,6 +90,17 @@ def _blocks(outcome: Outcome, chosen: list[int]) -> Iterator[tuple[str, list[_Ro
             _Row(n, series[n], shown(cascade, UNITS[n]), 4 + (n == "level"), sizes.get(n, 0.0))
             for n in names
         ]
+        if units[i]:
+            running = np.sum([block["running"] for block in units[i].values()], axis=0)
+            rows.append(
+                _Row(
+                    "running",
+                    running,
+                    DisplayUnit("units"),
+                    1 + (len(cascade.horizon) > MOST_COLUMNS),
+                    1.0,
+                )
+            )
         if outcome.marginal_value is not None and lake.stores:
             rows.append(_Row("marginal", series["marginal_value"], shown_marginal(cascade), 3))
         yield lake.name, rows

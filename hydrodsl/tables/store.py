@@ -90,6 +90,11 @@ class Tables:
             column = table.column(query.columns[0], query.member)
             return [Cell(table.sheet, row, column) for row in rows]
 
+    def header(self, query: Query) -> list[str]:
+        """The names of all columns of the table that has the query's."""
+        with reporting(query):
+            return list(self._table(query).names)
+
     def number(self, query: Query, cell: Cell) -> float:
         """What one of the query's `cells` holds. It is an error if that is no number."""
         with reporting(query):

@@ -9,9 +9,9 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.language import units
 from hydrodsl.language.blocks.fields import Fields
-from hydrodsl.language.blocks.plants import read_plant
 from hydrodsl.language.blocks.records import read_inflow, read_record
 from hydrodsl.language.blocks.travel import read_travel
+from hydrodsl.language.blocks.units import read_plant_and_units, speaks_of_head
 from hydrodsl.language.evaluate.names import needs
 from hydrodsl.language.evaluate.operators import level_of
 from hydrodsl.language.evaluate.values import Amount, Backwater, Points, Value, as_constant
@@ -19,6 +19,7 @@ from hydrodsl.language.faults import Reported
 from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.model.components.reservoir import Reservoir
+from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.expressions.extremes import MAX, Extreme
 from hydrodsl.model.expressions.linear import Linear
@@ -34,6 +35,7 @@ class Lake:
     fields: Fields
     parts: dict[str, Any] = field(default_factory=dict)  # the sound fields of `Reservoir`
     dead_storage: float | None = None
+    units: tuple[UnitBlock, ...] = ()
 
     @property
     def section(self) -> Section:
@@ -59,7 +61,7 @@ def read_lake(fields: Fields) -> Lake:
         lake.parts["travel"] = read_travel(fields, "past_outflow")
     if (plant := fields.section.blocks.get("plant")) is not None:
         with findings:
-            lake.parts["plant"] = read_plant(Fields(fields.evaluator, plant))
+            lake.parts["plant"], lake.units = read_plant_and_units(Fields(fields.evaluator, plant))
         for key in ("forebay", "tailwater") if _needs_levels(lake, plant) else ():
             with findings:
                 fields.require(key, ", which its plant needs")
@@ -71,7 +73,7 @@ def read_lake(fields: Fields) -> Lake:
 
 def _needs_levels(lake: Lake, section: Section) -> bool:
     """A plant with an `output` does without, unless something else in it speaks of head."""
-    if section.lacks("output") or "tailwater" in lake.fields or "head_loss" in section.settings:
+    if "tailwater" in lake.fields or speaks_of_head(section, lake.units):
         return True
     limit = getattr(lake.parts.get("plant"), "turbine_limit", None)
     return limit is not None and not limit.is_constant

@@ -22,7 +22,7 @@ from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.rebuilding import Part, rebuilt
 
-_TOTALS = ("total", "energy", "revenue", "spill", "spilled_energy")
+_TOTALS = ("total", "energy", "revenue", "spill", "spilled_energy", "starts", "start_cost")
 _OF_GOALS = {"shortfall": goals.shortfall, "worst": goals.worst, "failure": goals.failure}
 _OF_GOALS["risk"] = goals.ever_missed
 SHARES = ("failure", "risk")  # given in per cent

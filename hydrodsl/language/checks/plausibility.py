@@ -43,7 +43,7 @@ def doubts(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
         odd = dict((*_lake_sizes(reservoir, flow), *_plant_sizes(reservoir, flow)))
         plant = section.blocks.get("plant", section)
         for key, text in odd.items():
-            setting = section.settings.get(key) or plant.settings[key]
+            setting = section.settings.get(key) or plant.settings.get(key) or plant
             yield setting.at.diagnostic("W202", f"`{reservoir.name}` {text}", _CHECK)
         yield from _idle_settings(section, reservoir, valued)
     yield from idle_plants(cascade, natural)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from hydrodsl.language.evaluate import operators, queries, risk
+from hydrodsl.language.evaluate import operators, queries, risk, unit_names
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.pending import Pending, PendingDown
 from hydrodsl.language.evaluate.seasons import chosen_steps
@@ -46,11 +46,12 @@ def _over_time(evaluator: Evaluator, node: Call, scope: Scope) -> Amount:
     inner = Scope(context.layout.top) if scope.section.kind == "objective" else scope
     of = operators.argument_of(evaluator, node, inner)
     hours = context.series(1.0 if context.horizon is None else context.horizon.hours)
-    weights = hours * chosen_steps(evaluator, node.season)
+    counted = name == "total" and unit_names.counts_events(of, node)
+    weights = (context.series(1.0) if counted else hours) * chosen_steps(evaluator, node.season)
     term = _OVER_TIME[name](name, _written(evaluator, of, node.arguments[0], inner), weights)
     if node.season is not None:
         context.seasons[term] = node.season
-    if name == "total":
+    if name == "total" and not counted:
         return Amount(0.0, of.dimension.times(TIME), {term: product_factor(of.dimension, TIME)})
     return Amount(0.0, of.dimension, {term: 1.0})
 

@@ -5,6 +5,7 @@ from hydrodsl.language.evaluate import (
     cells,
     curves,
     functions,
+    hill_charts,
     lists,
     measuring,
     names,
@@ -74,12 +75,8 @@ def _days(evaluator: Evaluator, node: Node, scope: Scope) -> Value:
     raise node.at.error("E116", "only `seasonal` takes days and values in braces")
 
 
-def _chart(evaluator: Evaluator, node: Node, scope: Scope) -> Value:
-    raise node.at.error("E114", "only the `efficiency` of a unit can be a curve of two values")
-
-
 _HANDLERS: dict[type, Handler] = {
-    tree.ChartOf: _chart,
+    tree.ChartOf: hill_charts.chart,
     tree.Days: _days,
     tree.Number: _number,
     tree.Text: lambda evaluator, node, scope: str(node.text),

@@ -66,7 +66,15 @@ class Backwater:
     lake: int
 
 
-Value = Amount | Points | Backwater | datetime | str
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A hill chart: a curve by flow for each of the rising heads, in m."""
+
+    heads: Floats
+    lines: tuple[Points, ...]
+
+
+Value = Amount | Points | Chart | Backwater | datetime | str
 
 _USUAL = {
     units.SPEED: "mm/d",
@@ -78,7 +86,8 @@ _USUAL = {
 def described(value: Value) -> str:
     if isinstance(value, Amount):
         return noun(value.dimension)
-    return {Points: "a curve", Backwater: "a tailwater", str: "text"}.get(type(value), "a date")
+    nouns = {Points: "a curve", Chart: "a hill chart", Backwater: "a tailwater", str: "text"}
+    return nouns.get(type(value), "a date")
 
 
 def wrong_kind(node: Node, what: str, wanted: str, found: str, advice: str = "") -> InputError:

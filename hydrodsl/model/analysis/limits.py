@@ -105,6 +105,9 @@ def _sharing_rules(cascade: Cascade) -> Iterator[Rule]:
         above, lift = cascade.reservoirs[arc.target], cascade.owners(arc.quantity)[arc.owner]
         if above.plant is None or above.downstream != arc.source:
             continue
+        if getattr(lift, "whole_steps", False):
+            yield from _turns(cascade, arc.owner, arc.target)
+            continue
         most = _highest_turbine_flow(cascade, arc.target)
         if arc.most > 0 and most > 0:
             terms = (
@@ -113,6 +116,20 @@ def _sharing_rules(cascade: Cascade) -> Iterator[Rule]:
             )
             text = f"{lift.name} shares each step with the turbines of {above.name}"
             yield Rule(terms, "<=", ones, ones > 0, "", text, lift.span, lift.name)
+
+
+def _turns(cascade: Cascade, pump: int, i: int) -> Iterator[Rule]:
+    """A pump with a range of flow and the plant that it lifts past take whole steps."""
+    lift, ones = Var("pump_running", pump), np.ones(len(cascade.horizon))
+    counts = {Var(f"{kind}_running", n): own.count for kind, n, own in cascade.commitments}
+    text = f"it never runs in the same step as the turbines of {cascade.reservoirs[i].name}"
+    rests = bound(cascade, lift, "<=", 0.0, text)
+    for other in [Var("unit_running", n) for n in cascade.units_of[i]] or [Var("turbine_flow", i)]:
+        if other in counts and 1 in (counts[lift], counts[other]):  # a single one is a binary
+            terms = tuple(Term(var, ones / counts[var]) for var in (lift, other))
+            yield replace(rests, terms=terms, limit=ones)
+        else:
+            yield replace(rests, unless=bound(cascade, other, "<=", 0.0, text))
 
 
 def _highest_turbine_flow(cascade: Cascade, i: int) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -151,6 +152,17 @@ def _water_price(river: River, i: int | None) -> float:
     return float(worth.slopes()[piece])
 
 
+def _of_starts(label: str, river: Cascade, extent: Extent) -> Expression:
+    """Their number, or their cost. A reservoir's are those of its units."""
+    ones = np.ones(len(river.horizon))
+    terms = (
+        Term(Var(f"{kind}_starts", n), ones if label == "starts" else own.start_cost)
+        for kind, n, own in river.commitments
+        if extent.lake is None or (kind == "unit" and n in river.units_of[extent.lake])
+    )
+    return Total(label, Linear(tuple(terms), 0 * ones), ones, extent.periods)
+
+
 TERMS: dict[str, Callable[[Cascade, Extent], Expression]] = {
     "spill": _spill,
     "spilled_energy": _spilled_energy,
@@ -158,6 +170,8 @@ TERMS: dict[str, Callable[[Cascade, Extent], Expression]] = {
     "energy": _energy,
     "revenue": _revenue,
     "stored_value": _stored_value,
+    "starts": partial(_of_starts, "starts"),
+    "start_cost": partial(_of_starts, "start_cost"),
     "transit_value": _transit_value,
     "final_transit": _final_transit,
     "initial_transit": _initial_transit,
@@ -173,4 +187,5 @@ def totals(cascade: Cascade, schedule: Schedule) -> dict[str, float]:
     """The named figures that every result carries."""
     names = ["spill", "spilled_energy", "firm_power", "energy"]
     names += ["revenue"] * (cascade.price is not None)
+    names += ["starts", "start_cost"] * bool(cascade.commitments)
     return {name: figure(cascade, schedule, TERMS[name](cascade, WHOLE)) for name in names}

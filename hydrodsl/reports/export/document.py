@@ -14,7 +14,7 @@ from hydrodsl.model.outcome import Outcome, Plan, Score, Slack
 from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.reports.formatting.dates import stamps
 from hydrodsl.reports.formatting.units import marginal_unit
-from hydrodsl.reports.quantities import goal_misses, reservoir_series, structure_series
+from hydrodsl.reports.quantities import goal_misses, reservoir_series, structure_series, unit_series
 
 FORMAT = 1  # fields may be added under this number, but none may change its meaning
 
@@ -86,10 +86,11 @@ def _reservoirs(outcome: Outcome) -> dict[str, Any]:
         return {}
     schedule, lakes = outcome.schedule, reservoir_series(outcome).items()
     unknown = {"marginal_value": None} if outcome.marginal_value is None else {}
-    ends = zip(lakes, schedule.initial_transit, schedule.in_transit, strict=True)
+    units = [{"units": own} if own else {} for own in unit_series(outcome)]
+    ends = zip(lakes, schedule.initial_transit, schedule.in_transit, units, strict=True)
     return {
-        name: {**series, **unknown, "in_transit": last, "initial_transit": first}
-        for (name, series), first, last in ends
+        name: {**series, **unknown, "in_transit": last, "initial_transit": first, **own}
+        for (name, series), first, last, own in ends
     }
 
 

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from hydrodsl.model.components import KINDS
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.export.sheets import schedule_sheet
-from hydrodsl.reports.quantities import STRUCTURES, UNITS, reservoir_series, series_of
+from hydrodsl.reports.quantities import UNITS, reservoir_series, series_of
 
 
 def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
@@ -12,7 +13,7 @@ def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
         sheet = schedule_sheet(outcome)
         table = pd.DataFrame(sheet.rows, columns=sheet.header)
         return table.astype(dict.fromkeys(sheet.header[3:], float))
-    others = {q.key: (kind, q) for kind in STRUCTURES for q in kind.quantities if q.reported}
+    others = {q.key: (kind, q) for kind in KINDS[1:] for q in kind.quantities if q.reported}
     if quantity in others:
         kind, own = others[quantity]
         found = series_of(outcome, kind).items()

@@ -11,8 +11,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from hydrodsl.arrays import Floats
+from hydrodsl.model.components import kind_of
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.formatting.dates import starts
+from hydrodsl.reports.machines import machines
 from hydrodsl.reports.quantities import UNITS, reservoir_series
 from hydrodsl.reports.shares import drawn_flows, power_shares
 
@@ -41,7 +43,12 @@ def schedule_sheet(outcome: Outcome) -> DataSheet:
             owners[component.name], units[arc.quantity] = {arc.quantity: flow}, "m3/s"
         for name, power in power_shares(outcome).items():
             owners[name] |= {"power": power, "energy": power * horizon.hours / 1000}
-    header = [f"{name}_{unit.replace('/', '').lower()}" for name, unit in units.items()]
+        for each in machines(outcome):
+            for quantity in kind_of(f"{each.kind}_running").quantities:
+                if not quantity.multiple:
+                    owners.setdefault(each.name, {})[quantity.key] = each.series[quantity.name]
+                    units[quantity.key] = quantity.unit.replace("%", "pct")
+    header = [f"{name}_{unit.replace('/', '').lower()}".rstrip("_") for name, unit in units.items()]
     worth = [] if outcome.marginal_value is None else ["marginal_value"]
     steps = (range(1, len(horizon) + 1), starts(horizon), horizon.hours.tolist())
     rows: list[Sequence[Cell]] = []

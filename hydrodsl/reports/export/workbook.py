@@ -16,6 +16,7 @@ from hydrodsl.reports import findings
 from hydrodsl.reports.export.across import operator_sheets
 from hydrodsl.reports.export.document import document
 from hydrodsl.reports.export.sheets import Cell, DataSheet, schedule_sheet
+from hydrodsl.reports.export.unit_orders import unit_sheet
 from hydrodsl.reports.formatting.dates import starts
 from hydrodsl.reports.formatting.text import plain
 
@@ -44,6 +45,7 @@ def outcome_sheets(outcome: Outcome) -> dict[str, DataSheet]:
     sheets = {
         "Schedule": schedule_sheet(outcome),
         **operator_sheets(outcome),
+        "Units": unit_sheet(outcome),
         "Objectives": DataSheet(fields, [[score[name] for name in fields] for score in scores]),
         "Totals": DataSheet(("name", "unit", "value"), totals),
         "Goals": DataSheet(("name", "step", "start", "unit", "miss"), goals),

@@ -13,6 +13,7 @@ from hydrodsl.reports.html.sections import (
     reservoirs,
     river,
     structures,
+    units,
     water_values,
 )
 from hydrodsl.reports.plots.timeline import Timeline
@@ -21,6 +22,7 @@ from hydrodsl.reports.plots.timeline import Timeline
 SECTIONS: tuple[Callable[[Outcome, Timeline], str], ...] = (
     objectives.section,
     power.section,
+    units.section,
     binding.section,
     water_values.section,
     river.section,

@@ -45,6 +45,7 @@ class Chart:
     times: Sequence[str] = ()  # if x is time, in seconds since 1970: the name of each period
     covers: Sequence[float] = ()  # values that the y axis must reach
     least_span: float = 0.0  # of the y axis, so that a ripple does not look like a swing
+    margin: float = 0.0  # the least on the left, to line its times up with those of strips
 
     def colours(self) -> list[str]:
         return [t.colour or COLOURS[k % len(COLOURS)] for k, t in enumerate(self.traces)]

@@ -38,7 +38,7 @@ class Frame:
 def draw_chart(chart: Chart, description: str, width: int, height: int) -> tuple[str, Frame]:
     bottom = height - (40 if chart.x_label else 22)
     up = y_scale(chart, max(5, bottom // 36))
-    left = max(LEFT, 24 + LETTER * max(len(name) for _, name in up.ticks))
+    left = max(LEFT, chart.margin, 24 + LETTER * max(len(name) for _, name in up.ticks))
     frame = Frame(x_scale(chart, max(5, int(width - left) // 62)), up, left, width - RIGHT, bottom)
     level = f"M{left:g} {{:.1f}}H{frame.right:g}".format
     parts = [svg.stroke("".join(level(frame.y(y)) for y, _ in up.ticks), PALE)]
@@ -82,10 +82,14 @@ def _mark(trace: Trace, colour: str, frame: Frame) -> str:
     return line * trace.joined + svg.stroke(dots, colour, 7 if len(seen) <= 40 else 2.5)
 
 
+def strips_margin(strips: Strips) -> float:
+    return max(LEFT, 10 + LETTER * max(columns(shortened(name, 48)) for name in strips.names))
+
+
 def draw_strips(strips: Strips, description: str) -> tuple[str, Frame]:
     """Blue is above zero and red below it."""
     names = [shortened(name, 48) for name in strips.names]
-    left, rows = max(LEFT, 10 + LETTER * max(map(columns, names))), len(names)
+    left, rows = strips_margin(strips), len(names)
     notes = [grouped(shortened(note, 32)) for note in strips.notes]
     right = svg.WIDTH - max([RIGHT, *(10 + LETTER * columns(note) for note in notes)])
     across = time_scale(strips.x, int(right - left) // 62)
