@@ -14,6 +14,8 @@ from hydrodsl.api.model import Model, loaded
 from hydrodsl.api.result import Result
 from hydrodsl.api.runs import solve
 from hydrodsl.files import AnyPath, read_bytes, replacing
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 
 if TYPE_CHECKING:
     from hydrodsl.studies.records.agreement import Agreement, Skill
@@ -107,9 +109,9 @@ def compare(
     if not hindsight and (gap, time_limit) != (None, None):
         raise ValueError("gap and time_limit belong to hindsight")
     model = loaded(model)
-    found, best, split = agreement.agreement(model._cascade), None, None
+    found, best, split = agreement.agreement(_one_river(model)), None, None
     if hindsight:
-        ended = Model(looking_back.between_recorded_ends(model._cascade))
+        ended = Model(looking_back.between_recorded_ends(found.cascade))
         best = solve(ended, gap=gap, time_limit=time_limit, progress=progress)
         split = looking_back.hindsight(found, best._outcome)
     return Compared(telling.compared(found, split, model._notes), best)
@@ -121,10 +123,20 @@ def fit(model: Model | AnyPath, until: str | date) -> Fit:
 
     model, moment = loaded(model), moment_of(until)
     assert model._template is not None
-    found = calibration.calibrate(model._template, model._let, model._cascade, moment)
+    found = calibration.calibrate(model._template, model._let, _one_river(model), moment)
     cascade = found.after.cascade
-    fitted = Model(cascade, model._let, replace(model._template, text=cascade.text))
+    template = replace(model._template, text=cascade.text)
+    if isinstance(model._cascade, ExtensiveForm):
+        cascade = template.cascade(model._let)
+    fitted = Model(cascade, model._let, template)
     return Fit(found, telling.fitted(found, model._notes), fitted)
+
+
+def _one_river(model: Model) -> Cascade:
+    if not isinstance(model._cascade, ExtensiveForm):
+        return model._cascade
+    assert model._template is not None
+    return model._template.as_written(model._let)
 
 
 def moment_of(given: str | date) -> np.datetime64:

@@ -8,6 +8,7 @@ import numpy as np
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.language.faults import Findings
 from hydrodsl.language.loading import Overrides, Template
+from hydrodsl.language.scenarios.reading import ALONE
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.reports.formatting.dates import extent
 from hydrodsl.studies.records.agreement import Agreement, agreement
@@ -32,6 +33,13 @@ class Calibration:
     doubts: dict[str, tuple[str, ...]]  # by plant
 
 
+def what_happened(
+    template: Template, overrides: Overrides, tables: Tables | None = None
+) -> Cascade:
+    """A record is of one past: that of the `let`s' own values, unless a scenario is picked."""
+    return (template.cascade if ALONE in overrides else template.as_written)(overrides, tables)
+
+
 def calibrate(
     template: Template, overrides: Overrides, cascade: Cascade, until: np.datetime64
 ) -> Calibration:
@@ -46,7 +54,8 @@ def calibrate(
         )
         raise InputError(Diagnostic("E703", message, before.replays[0].record.span, help=advice))
     tables = Tables()
-    lakes = template.composed(Findings(), overrides, tables)[1].layout.reservoirs
+    lets = {name: value for name, value in overrides.items() if name != ALONE}
+    lakes = template.composed(Findings(), lets, tables)[1].layout.reservoirs
     edits, changes, doubts = [], [], {}
     for replay in before.replays:
         fitted, lake = fit_plant(replay, seen), lakes[replay.index]
@@ -58,5 +67,5 @@ def calibrate(
         edits.append((lake, values))
         doubts[lake.name] = fitted.doubts
     text = rewritten(template.syntax.source, edits)
-    fitted_model = replace(template, text=text).cascade(overrides, tables)
+    fitted_model = what_happened(replace(template, text=text), overrides, tables)
     return Calibration(before, agreement(fitted_model, later), int(seen.sum()), changes, doubts)

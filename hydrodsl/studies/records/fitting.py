@@ -38,7 +38,7 @@ class Fitted:
 
 def fit_plant(replay: Replay, seen: Mask) -> Fitted:
     """Of several shapes, the one that best predicts parts of the record that it was not given."""
-    if replay.production.plant.output is not None or not replay.lake.has("head"):
+    if replay.blocks or replay.production.plant.output is not None or not replay.lake.has("head"):
         return Fitted(replay.production, doubts=("no efficiency",))
     free_tail = replay.lake.tide is None and replay.lake.backwater is None
     tailwater = _tailwater(replay, seen) if free_tail else None

@@ -1,5 +1,6 @@
 """Each plant's power by the model, at the recorded levels and flows."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +10,10 @@ from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components.production import ProductionFunction, under_drop
 from hydrodsl.model.components.reservoir import Reservoir
+from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.horizon import midpoints
 from hydrodsl.model.records import Record
+from hydrodsl.studies.records.dispatch import MOST_COMMITMENTS, dispatched
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +30,17 @@ class Replay:
     outflow: Floats
     wanted: Floats  # the recorded turbine flow; NaN: what the turbines can take
     recorded: Floats  # MW
+    blocks: tuple[UnitBlock, ...] = ()
 
     def operate(self, production: ProductionFunction | None = None) -> tuple[Floats, ...]:
         """Head, turbine flow and power."""
         apart = self.lake.spill_to is not None
+        if self.blocks:
+            water = np.maximum(np.fmin(self.wanted, self.outflow), 0.0)
+            drop = self.production.drop(
+                self.level, water if apart else self.outflow, self.backwater
+            )
+            return dispatched(self.production.plant, self.blocks, drop, water)
         head, _, flow, power = (production or self.production).operate(
             self.level, self.outflow, self.wanted, self.backwater, apart
         )
@@ -73,7 +83,18 @@ def _replay(cascade: Cascade, i: int, record: Record, power: Floats) -> Replay:
     wanted = np.full(len(power), np.nan) if wanted is None else wanted
     production = replace(production, forebay=under_drop(production.plant).forebay)
     flows = np.maximum(outflow, 0.0), wanted
-    return Replay(i, lake, record, production, known, level, backwater, *flows, power)
+    return Replay(
+        i, lake, record, production, known, level, backwater, *flows, power, _blocks(cascade, i)
+    )
+
+
+def _blocks(cascade: Cascade, i: int) -> tuple[UnitBlock, ...]:
+    blocks, lake = tuple(cascade.units_of[i].values()), cascade.reservoirs[i]
+    if math.prod(block.commitment.count + 1 for block in blocks) > MOST_COMMITMENTS:
+        message = f"the units of `{lake.name}` can run in more than {MOST_COMMITMENTS:,} ways"
+        advice = "join like units in one block with a `count`, or give the plant an `efficiency`"
+        raise InputError(Diagnostic("E005", message, lake.span, help=advice))
+    return blocks
 
 
 def _mean_level(cascade: Cascade, i: int, asker: Reservoir) -> Floats:

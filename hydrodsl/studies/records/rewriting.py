@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hydrodsl.language.blocks.plants import PERFECT_EFFICIENCY
 from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.reader import read_syntax
 from hydrodsl.language.syntax.source import Place, Source
 from hydrodsl.model.cascade import Cascade, DisplayUnit
-from hydrodsl.model.components.production import ProductionFunction
+from hydrodsl.model.components.production import PERFECT_EFFICIENCY, ProductionFunction
 from hydrodsl.model.curve import Curve
 from hydrodsl.reports.formatting.text import decimals, fixed
 from hydrodsl.reports.formatting.units import shown

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.language.blocks.plants import PERFECT_EFFICIENCY
-from hydrodsl.model.components.production import ProductionFunction
+from hydrodsl.model.components.production import PERFECT_EFFICIENCY, ProductionFunction
 from hydrodsl.model.curve import Curve
 
 EFFICIENCIES = 0.4, 0.96  # of turbine and generator together

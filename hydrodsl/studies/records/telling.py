@@ -26,7 +26,7 @@ from hydrodsl.studies.records.calibration import Calibration
 from hydrodsl.studies.records.hindsight import Hindsight
 
 DOUBTS = {
-    "no efficiency": "Left alone, for want of a plant's own `efficiency` to fit: {}.",
+    "no efficiency": "Left alone, since the fit changes no `output` and no units: {}.",
     "too short": "Left alone, since too few recorded steps with flow lie before the date: {}.",
     "no gain": "Left alone, since no fit is better than the settings as they stand: {}.",
     "at a limit": "The efficiency stopped at a limit of what is physical, so check the record's"
@@ -166,6 +166,10 @@ def _remarks(found: Agreement) -> list[str]:
     absent = (r.name for r in found.cascade.reservoirs if r.plant and r.name not in found.plants)
     return [
         "Bias is model less record. It and the RMSE are shares of the mean recorded power.",
+        *about(
+            (replay.lake.name for replay in found.replays if replay.blocks),
+            "Each step is given the units that make the most of its water at {}.",
+        ),
         *about(gaps, "Left out for a gap in the record: {}."),
         *about(absent, "Left out, having no recorded power: {}."),
         *about(over, "The recorded turbine flow is cut to what the model's plant can take in {}."),

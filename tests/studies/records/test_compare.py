@@ -124,3 +124,20 @@ def test_hindsight_leaves_as_much_water_on_its_way_as_the_record(logged):
     """
     path = logged(text, storage=[5, 5], released=[20, 20], outflow=[10, 20], power=[10, 20])
     assert hydrodsl.compare(path, hindsight=True).hindsight["best"] == approx(30 * 0.024, 1e-3)
+
+
+def test_each_step_gets_the_units_that_make_the_most_of_its_water(logged, read_csv):
+    units = """plant { unit G {
+        count = 2; output = curve m3/s -> MW { 10: 6, 20: 20, 30: 27 }; available = [2, 2, 2, 2, 1]
+    } }"""
+    text = f"reservoir Mill {{ {units}\n{record('outflow', 'power')} }}"
+    path = logged(text, outflow=[5, 20, 40, 70, 40], power=[1] * 5)
+    assert modelled(path, read_csv) == approx([0, 20, 40, 54, 27])
+    assert hydrodsl.fit(path, "2025-01-05").text.count("20: 20") == 1
+
+
+def test_a_model_with_scenarios_is_taken_as_written(logged):
+    text = "let wet = 1\nscenarios { wet = [0.5, 2] }\n" + mill(*DAYS, more=POND + "wet * 40 m3/s")
+    path = logged(text.replace("20 hm3", "1 hm3"), **DAYS)
+    assert hydrodsl.compare(path, hindsight=True).hindsight["best"] == approx(2.16, 1e-3)
+    assert "scenarios" in hydrodsl.solve(hydrodsl.fit(path, "2025-01-02").model).to_dict()
