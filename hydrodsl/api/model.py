@@ -8,7 +8,9 @@ from typing import Any
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
 from hydrodsl.language.loading import Template
+from hydrodsl.language.scenarios.reading import ALONE
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm, layout_of
 from hydrodsl.reports.findings import override_notes, scope
 
 
@@ -22,12 +24,23 @@ class Model:
         template: Template | None = None,
     ) -> None:
         self._cascade, self._let, self._template = cascade, dict(let or {}), template
-        self._notes = (*override_notes(let or {}), *cascade.notes)
+        changed = {name: value for name, value in self._let.items() if name != ALONE}
+        self._notes = (*override_notes(changed), *cascade.notes)
 
     @property
     def reservoirs(self) -> tuple[str, ...]:
         """Their names, in the order written."""
-        return tuple(reservoir.name for reservoir in self._cascade.reservoirs)
+        return tuple(reservoir.name for reservoir in layout_of(self._cascade).reservoirs)
+
+    @property
+    def scenarios(self) -> tuple[str, ...]:
+        """Their names, in the order written."""
+        form = self._cascade
+        return (
+            tuple(s.name for s in form.ensemble.scenarios)
+            if isinstance(form, ExtensiveForm)
+            else ()
+        )
 
     @property
     def objectives(self) -> tuple[str, ...]:
@@ -47,14 +60,15 @@ class Model:
         return f"<Model {self._cascade.file}: {scope(self._cascade)}>"
 
 
-def load(path: AnyPath, *, let: Mapping[str, Any] | None = None) -> Model:
+def load(
+    path: AnyPath, *, let: Mapping[str, Any] | None = None, scenario: str | None = None
+) -> Model:
     """Read and check a `.cascade` file, or raise `InputError` with every fault in it.
 
     `let` overrides values by name: with text as `--set` takes it, or with a number, date,
-    numpy array or pandas series, which keeps the unit of the `let`.
+    numpy array or pandas series, which keeps the unit of the `let`. `scenario` takes one alone.
     """
-    template = Template.read(path)
-    return Model(template.cascade(dict(let or {})), let, template)
+    return _model(Template.read(path), let, scenario)
 
 
 def parse(
@@ -63,10 +77,15 @@ def parse(
     let: Mapping[str, Any] | None = None,
     name: str = "<model>",
     folder: AnyPath = ".",
+    scenario: str | None = None,
 ) -> Model:
     """Like `load`, for a model's text. Messages call it `name`; its tables lie in `folder`."""
-    template = Template(text, name, Path(folder))
-    return Model(template.cascade(dict(let or {})), let, template)
+    return _model(Template(text, name, Path(folder)), let, scenario)
+
+
+def _model(template: Template, let: Mapping[str, Any] | None, scenario: str | None) -> Model:
+    overrides = dict(let or {}) | ({} if scenario is None else {ALONE: str(scenario)})
+    return Model(template.cascade(overrides), overrides, template)
 
 
 def loaded(model: Model | AnyPath) -> Model:

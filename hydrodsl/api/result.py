@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
-from hydrodsl.model.analysis.terms import totals
 from hydrodsl.model.outcome import Outcome, Score, Status
+from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.reports import quantities
 from hydrodsl.reports.extras import require
 from hydrodsl.reports.saving import save
@@ -35,8 +35,26 @@ class Result:
     @property
     def totals(self) -> dict[str, float]:
         """`spill`, `spilled_energy`, `firm_power`, `energy`, and `revenue` if there is a price."""
-        schedule = self._outcome.schedule
-        return {} if schedule is None else totals(self._outcome.cascade, schedule)
+        return totals_of(self._outcome)
+
+    @property
+    def scenarios(self) -> dict[str, "Result"]:
+        """Each scenario's own result. This one's totals and series are their means."""
+        return {each.name: Result(each.outcome) for each in self._outcome.scenarios}
+
+    @property
+    def probabilities(self) -> dict[str, float]:
+        return {each.name: each.probability for each in self._outcome.scenarios}
+
+    @property
+    def shared_steps(self) -> int:
+        """The leading steps in which all scenarios take the same decisions."""
+        return self._outcome.shared_steps
+
+    @property
+    def foresight(self) -> float | None:
+        """The first priority's best value if the future were known."""
+        return self._outcome.foresight
 
     @property
     def reservoirs(self) -> dict[str, dict[str, Floats]]:

@@ -30,12 +30,12 @@ def rebuilt(part: Part, change: Change) -> Part:
     return found
 
 
-def parts_of(whole: Any, kind: type[Part]) -> list[Part]:
-    """All of a kind within it, each once, and after those inside it."""
-    found: list[Part] = []
+def parts_of(whole: Any, *kinds: type) -> list[Any]:
+    """All of these kinds within it, each once, and after those inside it."""
+    found = []
 
     def note(value: Any, _: str) -> Any:
-        if isinstance(value, kind):
+        if isinstance(value, kinds):
             found.append(value)
         return value
 

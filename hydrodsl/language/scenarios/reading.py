@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from hydrodsl.diagnostics import Diagnostic, InputError
+from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.handlers import evaluator_for
 from hydrodsl.language.faults import did_you_mean, listing
@@ -70,7 +70,8 @@ class Futures:
                 raise InputError(*context.findings.in_order(cascade.file))
             cascade = replace(cascade, inputs=(*cascade.inputs, *context.paths))
             scenarios.append(Scenario(draft.name, probability, cascade))
-            self._check_alike(scenarios[0], scenarios[-1])
+            who = f"the scenarios `{scenarios[0].name}` and `{draft.name}`"
+            check_alike(scenarios[0].cascade, cascade, who, self.section.at.span)
         block.check_sum(self.section, total := sum(each.probability for each in scenarios))
         scenarios = [replace(each, probability=each.probability / total) for each in scenarios]
         horizon, branches = scenarios[0].cascade.horizon, branches or []
@@ -100,13 +101,6 @@ class Futures:
             )
             raise self.section.at.error("E005", message, "use fewer scenarios, or longer steps")
 
-    def _check_alike(self, one: Scenario, other: Scenario) -> None:
-        layouts = _layout(one.cascade), _layout(other.cascade)
-        for what in (what for what in layouts[0] if layouts[0][what] != layouts[1][what]):
-            message = f"the scenarios `{one.name}` and `{other.name}` differ in {what}"
-            advice = "they may differ in series, starting states and limits"
-            raise self.section.at.error("E803", message, advice)
-
     def _doubts(self, ensemble: Ensemble, overrides: Mapping[str, object]) -> Iterator[Diagnostic]:
         for name in (name for name in overrides if name in self.drafts[0].values):
             message = f"setting `{name}` has no effect, since the scenarios give it its values"
@@ -117,6 +111,13 @@ class Futures:
             label = "their data differ from the first step on"
             advice = "say when they can be told apart, such as `branch after 1 step`"
             yield self.section.at.diagnostic("W801", message, advice, label=label)
+
+
+def check_alike(one: Cascade, other: Cascade, who: str, span: Span) -> None:
+    layouts = _layout(one), _layout(other)
+    for what in (what for what in layouts[0] if layouts[0][what] != layouts[1][what]):
+        advice = "they may differ in series, starting states and limits"
+        raise InputError(Diagnostic("E803", f"{who} differ in {what}", span, help=advice))
 
 
 def _layout(cascade: Cascade) -> dict[str, object]:

@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.methods.replay import assess
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.outcome import Binding, Outcome, ScenarioOutcome
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
 from hydrodsl.model.scenarios.splitting import mean_river, mean_schedule, share_of
@@ -41,7 +43,7 @@ def by_scenario(outcome: Outcome) -> Outcome:
         model_power=None
         if power is None
         else ensemble.probabilities @ power.reshape(shape).swapaxes(0, 1),
-        binding=tuple(_binding_in_any(river, [each.outcome for each in own])),
+        binding=tuple(_binding_in_any(river, [each.outcome for each in own], outcome.binding)),
     )
 
 
@@ -56,14 +58,27 @@ def _of_scenario(outcome: Outcome, ensemble: Ensemble, n: int) -> ScenarioOutcom
     return ScenarioOutcome(scenario.name, scenario.probability, own)
 
 
-def _binding_in_any(river: Cascade, outcomes: Sequence[Outcome]) -> Iterator[Binding]:
+def _binding_in_any(
+    river: Cascade, outcomes: Sequence[Outcome], whole: Sequence[Binding]
+) -> Iterator[Binding]:
+    """A rule's cost is that of easing it in every scenario."""
     found: dict[object, list[Binding]] = defaultdict(list)
     for binding in (binding for outcome in outcomes for binding in outcome.binding):
-        found[binding.rule.span, binding.rule.relation, binding.rule.text].append(binding)
-    means = {(rule.span, rule.relation, rule.text): rule for rule in river.rules}
+        found[_line(binding.rule)].append(binding)
+    costs: dict[object, Floats] = {}
+    for binding in whole:
+        if binding.cost is not None:
+            nothing = np.zeros((len(binding.cost), len(river.horizon)))
+            costs.setdefault(_line(binding.rule), nothing)[:, binding.steps] += binding.cost
+    means = {_line(rule): rule for rule in river.rules}
     for key, own in found.items():
         steps = np.unique(np.concatenate([binding.steps for binding in own]))
-        yield Binding(means.get(key, own[0].rule), steps)  # type: ignore[call-overload]
+        cost = costs[key][:, steps] if key in costs else None
+        yield Binding(means.get(key, own[0].rule), steps, cost)
+
+
+def _line(rule: Rule) -> object:
+    return rule.span, rule.relation, rule.text
 
 
 def _folded(diagnostics: Sequence[Diagnostic], shown: int = 3) -> Iterator[Diagnostic]:

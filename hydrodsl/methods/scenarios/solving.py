@@ -12,6 +12,7 @@ from hydrodsl.methods.replay import assess
 from hydrodsl.methods.scenarios import blame, overflow
 from hydrodsl.methods.scenarios.foresight import Runner, foresee, in_turn
 from hydrodsl.methods.scenarios.outcomes import by_scenario
+from hydrodsl.methods.sensitivity.rule_costs import with_costs
 from hydrodsl.methods.sensitivity.water_values import worth
 from hydrodsl.methods.slp.repair import fill_turbines
 from hydrodsl.model.analysis.priorities import priorities
@@ -76,12 +77,14 @@ def _searched(form: ExtensiveForm, relaxed: Outcome, clock: Clock) -> Outcome | 
     first = replace(first, bound=(relaxed.weighted or relaxed.scores[0]).bound)
     if outcome.weighted is None:
         outcome = replace(outcome, scores=(first, *outcome.scores[1:]))
+    prices = worth(found, clock)
     proven = len(priorities(form)) == 1 and first.gap is not None and first.gap <= DEFAULT_GAP
     return replace(
         outcome,
         status="optimal" if proven and not clock.stopped else "feasible",
         weighted=outcome.weighted and first,
-        marginal_value=worth(found, clock).water,
+        marginal_value=prices.water,
+        binding=with_costs(outcome.binding, found, prices.prices),
         stopped=clock.stopped,
     )
 
@@ -109,8 +112,9 @@ def _with_best_mean(outcome: Outcome, form: ExtensiveForm, clock: Clock) -> Outc
     """`cvar` and `worst_case` do not care what the better scenarios do."""
     assert outcome.schedule is not None
     variant = for_best_mean(form, outcome.schedule)
-    schedule = variant and overflow.best_schedule(variant, clock, outcome.schedule)
-    if variant is None or schedule is None:
+    if variant is None or not (
+        schedule := overflow.best_schedule(variant, clock, outcome.schedule)
+    ):
         return outcome
     exact = assess(form, schedule, outcome.method, outcome.status)
     pairs = zip((outcome.weighted, *outcome.scores), (exact.weighted, *exact.scores), strict=True)
@@ -121,5 +125,6 @@ def _with_best_mean(outcome: Outcome, form: ExtensiveForm, clock: Clock) -> Outc
         scores=tuple(filter(None, scores)),
         weighted=weighted,
         model_power=None,
+        binding=exact.binding,
         stopped=outcome.stopped or clock.stopped,
     )

@@ -65,7 +65,8 @@ def _leaves(value: Any, path: Path, mark: str, steps: int) -> Iterator[tuple[Pat
 def _of_part(part: Any, path: Path, steps: int) -> Iterator[tuple[Path, Floats]]:
     if isinstance(part, Span | Var) or (isinstance(part, OverTime) and part.label in TERMS):
         return  # a named term only repeats the river's data
-    for name, mark in marks(type(part)):
+    kind: Any = type(part)
+    for name, mark in marks(kind):
         if _sums_up_the_horizon(part, name, mark):
             continue
         for inner, rows in _leaves(getattr(part, name), (*path, name), mark, steps):

@@ -9,7 +9,8 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.model.analysis.terms import totals
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.scenarios.splitting import mean_of
+from hydrodsl.model.scenarios.splitting import mean_of, stacked
+from hydrodsl.model.schedule import Schedule
 
 Figures = TypeVar("Figures", bound=Callable[..., Any])
 
@@ -45,6 +46,12 @@ def _mean(values: list[Any], probabilities: Floats) -> Any:
 @expected
 def totals_of(outcome: Outcome) -> dict[str, float]:
     return {} if outcome.schedule is None else totals(outcome.cascade, outcome.schedule)
+
+
+def whole_schedule(outcome: Outcome) -> Schedule | None:
+    """That of the model that was solved: under uncertainty, of the extensive form."""
+    own = [each.outcome.schedule for each in outcome.scenarios if each.outcome.schedule]
+    return stacked(own) if own else outcome.schedule
 
 
 def quantile(values: Floats, probabilities: Floats, share: float) -> Floats:

@@ -40,7 +40,7 @@ def mean_of(values: Sequence[Any], probabilities: Floats) -> Floats:
     weights = np.isfinite(table) * probabilities.reshape(-1, *[1] * (table.ndim - 1))
     with np.errstate(invalid="ignore"):
         mean = (weights * np.where(weights > 0, table, 0.0)).sum(axis=0) / weights.sum(axis=0)
-    return np.where((table == table[0]).all(axis=0), table[0], mean)
+    return np.asarray(np.where((table == table[0]).all(axis=0), table[0], mean))
 
 
 def mean_schedule(schedules: Sequence[Schedule], probabilities: Floats) -> Schedule:

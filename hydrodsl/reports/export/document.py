@@ -7,14 +7,19 @@ from typing import Any
 import numpy as np
 
 from hydrodsl.diagnostics.render import as_json
-from hydrodsl.model.analysis import terms
-from hydrodsl.model.expressions import goals
 from hydrodsl.model.expressions.rules import Objective, Rule
 from hydrodsl.model.outcome import Outcome, Plan, Score, Slack
 from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.reports.formatting.dates import stamps
 from hydrodsl.reports.formatting.units import marginal_unit
-from hydrodsl.reports.quantities import goal_misses, reservoir_series, structure_series, unit_series
+from hydrodsl.reports.quantities import (
+    goal_figures,
+    goal_misses,
+    reservoir_series,
+    structure_series,
+    unit_series,
+)
+from hydrodsl.reports.scenarios import risks
 
 FORMAT = 1  # fields may be added under this number, but none may change its meaning
 
@@ -102,13 +107,13 @@ def _goals(outcome: Outcome) -> dict[str, Any]:
     cascade, schedule = outcome.cascade, outcome.schedule
     if schedule is None:
         return {}
-    misses = goal_misses(outcome)
+    misses, figures, chances = goal_misses(outcome), goal_figures(outcome), risks(outcome)
     return {
         goal.name: {
             **_rule(goal),
             "unit": goal.unit,
-            "shortfall": terms.figure(cascade, schedule, goals.shortfall(cascade, goal)),
-            "worst": terms.figure(cascade, schedule, goals.worst(cascade, goal)),
+            **figures[goal.name],
+            **({"risk": 100 * chances[goal.name]} if outcome.scenarios else {}),
             "miss": misses[goal.name],
         }
         for goal in cascade.goals

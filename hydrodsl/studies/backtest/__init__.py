@@ -1,0 +1,1 @@
+"""Running a horizon as an operator would: plan, carry out, and plan again."""

@@ -1,0 +1,97 @@
+"""The plan for one window. An operator needs one even where the rules cannot all be kept."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.language.scenarios.times import steps_within
+from hydrodsl.methods.scenarios.overflow import best_schedule, is_small
+from hydrodsl.methods.scenarios.solving import for_best_mean
+from hydrodsl.methods.tie_break import sensible
+from hydrodsl.model.expressions.rules import SIDES, Rule
+from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
+from hydrodsl.model.scenarios.merging import extensive_form
+from hydrodsl.model.scenarios.misses import least_miss
+from hydrodsl.model.scenarios.sharing import Sharing
+from hydrodsl.model.scenarios.tree import Fork, grown
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.studies.backtest.window import Window
+
+MARGIN = 1e-4  # of a limit, by which it is eased beyond what it must be
+
+
+def outlook(ensemble: Ensemble, window: Window, committed: int) -> ExtensiveForm:
+    """The scenarios over the window. All share its `committed` steps."""
+    scenarios = [replace(each, cascade=window.of(each.cascade)) for each in ensemble.scenarios]
+    horizon = scenarios[0].cascade.horizon
+    forks: list[Fork] = [
+        (max(steps_within(horizon, branch.after), committed), branch.into)
+        for branch in ensemble.branches
+    ]
+    tree = grown([each.cascade for each in scenarios], forks or [(committed, None)])
+    return extensive_form(Ensemble(scenarios, tree, ensemble.branches, ensemble.span))
+
+
+def planned(form: ExtensiveForm, clock: Clock) -> tuple[Schedule | None, bool]:
+    """A schedule, and whether rules were eased for it: first `final`, and then the others."""
+    finals = [rule for rule in form.rules if rule.final]
+    others = [r for r in form.rules if not isinstance(r, Sharing) and not _is_brim(r)]
+    # A large model takes longer to fail than to find that nothing need be missed.
+    tried_first: list[list[Rule]] = [[]] if is_small(form) or not finals else []
+    for soft in (*tried_first, *filter(None, (finals, others))):
+        variant, start = _eased(form, soft, clock) if soft else (form, None)
+        if variant is not None and (schedule := best_schedule(variant, clock, start)):
+            return _tie_broken(variant, schedule, clock), variant is not form
+        if start is not None and not clock.expired():
+            return start, variant is not form
+    return None, False
+
+
+def _is_brim(rule: Rule) -> bool:
+    """A lake's size is no matter of policy."""
+    var = rule.subject
+    return var is not None and var.is_state and rule.relation == "<=" and not rule.final
+
+
+def _eased(
+    form: ExtensiveForm, soft: Sequence[Rule], clock: Clock
+) -> tuple[ExtensiveForm | None, Schedule | None]:
+    """With the soft rules moved to a schedule that misses them least, and that schedule."""
+    chosen = set(soft)
+    hard = tuple(rule for rule in form.rules if rule not in chosen)
+    aim = least_miss(form, ((rule, _price(form, rule)) for rule in soft))
+    nearest = best_schedule(replace(form, rules=hard, objectives=(aim,)), clock, None)
+    if nearest is None:
+        return None, None
+    moved = []
+    for rule in soft:
+        if not (rule.excess(form, nearest) > rule.tolerance).any():
+            moved.append(rule)
+            continue
+        for sign in SIDES[rule.relation]:
+            side = replace(rule, relation="<=" if sign > 0 else ">=")
+            miss = np.maximum(side.excess(form, nearest), 0.0)
+            ease = miss + MARGIN * (miss > rule.tolerance) * np.maximum(np.abs(rule.limit), 1.0)
+            moved.append(replace(side, limit=rule.limit + sign * ease))
+    return form if moved == list(soft) else replace(form, rules=(*hard, *moved)), nearest
+
+
+def _price(form: ExtensiveForm, rule: Rule) -> Floats:
+    """Water counts by its volume. Other misses count like a flow of their size."""
+    volume = form.horizon.volume
+    if rule.subject is not None and rule.subject.quantity == "level":
+        curve = form.reservoirs[rule.subject.owner].forebay
+        if curve is not None and not curve.is_constant:
+            return np.full(len(volume), np.ptp(curve.x) / np.ptp(curve.y))
+    return np.ones(len(volume)) if rule.unit == "hm3" else volume
+
+
+def _tie_broken(form: ExtensiveForm, schedule: Schedule, clock: Clock) -> Schedule:
+    if (variant := for_best_mean(form, schedule)) is not None:
+        return best_schedule(variant, clock, schedule) or schedule
+    return (
+        sensible(form, schedule, clock) if len(form.ensemble) == 1 or is_small(form) else schedule
+    )

@@ -1,0 +1,145 @@
+"""From date to date, and the result of the whole run."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydrodsl.clock import Clock
+from hydrodsl.diagnostics import Diagnostic, InputError, Span
+from hydrodsl.language.scenarios.times import steps_within
+from hydrodsl.methods.replay import replay
+from hydrodsl.methods.scenarios.foresight import first_priority
+from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.model.analysis.priorities import priorities
+from hydrodsl.model.analysis.terms import system_power
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.dates import step_list, when
+from hydrodsl.model.horizon import Horizon
+from hydrodsl.model.outcome import Outcome, Plan
+from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm, Scenario, Tree, Wait
+from hydrodsl.model.scenarios.splitting import mean_of, share_of
+from hydrodsl.model.schedule import Decisions
+from hydrodsl.reports.formatting.text import counted
+from hydrodsl.studies.backtest.carrying import Operator
+from hydrodsl.studies.backtest.planning import outlook, planned
+from hydrodsl.studies.backtest.window import Window
+
+METHOD = "backtest"
+
+
+@dataclass(frozen=True)
+class Round:
+    first: int
+    next: int  # the first step of the round after it
+    end: int  # of its window
+
+
+def rounds(horizon: Horizon, every: Wait, ahead: Wait | None) -> Iterator[Round]:
+    """Raises `ValueError` if a window would end before the next date."""
+    first, dates = 0, 0
+    while first < len(horizon):
+        stride = 1  # dates that fall within one step are passed over quickly
+        while steps_within(horizon, every, dates + stride) <= first:
+            dates, stride = dates + stride, 2 * stride
+        while stride > 1 and steps_within(horizon, every, dates + stride // 2) > first:
+            stride //= 2
+        dates += stride
+        following, end = steps_within(horizon, every, dates), len(horizon)
+        if ahead is not None:
+            rest = Horizon(horizon.edges[first:])
+            if steps_within(rest, ahead) < steps_within(rest, every):
+                raise ValueError("the look-ahead is shorter than the time between two plans")
+            end = first + steps_within(rest, ahead)
+        yield Round(first, following, max(end, following))
+        first = following
+
+
+def backtest(
+    happened: Cascade, expected: Cascade, schedule: Sequence[Round], clock: Clock
+) -> Outcome:
+    """`expected` is the model with its scenarios, or without any what happened."""
+    ensemble, operator = _ensemble(happened, expected), Operator(happened)
+    plans: list[Plan] = []
+    for n, now in enumerate(schedule):
+        title = f"plan {n + 1} of {len(schedule)}, {when(happened.horizon, now.first)}"
+        clock.report(title)
+        window = Window(happened, operator.run, now.first, now.end)
+        form = outlook(ensemble, window, now.next - now.first)
+        found, eased = planned(form, clock.titled(title))
+        if found is None or clock.stopped:
+            break
+        own = [share_of(found, k, len(ensemble)) for k in range(len(ensemble))]
+        operator.carry_out(own, now.first, now.next)
+        river, weights = form.ensemble.first, ensemble.probabilities
+        power = mean_of([system_power(river).evaluate(river, each) for each in own], weights)
+        plans.append(
+            Plan(now.first, mean_of([each.storage for each in own], weights), power, eased)
+        )
+    done = schedule[len(plans) - 1].next if plans else 0
+    outcome = _outcome(happened, operator, done, clock)
+    notes = _notes(plans, len(ensemble) * (ensemble.first is not happened))
+    return replace(outcome, plans=tuple(plans), notes=(*notes, *outcome.notes))
+
+
+def _ensemble(happened: Cascade, expected: Cascade) -> Ensemble:
+    for arc in (arc for arc in happened.arcs if arc.travel.cyclic):
+        owner = happened.owners(arc.quantity)[arc.owner]
+        message = f"a backtest cannot start `{owner.name}` from a flow that is `cyclic`"
+        raise InputError(Diagnostic("E805", message, owner.span, help="give the flow itself"))
+    if not isinstance(expected, ExtensiveForm):
+        tree = Tree.of_foresight(1, len(happened.horizon))
+        return Ensemble([Scenario("known", 1.0, happened)], tree, (), Span(happened.file))
+    return expected.ensemble
+
+
+def _outcome(happened: Cascade, operator: Operator, done: int, clock: Clock) -> Outcome:
+    """A run that was cut short is a result for the steps that it has done."""
+    if done == len(happened.horizon):
+        outcome = replace(replay(happened, operator.run.decisions), method=METHOD)
+        return replace(outcome, foresight=_foresight(outcome, clock), stopped=clock.stopped)
+    date = when(happened.horizon, done)
+    message = f"no plan was found {date}, even with the rules eased"
+    advice = "see whether more is taken from a lake than can reach it in some scenario"
+    failed = [Diagnostic("E403", message, Span(happened.file), help=advice)] * (not clock.stopped)
+    if done == 0:
+        return Outcome(
+            happened, "no_solution", METHOD, diagnostics=(*failed,), stopped=clock.stopped
+        )
+    short, whole = Window(happened, operator.run, 0, done).of(happened), operator.run.decisions
+    short = replace(short, rules=tuple(rule for rule in short.rules if not rule.final))
+    others = {key: flows[:, :done] for key, flows in whole.others.items()}
+    flows = Decisions(whole.outflow[:, :done], whole.turbine_flow[:, :done], others, whole.initial)
+    outcome = replay(short, flows)
+    return replace(
+        outcome,
+        method=METHOD,
+        status="no_solution" if failed else outcome.status,
+        diagnostics=(*outcome.diagnostics, *failed),
+        notes=(
+            f"It ends after {done} of {len(happened.horizon)} steps; the figures are of those.",
+        ),
+        stopped=clock.stopped,
+    )
+
+
+def _foresight(outcome: Outcome, clock: Clock) -> float | None:
+    """It is searched for afresh, and is no worse than a run that kept the rules."""
+    assert outcome.schedule is not None
+    river = first_priority(outcome.cascade)
+    best, first = search(river, clock.titled("foresight")).schedule, priorities(river)[0]
+    if best is None or clock.stopped:
+        return None
+    known = [best, *[outcome.schedule] * (outcome.status == "feasible")]
+    return first.sign * min(first.cost(river, schedule) for schedule in known)
+
+
+def _notes(plans: Sequence[Plan], scenarios: int) -> Iterator[str]:
+    basis = counted(scenarios, "scenario") if scenarios else "what then happened"
+    yield f"This is what came of {counted(len(plans), 'plan')}, each made on {basis}."
+    if eased := [plan.first for plan in plans if plan.eased]:
+        yield (
+            f"For {counted(len(eased), 'plan')} no schedule was found that keeps every rule"
+            f"{' in every scenario' * (scenarios > 1)}, so the rules were missed as little as"
+            f" possible (at {step_list(np.array(eased))})."
+        )
