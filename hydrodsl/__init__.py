@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hydrodsl.api.backtest import backtest
     from hydrodsl.api.errors import InfeasibleError, NoSolutionError
     from hydrodsl.api.model import Model, load, parse
     from hydrodsl.api.records import compare, fit
@@ -23,6 +24,7 @@ __all__ = [
     "Model",
     "NoSolutionError",
     "Result",
+    "backtest",
     "compare",
     "compile",
     "fit",
@@ -34,7 +36,10 @@ __all__ = [
 ]
 
 # Searched in this order on first use, so that `import hydrodsl` does not wait for numpy.
-_HOMES = ("diagnostics", "api.errors", "api.model", "api.result", "api.runs", "api.records")
+_HOMES = (
+    "diagnostics", "api.errors", "api.model", "api.result", "api.runs", "api.records",
+    "api.backtest",
+)  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:

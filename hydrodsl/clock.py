@@ -70,6 +70,12 @@ class Clock:
             return Clock(seconds, self._progress)
         return self.turn(1.0)
 
+    def titled(self, title: str) -> "Clock":
+        """For a part of the work, whose progress is told under this title."""
+        part = self.at_most(self.remaining)
+        part._progress = lambda text: self.report(f"{title}: {text}")
+        return part
+
     def report(self, text: str) -> None:
         if self._progress is not None:
             self._progress(text)

@@ -20,7 +20,9 @@ def _column(member: Component, quantity: Quantity) -> str:
 
 
 def named_flows(result: Result, into: Cascade) -> dict[str, ArrayLike]:
-    cascade, schedule = result._outcome.cascade, result._outcome.schedule
+    named = (each.outcome for each in result._outcome.scenarios if each.name == into.scenario)
+    outcome = next(named, result._outcome)
+    cascade, schedule = outcome.cascade, outcome.schedule
     columns: dict[str, ArrayLike] = {}
     if schedule is None:
         return columns

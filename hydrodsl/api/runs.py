@@ -14,7 +14,10 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
 from hydrodsl.methods.settings import Settings
+from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
+from hydrodsl.model.schedule import Decisions
 
 if TYPE_CHECKING:
     from hydrodsl.methods.exchange.export import Compiled
@@ -137,28 +140,33 @@ def simulate(
     Nothing is mended. If rules are broken, `status` is "infeasible" and `diagnostics` lists them.
     """
     from hydrodsl.api.flows import flows_by_name, named_flows
-    from hydrodsl.methods.replay import replay
+    from hydrodsl.methods.scenarios.replay import flows_for, replay_stated
+    from hydrodsl.tables import Tables
+    from hydrodsl.tables.schedules.table import read_flows
 
-    model = loaded(model)
-    doubts: list[Diagnostic] = []
-    if isinstance(schedule, str | os.PathLike):
-        from hydrodsl.tables.schedules.table import read_flows
+    model, tables, doubts = loaded(model), Tables(), list[Diagnostic]()
 
-        flows = read_flows(schedule, model._cascade, doubts)
-    else:
-        columns = (
-            named_flows(schedule, model._cascade) if isinstance(schedule, Result) else schedule
-        )
-        flows = flows_by_name(model._cascade, columns)
+    def read(river: Cascade) -> Decisions:
+        if isinstance(schedule, str | os.PathLike):
+            return read_flows(schedule, river, doubts, tables)
+        columns = named_flows(schedule, river) if isinstance(schedule, Result) else schedule
+        return flows_by_name(river, columns)
+
+    flows = flows_for(model._cascade, read)
     if model._cascade.commitments:
         from hydrodsl.methods.commitment.given import committed
 
         flows = committed(model._cascade, flows, Clock())
-    outcome = replay(model._cascade, flows)
-    return _result(model, replace(outcome, diagnostics=(*doubts, *outcome.diagnostics)))
+    outcome = replay_stated(model._cascade, flows)
+    said = (*dict.fromkeys(doubts), *outcome.diagnostics)
+    return _result(model, replace(outcome, diagnostics=said))
 
 
 def _result(model: Model, outcome: Outcome) -> Result:
+    if isinstance(outcome.cascade, ExtensiveForm):
+        from hydrodsl.methods.scenarios.outcomes import by_scenario
+
+        outcome = by_scenario(outcome)
     return Result(replace(outcome, notes=(*model._notes, *outcome.notes)))
 
 

@@ -13,6 +13,8 @@ from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
+from hydrodsl.model.scenarios.splitting import stacked
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.tables.schedules.start import apart, covered, moved, read_start
@@ -26,6 +28,9 @@ class Start:
 
     @staticmethod
     def of(cascade: Cascade, given: AnyPath | Result | Mapping[str, ArrayLike]) -> "Start":
+        if isinstance(cascade, ExtensiveForm):
+            own = [Start.of(each.cascade, given) for each in cascade.ensemble.scenarios]
+            return replace(own[0], schedule=stacked([start.schedule for start in own]))
         warnings: list[Diagnostic] = []
         if isinstance(given, str | os.PathLike):
             flows, horizon = read_start(given, cascade, warnings)

@@ -18,6 +18,7 @@ COMMANDS = {
     "check": "basics",
     "solve": "solving",
     "simulate": "solving",
+    "backtest": "backtest",
     "compile": "compiling",
     "import": "solving",
     "solvers": "compiling",

@@ -34,7 +34,7 @@ def solve(path: str, let: dict[str, str], start: str | None, outputs: Outputs, *
     """
     options.settings(how, start is not None)
     model = _prepare(path, let, outputs)  # a result may replace its start, which is read first
-    _finish(_run(partial(hydrodsl.solve, model, start=start, **how)), outputs)
+    finish(_run(partial(hydrodsl.solve, model, start=start, **how)), outputs)
 
 
 @click.command("import")
@@ -52,7 +52,7 @@ def solve(path: str, let: dict[str, str], start: str | None, outputs: Outputs, *
 def import_(path: str, let: dict[str, str], solution: str, outputs: Outputs, **how: Any) -> None:
     """Read an outside solver's solution of the compiled model."""
     model = _prepare(path, let, outputs, solution, how["compiled"])
-    _finish(_run(partial(hydrodsl.import_solution, model, solution, **how)), outputs)
+    finish(_run(partial(hydrodsl.import_solution, model, solution, **how)), outputs)
 
 
 @click.command()
@@ -65,7 +65,7 @@ def simulate(path: str, let: dict[str, str], schedule: str, outputs: Outputs) ->
     SCHEDULE is a table in m3/s with a column for each lake and structure, or a file written by
     --json, --csv or --xlsx.
     """
-    _finish(hydrodsl.simulate(_prepare(path, let, outputs, schedule), schedule), outputs)
+    finish(hydrodsl.simulate(_prepare(path, let, outputs, schedule), schedule), outputs)
 
 
 def _prepare(path: str, let: dict[str, str], outputs: Outputs, *inputs: str | None) -> "Model":
@@ -82,7 +82,7 @@ def _run(method: Callable[..., "Result"]) -> "Result":
             return error.result
 
 
-def _finish(result: "Result", outputs: Outputs) -> None:
+def finish(result: "Result", outputs: Outputs) -> None:
     from hydrodsl.reports.saving import write
 
     show(result._outcome.diagnostics)

@@ -195,7 +195,8 @@ class CoreBuilder:
         edge = self.milp.columns(self.block(f"edge_{stem}", steps), -np.inf)[side.group]
         over = side._replace(group=side.steps, value=side.value - Affine.of(edge))
         excess = self.envelope(f"over_{stem}", side.steps, [over], 1, 0.0)
-        assert isinstance(pressed := self.links[-1], Envelope)
+        pressed = self.links[-1]
+        assert isinstance(pressed, Envelope)
         self.links.insert(-1, Quantile(side.value, edge, pressed.sides, 1.0, -np.inf, weights))
         tail = excess.times(np.repeat(weights, len(steps))).gather(side.group, len(steps))
         return Affine.of(edge[: len(steps)]) + tail

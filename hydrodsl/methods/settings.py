@@ -1,6 +1,7 @@
 """How a model is to be solved."""
 
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -71,7 +72,8 @@ class Settings:
             return self._by(cascade, clock, start)
         from hydrodsl.methods.scenarios.solving import solve_scenarios
 
-        return solve_scenarios(cascade, clock, self._by, self._method, self.gap, run)
+        method = partial(self._by, start=start)
+        return solve_scenarios(cascade, clock, method, self._method, self.gap, run)
 
     def _by(self, cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Outcome:
         method = self._method

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.model.analysis import terms
 from hydrodsl.model.analysis.priorities import priorities
-from hydrodsl.model.analysis.terms import totals
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.expressions import goals
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.outcome import Binding, Outcome, Score, Slack, relative_gap
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
+from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.model.wording import amount
+from hydrodsl.reports import scenarios
 from hydrodsl.reports.formatting.dates import extent, when
 from hydrodsl.reports.formatting.text import Listing, counted, figure, percent, rough, shortened
 from hydrodsl.reports.formatting.units import shown
 from hydrodsl.reports.machines import start_remarks
-from hydrodsl.reports.quantities import STRUCTURES, goal_misses
+from hydrodsl.reports.quantities import STRUCTURES, goal_figures, goal_misses
 from hydrodsl.reports.shares import asks_for, power_shares
 
 STOPS = {"time limit": "Stopped at the time limit", "interrupted": "Interrupted"}
@@ -31,6 +31,8 @@ COST_MEANING = (
 
 
 def scope(cascade: Cascade) -> str:
+    if isinstance(cascade, ExtensiveForm):
+        return f"{counted(len(cascade.ensemble), 'scenario')} of {scope(cascade.ensemble.first)}"
     steps = len(cascade.horizon)
     parts = [counted(len(cascade.reservoirs), "reservoir")]
     parts += [
@@ -117,6 +119,7 @@ def remarks(outcome: Outcome) -> list[str]:
     if outcome.stopped is not None:
         usable = outcome.status in ("optimal", "feasible")
         said.append(STOPS[outcome.stopped] + (": this is the best so far." if usable else "."))
+    said += scenarios.remarks(outcome)
     said += [*outcome.notes, *start_remarks(outcome), *_other_totals(outcome)]
     said += [*_power_error(outcome), *_transit(outcome)]
     return said + [_slack_hint(outcome, slack) for slack in outcome.slack]
@@ -126,7 +129,7 @@ def told_totals(outcome: Outcome) -> dict[str, float]:
     """Firm power means little where power is consumed, unless the model asks for it."""
     if outcome.schedule is None:
         return {}
-    found = totals(outcome.cascade, outcome.schedule)
+    found = totals_of(outcome)
     consumes = any(power.min() < -1e-6 for power in power_shares(outcome).values())
     if consumes and not asks_for(outcome.cascade, "firm_power"):
         del found["firm_power"]
@@ -233,16 +236,17 @@ def binding_listing(outcome: Outcome, runs: int = 2) -> Listing:
 
 def goal_listing(outcome: Outcome, runs: int = 2) -> Listing:
     cascade, rows = outcome.cascade, []
+    figures, risks = goal_figures(outcome), scenarios.risks(outcome)
     for goal, missed in zip(cascade.goals, goal_misses(outcome).values(), strict=False):
         steps = np.flatnonzero(missed > goal.tolerance)
         if outcome.schedule is None or not len(steps):
-            rows.append([goal.name, quoted(goal), "", "", "never"])
+            rows.append([goal.name, quoted(goal), "", "", "", "never"])
             continue
-        mean = terms.figure(cascade, outcome.schedule, goals.shortfall(cascade, goal))
-        sizes = [amount(cascade, size, goal.unit) for size in (mean, missed.max())]
+        sizes = [amount(cascade, size, goal.unit) for size in figures[goal.name].values()]
+        sizes.append(percent(risks[goal.name]) if outcome.scenarios else "")
         rows.append([goal.name, quoted(goal), *sizes, _when(cascade, goal, steps, runs)])
-    header = ("Goal", "", "Shortfall", "Worst", "Missed")
-    return Listing(header, rows, "llrrl").without_empty_columns()
+    header = ("Goal", "", "Shortfall", "Worst", "Risk", "Missed")
+    return Listing(header, rows, "llrrrl").without_empty_columns()
 
 
 def quoted(rule: Rule) -> str:

@@ -3,16 +3,18 @@
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.model.analysis.terms import system_power
+from hydrodsl.model.analysis.terms import figure, system_power
 from hydrodsl.model.components import KINDS, unit
 from hydrodsl.model.components.component import Kind
-from hydrodsl.model.expressions.goals import Miss
+from hydrodsl.model.expressions.goals import Miss, shortfall, worst
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.scenarios.expected import expected
 
 RESERVOIR, *STRUCTURES = (kind for kind in KINDS if not kind.nested)
 UNITS = {quantity.name: quantity.unit for quantity in RESERVOIR.quantities if quantity.reported}
 
 
+@expected
 def series_of(outcome: Outcome, kind: Kind) -> dict[str, dict[str, Floats]]:
     """By component and quantity. A state begins with its value at the start; NaN is not known."""
     cascade, schedule = outcome.cascade, outcome.schedule
@@ -53,6 +55,7 @@ def unit_series(outcome: Outcome) -> list[dict[str, dict[str, Floats]]]:
     ]
 
 
+@expected
 def goal_misses(outcome: Outcome) -> dict[str, Floats]:
     """A goal with `each` has its miss in the last step of each period."""
     cascade, schedule = outcome.cascade, outcome.schedule
@@ -61,6 +64,20 @@ def goal_misses(outcome: Outcome) -> dict[str, Floats]:
     return {goal.name: Miss(goal).evaluate(cascade, schedule) for goal in cascade.goals}
 
 
+@expected
+def goal_figures(outcome: Outcome) -> dict[str, dict[str, float]]:
+    cascade, schedule = outcome.cascade, outcome.schedule
+    if schedule is None:
+        return {}
+    return {
+        goal.name: {
+            m.__name__: figure(cascade, schedule, m(cascade, goal)) for m in (shortfall, worst)
+        }
+        for goal in cascade.goals
+    }
+
+
+@expected
 def net_power(outcome: Outcome) -> Floats:
     """What the system feeds in, less what it draws."""
     assert outcome.schedule is not None

@@ -9,6 +9,7 @@ from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components.component import Component
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.routing import Arc
+from hydrodsl.model.scenarios.expected import expected
 
 
 def power_shares(outcome: Outcome) -> dict[str, Floats]:
@@ -37,6 +38,7 @@ def asks_for(cascade: Cascade, term: str) -> bool:
     return any(re.search(rf"\b{term}\b", text) for text in texts)
 
 
+@expected
 def plant_figures(outcome: Outcome) -> tuple[list[str], list[tuple[str, str, Floats]]]:
     """The names of the plants and of their sum; then each figure's name, fixed unit and values."""
     cascade, schedule, shares = outcome.cascade, outcome.schedule, power_shares(outcome)

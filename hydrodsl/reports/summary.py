@@ -9,7 +9,7 @@ from hydrodsl.arrays import Floats, Ints
 from hydrodsl.model.cascade import DisplayUnit
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.reports import findings
+from hydrodsl.reports import findings, scenarios
 from hydrodsl.reports.formatting.dates import by_period, headings, periods
 from hydrodsl.reports.formatting.text import (
     aligned,
@@ -48,7 +48,10 @@ def summary(outcome: Outcome) -> str:
     cascade = outcome.cascade
     parts = [
         [f"{cascade.file}: {findings.scope(cascade)}", f"Status: {findings.verdict(outcome)}"],
+        wrapped([scenarios.now_title(outcome)])
+        + scenarios.now_listing(outcome).lines(3 * MOST_RESERVOIRS, "--report"),
         findings.priority_listing(outcome).lines(),
+        scenarios.spread_listing(outcome).lines(),
         wrapped(findings.remarks(outcome)),
         [] if outcome.schedule is None else _by_step(outcome),
         findings.goal_listing(outcome).lines(2 * MOST_RULES, "--report"),

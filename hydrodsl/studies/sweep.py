@@ -14,9 +14,9 @@ from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.files import read_bytes
 from hydrodsl.language import Template
 from hydrodsl.methods.settings import Settings
-from hydrodsl.model.analysis.terms import totals
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.studies.cases import Case
 from hydrodsl.studies.journal import Journal
 from hydrodsl.studies.trials import cause
@@ -97,7 +97,7 @@ def _row(outcome: Outcome, seconds: float) -> Row:
     stopped = f"stopped at the {outcome.stopped}" if outcome.stopped else ""
     if outcome.schedule is None or outcome.status not in ("optimal", "feasible"):
         return Row(outcome.status, seconds=seconds, message=cause(outcome.diagnostics) or stopped)
-    values = totals(outcome.cascade, outcome.schedule)
+    values = totals_of(outcome)
     values |= {score.name: float(score.value) for score in outcome.scores}
     gap = (outcome.weighted or outcome.scores[0]).gap
     said = "; ".join(filter(None, [stopped, *(found.message for found in outcome.diagnostics)]))

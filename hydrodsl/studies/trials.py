@@ -10,6 +10,7 @@ from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Objective
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.scenarios.expected import whole_schedule
 from hydrodsl.reports.formatting.text import figure
 from hydrodsl.reports.formatting.units import shown
 
@@ -19,6 +20,7 @@ class Trial:
     name: str
     outcome: Outcome
     seconds: float
+    cascade: Cascade  # that was solved
 
     @property
     def usable(self) -> bool:
@@ -31,8 +33,8 @@ class Trial:
 
     def value(self, objective: Objective) -> float | None:
         """On the exact curves, whether or not this run pursued it."""
-        cascade, schedule = self.outcome.cascade, self.outcome.schedule
-        return objective.value(cascade, schedule) if self.usable and schedule else None
+        schedule = whole_schedule(self.outcome)
+        return objective.value(self.cascade, schedule) if self.usable and schedule else None
 
 
 class Bench:
@@ -56,7 +58,7 @@ class Bench:
         except HydroError as error:
             outcome = Outcome(cascade, "no_solution", name, diagnostics=error.diagnostics)
         self.interrupted = clock.interrupted
-        self.trials.append(Trial(name, outcome, time.perf_counter() - began))
+        self.trials.append(Trial(name, outcome, time.perf_counter() - began, cascade))
         return self.trials[-1]
 
     @property

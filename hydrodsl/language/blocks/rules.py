@@ -99,6 +99,8 @@ def read_rule(
         terms.check_direction(rule.walk(), node.at)
     if node.season is not None:
         rule = _throughout(rule) if node.season.throughout else replace(rule, seasonal=True)
+    if isinstance(node.left, tree.Name) and node.left.text in ("final", "final_transit"):
+        rule = replace(rule, final=lake is not None)
     return replace(stated, rule=rule)
 
 

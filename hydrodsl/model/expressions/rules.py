@@ -39,6 +39,7 @@ class Rule:
     span: Span
     name: str = ""  # a goal's name, or the component in whose block the rule stands
     unless: "Rule | None" = None  # the opposite of its `if`: where this is kept, it need not be
+    final: bool = False  # it holds at the end, wherever that is put
     seasonal: bool = False  # it has a season that begins at the end of its first step
     periods: Ints | None = None  # each step's period, if the rule is one of periods
 

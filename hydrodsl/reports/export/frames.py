@@ -12,7 +12,10 @@ def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
     if quantity is None:
         sheet = schedule_sheet(outcome)
         table = pd.DataFrame(sheet.rows, columns=sheet.header)
-        return table.astype(dict.fromkeys(sheet.header[3:], float))
+        return table.astype(dict.fromkeys(sheet.header[sheet.header.index("hours") :], float))
+    if outcome.scenarios:
+        parts = {each.name: frame(each.outcome, quantity) for each in outcome.scenarios}
+        return pd.concat(parts, axis=1, names=["scenario", "name"])
     others = {q.key: (kind, q) for kind in KINDS[1:] for q in kind.quantities if q.reported}
     if quantity in others:
         kind, own = others[quantity]

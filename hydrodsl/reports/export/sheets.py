@@ -31,6 +31,17 @@ class DataSheet:
 
 def schedule_sheet(outcome: Outcome) -> DataSheet:
     """A row for each reservoir and step, then for each structure. Power used is negative."""
+    if not outcome.scenarios:
+        return _of_one_river(outcome)
+    header, rows = ["scenario", *_of_one_river(outcome).header], list[Sequence[Cell]]()
+    for each in outcome.scenarios:
+        own = _of_one_river(each.outcome)
+        found = (dict(zip(own.header, row, strict=True), scenario=each.name) for row in own.rows)
+        rows += ([row.get(name) for name in header] for row in found)
+    return DataSheet(header, rows)
+
+
+def _of_one_river(outcome: Outcome) -> DataSheet:
     horizon = outcome.cascade.horizon
     owners = reservoir_series(outcome)
     units = {

@@ -15,6 +15,7 @@ from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import findings
 from hydrodsl.reports.export.across import operator_sheets
 from hydrodsl.reports.export.document import document
+from hydrodsl.reports.export.scenarios import plan_sheet, scenario_sheet
 from hydrodsl.reports.export.sheets import Cell, DataSheet, schedule_sheet
 from hydrodsl.reports.export.unit_orders import unit_sheet
 from hydrodsl.reports.formatting.dates import starts
@@ -47,6 +48,8 @@ def outcome_sheets(outcome: Outcome) -> dict[str, DataSheet]:
         **operator_sheets(outcome),
         "Units": unit_sheet(outcome),
         "Objectives": DataSheet(fields, [[score[name] for name in fields] for score in scores]),
+        "Scenarios": scenario_sheet(outcome),
+        "Plans": plan_sheet(outcome),
         "Totals": DataSheet(("name", "unit", "value"), totals),
         "Goals": DataSheet(("name", "step", "start", "unit", "miss"), goals),
         "Binding rules": _binding(outcome),

@@ -12,6 +12,7 @@ from hydrodsl.reports.html.sections import (
     power,
     reservoirs,
     river,
+    scenarios,
     structures,
     units,
     water_values,
@@ -20,6 +21,7 @@ from hydrodsl.reports.plots.timeline import Timeline
 
 # The overview comes first. Each is given an outcome with a schedule, and may return nothing.
 SECTIONS: tuple[Callable[[Outcome, Timeline], str], ...] = (
+    scenarios.section,
     objectives.section,
     power.section,
     units.section,
@@ -51,6 +53,8 @@ def notebook(outcome: Outcome) -> str:
     """The priorities, the messages and the system's power."""
     said = (*outcome.cascade.warnings, *outcome.diagnostics)
     parts = [markup.headline(outcome), markup.messages("Messages", said)]
-    if outcome.schedule is not None:
+    if outcome.scenarios:
+        parts.append(scenarios.section(outcome, Timeline(outcome.cascade)))
+    elif outcome.schedule is not None:
         parts += power.charts(outcome, Timeline(outcome.cascade))
     return markup.block(*parts)

@@ -30,6 +30,11 @@ def is_result(source: TableFile) -> bool:
 def flows_of_result(source: TableFile, cascade: Cascade) -> Decisions:
     """Only decisions are kept, so that the result can be run again on other inflows."""
     file, result, steps = source.file, _parse(source), len(cascade.horizon)
+    own = result.get("scenarios")
+    if cascade.scenario and isinstance(own, dict):
+        if not isinstance(own.get(cascade.scenario), dict):
+            _check_names(file, "scenario", [], [cascade.scenario])
+        result = result | own[cascade.scenario]
     entries = {kind: result.get(kind.plural) or {} for kind in cascade.components}
     if not result.get("reservoirs") or not all(isinstance(e, dict) for e in entries.values()):
         advice = "only a run that found a schedule can be simulated"

@@ -42,19 +42,25 @@ Layout = dict[tuple[str, str], Query]
 
 
 def read_flows(
-    path: AnyPath, cascade: Cascade, warnings: list[Diagnostic] | None = None
+    path: AnyPath,
+    cascade: Cascade,
+    warnings: list[Diagnostic] | None = None,
+    tables: Tables | None = None,
 ) -> Decisions:
     """A table has a column for each component, or a row for each in every step.
 
     Doubts on how its rows were matched to the steps are added to `warnings`.
     """
-    tables, query = Tables(), Query(Path(path), ())
+    tables, query = tables or Tables(), Query(Path(path), ())
     source = tables.source(query)
     with reporting(query):
         if is_result(source):
             return flows_of_result(source, cascade)
         table, layout = _find_layout(tables, query, cascade)
         _check_units(table, layout)
+        if cascade.scenario and "scenario" in table.names:
+            own = ("scenario", cascade.scenario)
+            layout = {key: replace(q, where=(*q.where, own)) for key, q in layout.items()}
         flows = _Reader(tables, table, layout, cascade).flows()
     if warnings is not None:
         warnings += tables.warnings

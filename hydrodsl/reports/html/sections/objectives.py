@@ -22,6 +22,9 @@ PART_COLOURS = (GREY, SKY, ORANGE, GREEN, PINK)
 
 def section(outcome: Outcome, timeline: Timeline) -> str:
     cascade, misses = outcome.cascade, goal_misses(outcome)
+    table = markup.table(findings.goal_listing(outcome, markup.RUNS))
+    if outcome.scenarios:  # a mean schedule would hide what each scenario misses
+        return markup.section("Goals", table)
     charts = dict(_objectives(outcome, timeline))
     goals = [
         markup.fold(
@@ -32,7 +35,6 @@ def section(outcome: Outcome, timeline: Timeline) -> str:
         )
         for goal in cascade.goals
     ]
-    table = markup.table(findings.goal_listing(outcome, markup.RUNS))
     made_of = markup.section("Objectives", *charts.values(), aside=timeline.remark())
     return made_of + markup.section("Goals", table, markup.folds(goals))
 
