@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, diags_array, hstack, vstack
+from scipy.sparse import block_diag, csc_array, csr_array, diags_array, eye_array, hstack, vstack
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.core import Core
@@ -27,6 +27,7 @@ class Region:
     """Ranges of the core's columns, and the outline of every site within them."""
 
     ranges: Ranges
+    plain: Ranges  # of the columns that no site owns
     boxes: list[Floats]  # of each tie
     outlines: list[Floats]  # of each site: coordinates × points
 
@@ -110,7 +111,9 @@ class Hull:
 
     def region(self, ranges: Ranges, stop: Callable[[], bool]) -> Region | None:
         """None if `stop` says so before every outline is drawn."""
-        region = Region(ranges, [group.box(ranges) for group in self.groups], [])
+        milp = self.core.milp
+        low, high = (np.clip(end, milp.lower, milp.upper)[self.plain] for end in ranges)
+        region = Region(ranges, (low, high), [group.box(ranges) for group in self.groups], [])
         for group, boxes in zip(self.groups, region.boxes, strict=True):
             if any(stop() for _ in group.outline(boxes, region.outlines)):
                 return None
@@ -165,14 +168,26 @@ class Relaxation:
     def scaled(self) -> csc_array:
         return csc_array(diags_array(1 / self.sizes) @ self.matrix)
 
+    @cached_property
+    def counted(self) -> csc_array:
+        """`scaled`, with a further row and column for each site, in which its weights add up."""
+        return csc_array(block_diag([self.scaled, eye_array(self.hull.slots.shape[1])], "csc"))
+
+    @cached_property
+    def _transposed(self) -> csr_array:
+        return csr_array(self.matrix.T)
+
+    def reduced(self, duals: Floats) -> Floats:
+        return np.asarray(self.cost - self._transposed @ duals)
+
     def value(self, region: Region, duals: Floats) -> Valuation:
         """Whatever the duals, no schedule in the region costs less than the bound."""
         limits = np.where(duals > 0, self.row_lower, self.row_upper)
         duals = np.where(np.isfinite(limits), duals, 0.0)
-        reduced = self.cost - duals @ self.matrix
+        reduced = self.reduced(duals)
         by_site, plain = reduced[self.hull.slots], self.hull.plain
         cheapest = region.cheapest(by_site)
-        low, high = self.plain_ranges(region)
+        low, high = region.plain
         terms = np.concatenate([
             duals * np.where(duals == 0, 0.0, limits),
             reduced[plain] * np.where(reduced[plain] > 0, low, high),
@@ -180,11 +195,6 @@ class Relaxation:
         ])  # fmt: skip
         bound = float(terms.sum() - ROUNDING * np.abs(terms).sum())
         return Valuation(bound if np.isfinite(bound) else -np.inf, duals, by_site, cheapest)
-
-    def plain_ranges(self, region: Region) -> Ranges:
-        milp, plain = self.hull.core.milp, self.hull.plain
-        low, high = (np.clip(end, milp.lower, milp.upper)[plain] for end in region.ranges)
-        return low, high
 
 
 def _columns(group: Sites, depth: int, none: int) -> Ints:

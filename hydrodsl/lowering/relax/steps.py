@@ -66,8 +66,8 @@ class LakeSteps(Sites):
         rows, width = core.balances[lake], len(core.milp.lower)
         gain = picker(storage[1:], width) - picker(storage[:-1], width)
         known = picker(core.columns["outflow", lake], width) + diags_array(1 / self._volume) @ gain
-        self._others = csr_array(known - core.milp.matrix[rows])
-        self._others.eliminate_zeros()
+        others = csr_array(known - core.milp.matrix[rows])
+        self._rising, self._falling = others.maximum(0), others.minimum(0)
         self._supply = np.array([core.milp.row_lower[rows], core.milp.row_upper[rows]])
         self.coordinates = (*tie.coordinates, storage[:-1], storage[1:])
         self.spans = [0, 1, self._own, self._own + 1]
@@ -84,7 +84,7 @@ class LakeSteps(Sites):
     def box(self, ranges: Ranges) -> Floats:
         low, high = ranges[0][self._storage], ranges[1][self._storage]
         low, high = low - MARGIN * np.abs(high), high + MARGIN * np.abs(high)
-        rising, falling = self._others.maximum(0), self._others.minimum(0)
+        rising, falling = self._rising, self._falling
         others = rising @ ranges[0] + falling @ ranges[1], rising @ ranges[1] + falling @ ranges[0]
         storage = low[:-1], high[:-1], low[1:], high[1:]
         return np.vstack([self.tie.box(ranges), *storage, self._supply + others, self._volume])
@@ -135,12 +135,12 @@ class LakeSteps(Sites):
         On a face the inflow is at an end of its range, or a storage is at an end or a knot.
         """
         n, end = np.nonzero(distinct(box.inflow.T))
-        faces = [(n, 0.0 * n, -box.volume[n] / 2, box.inflow[end, n] * box.volume[n] / 2)]
+        faces = [np.array([n, 0 * n, -box.volume[n] / 2, box.inflow[end, n] * box.volume[n] / 2])]
         for sign, storage in ((1, box.before), (-1, box.after)):
             knots = self._knots(storage)
             n, knot = np.nonzero(distinct(knots) & (box.inflow[1] > box.inflow[0])[:, None])
-            faces.append((n, 0.0 * n + sign, 0.0 * n, -sign * knots[n, knot]))
-        found = np.hstack([np.array(face, dtype=float) for face in faces])
+            faces.append(np.array([n, 0 * n + sign, 0 * n, -sign * knots[n, knot]]))
+        found = np.hstack(faces)
         return found[:, np.argsort(found[0], kind="stable")]
 
     def _knots(self, storage: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Tighten a hull's bound by splitting ranges of storage and flow, the weakest region first."""
+"""Spatial branch and bound: split ranges of storage and flow, the weakest region first."""
 
 import heapq
 from collections.abc import Callable
@@ -11,9 +11,9 @@ from hydrodsl.clock import Clock
 from hydrodsl.lowering.relax.hull import Region, Relaxation, Valuation
 from hydrodsl.lowering.ties.protocol import Ranges
 from hydrodsl.methods.bounds.column_generation import MasterProblem, Mixture, SitePoints
+from hydrodsl.methods.bounds.narrowing import narrowed
+from hydrodsl.methods.bounds.splitting import Cut, split
 from hydrodsl.milp.propagate import propagate
-
-Cut = tuple[int, float, float]  # a column and its range
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +23,15 @@ class Root:
     relaxation: Relaxation
     region: Region
     best: Valuation
-    hint: Floats | None = None  # the optimum of its hull, if that was solved
+    mixture: Mixture | None = None  # the optimum of its hull, if that was sought
+    is_solved: bool = False  # more column generation would gain little
 
 
 @dataclass(frozen=True, eq=False)
 class _Node:
     bound: float
-    cuts: tuple[Cut, ...]
+    ranges: Ranges  # before the cut
+    cut: Cut | None
     duals: Floats
     parent: Mixture | None
 
@@ -39,7 +41,7 @@ class _Node:
 
 @dataclass(eq=False)
 class Tree:
-    """The open regions and the closed ones together hold every schedule."""
+    """The open regions and the closed ones together hold every schedule below the cutoff."""
 
     root: Root | None  # None if there was no time to outline it
     centre: Floats
@@ -47,20 +49,27 @@ class Tree:
     _next_look: int = 1
     _open: list[_Node] = field(default_factory=list)
     _closed: float = np.inf
+    _cutoff: float = np.inf
+    _known: float = -np.inf  # from the last time that it was grown
 
     def __post_init__(self) -> None:
-        if self.root is None:
-            self._closed = -np.inf
-        else:
-            self._open.append(_Node(self.root.best.bound, (), self.root.best.duals, None))
+        self._replant()
+
+    def _replant(self) -> None:
+        self._closed, self._cutoff = -np.inf if self.root is None else np.inf, np.inf
+        if (root := self.root) is not None:
+            self._open = [_Node(root.best.bound, root.region.ranges, None, root.best.duals, None)]
 
     @property
     def hint(self) -> Floats | None:
-        return None if self.root is None else self.root.hint
+        """The optimum of the whole hull, if it was solved."""
+        root = self.root
+        return root.mixture.values if root and root.mixture and root.is_solved else None
 
     @property
     def bound(self) -> float:
-        return min(self._closed, self._open[0].bound if self._open else np.inf)
+        least = self._open[0].bound if self._open else np.inf
+        return max(self._known, min(self._closed, self._cutoff, least))
 
     def grow(
         self,
@@ -68,12 +77,19 @@ class Tree:
         clock: Clock,
         enough: Callable[[Floats], bool],
         report: Callable[[], None] = lambda: None,
+        most: float = np.inf,
     ) -> None:
-        """Work until the bound reaches `target`, or `enough` says to stop.
+        """Work until the bound reaches `target`, `most` regions are seen, or `enough` says to stop.
 
         That is shown the optimum of a region's hull, ever more rarely as the tree grows.
         """
-        while self._open and self._open[0].bound < target and not clock.expired():
+        if target > self._cutoff:  # what was cut off matters now
+            self._known = self.bound
+            self._replant()
+        last = self.visited + most
+        while self._open and self.bound < target and self.visited < last and not clock.expired():
+            if self._open[0].bound >= target:
+                return
             mixture, is_leaf = self._visit(heapq.heappop(self._open), target, clock)
             self.visited += 1
             report()
@@ -83,73 +99,65 @@ class Tree:
                     return
 
     def _visit(self, node: _Node, target: float, clock: Clock) -> tuple[Mixture | None, bool]:
-        assert self.root is not None
-        relaxation, parent = self.root.relaxation, node.parent
-        if (ranges := _within(self.root, node.cuts)) is None:
+        root = self.root
+        assert root is not None
+        if node.cut is None:
+            region: Region | None = root.region
+        elif (ranges := _within(root, node.ranges, node.cut)) is None:
             return None, False
-        region = relaxation.hull.region(ranges, clock.expired) if node.cuts else self.root.region
+        else:
+            region = root.relaxation.hull.region(ranges, clock.expired)
         if region is None:
             heapq.heappush(self._open, node)
             return None, False
-        start = relaxation.value(region, node.duals)
-        centre = self.centre if parent is None else parent.values
-        master = MasterProblem(relaxation, region, centre, start)
-        seeds = None if parent is None else _inside(relaxation, region, parent)
-        best = master.improve(start, target, clock, seeds)
-        bound, mixture = max(best.bound, node.bound), master.mixture()
+        best, mixture = self._solve(root, node, region, target, clock)
+        bound = max(best.bound, node.bound)
         if bound < target and clock.expired():
-            heapq.heappush(self._open, _Node(bound, node.cuts, best.duals, node.parent))
+            heapq.heappush(self._open, _Node(bound, node.ranges, node.cut, best.duals, node.parent))
             return None, False
         if mixture is None or bound >= target:
             self._closed = min(self._closed, bound)
             return None, False
-        cuts = _split(self.root, region, mixture, best)
-        for cut in cuts:
-            heapq.heappush(self._open, _Node(bound, (*node.cuts, cut), best.duals, mixture))
+        hull = root.relaxation.hull
+        cuts = split(hull, root.region, region, mixture, bound)
         if not cuts:
             self._closed = min(self._closed, bound)
-        return mixture, not cuts
+            return mixture, True
+        self._cutoff = min(self._cutoff, target)
+        ranges = _if_narrower(narrowed(hull, region, best, target), region.ranges, 0.8)
+        for cut in cuts:
+            heapq.heappush(self._open, _Node(bound, ranges, cut, best.duals, mixture))
+        return mixture, False
+
+    def _solve(
+        self, root: Root, node: _Node, region: Region, target: float, clock: Clock
+    ) -> tuple[Valuation, Mixture | None]:
+        if node.cut is None and root.is_solved:
+            return root.best, root.mixture
+        relaxation, parent = root.relaxation, node.parent
+        start = relaxation.value(region, node.duals)
+        if start.bound >= target:
+            return start, None
+        centre = self.centre if parent is None else parent.values
+        master = MasterProblem(relaxation, region, centre, start)
+        seeds = None if parent is None else _inside(relaxation, region, parent)
+        return master.improve(start, target, clock, seeds), master.mixture()
 
 
-def _within(root: Root, cuts: tuple[Cut, ...]) -> Ranges | None:
-    if not cuts:
-        return root.region.ranges
-    low, high = (end.copy() for end in root.region.ranges)
-    for column, least, most in cuts:
-        low[column], high[column] = least, most
-    ranges = propagate(root.relaxation.hull.core.milp, low, high)
-    if ranges is None:
+def _within(root: Root, ranges: Ranges, cut: Cut) -> Ranges | None:
+    low, high = (end.copy() for end in ranges)
+    column, least, most = cut
+    low[column], high[column] = max(low[column], least), min(high[column], most)
+    milp = root.relaxation.hull.core.milp
+    if low[column] > high[column] or (found := propagate(milp, low, high)) is None:
         return None
-    # A range that has hardly narrowed keeps its outline.
-    same = ranges[1] - ranges[0] >= 0.98 * (high - low)
-    return np.where(same, low, ranges[0]), np.where(same, high, ranges[1])
+    return _if_narrower(found, (low, high), 0.98)
 
 
-def _split(root: Root, region: Region, mixture: Mixture, best: Valuation) -> list[Cut]:
-    """Halve the range whose mix is worth most more than the true surface there."""
-    hull = root.relaxation.hull
-    true = hull.on_surface(mixture.sites, region)
-    error = np.abs((mixture.reduced * (true - mixture.sites)).sum(axis=0))
-    columns = hull.originals
-    low, high, whole = (
-        hull.widen(end)[columns]
-        for end in (*region.ranges, root.region.ranges[1] - root.region.ranges[0])
-    )
-    worth_splitting = hull.spans & (high - low > np.maximum(1e-6 * whole, 1e-9))
-    spread = np.sqrt(np.maximum(mixture.spread, 0.0)) / np.maximum(whole, 1e-9)
-    spread = worth_splitting * (spread + 1e-3 * (high - low) / np.maximum(whole, 1e-9))
-    error *= spread.any(axis=0)
-    if error.max(initial=0.0) <= 1e-10 * max(abs(best.bound), 1.0):
-        # Off the surface at no gain, the mix may still hide a broken rule.
-        apart = np.abs(true - mixture.sites) / np.maximum(np.abs(true), 1.0)
-        error = apart.sum(axis=0) * spread.any(axis=0)
-        if error.max(initial=0.0) <= 1e-8:
-            return []
-    site = int(error.argmax())
-    at = int(spread[:, site].argmax()), site
-    margin = 0.2 * (high[at] - low[at])
-    middle = float(np.clip(mixture.sites[at], low[at] + margin, high[at] - margin))
-    return [(columns[at], low[at], middle), (columns[at], middle, high[at])]
+def _if_narrower(new: Ranges, old: Ranges, share: float) -> Ranges:
+    """A range that has hardly narrowed stays as it was, and so keeps its outline."""
+    same = new[1] - new[0] >= share * (old[1] - old[0])
+    return np.where(same, old[0], new[0]), np.where(same, old[1], new[1])
 
 
 def _inside(relaxation: Relaxation, region: Region, parent: Mixture) -> SitePoints:

@@ -41,7 +41,7 @@ class MasterProblem:
     ) -> None:
         self.relaxation, self.region = relaxation, region
         hull = relaxation.hull
-        self._ranges = relaxation.plain_ranges(region)
+        self._ranges = region.plain
         self._centre = hull.widen(centre)
         self._centre[hull.plain] = np.clip(centre[hull.plain], *self._ranges)
         middle = hull.on_surface(self._centre[hull.originals], region)
@@ -109,11 +109,10 @@ class MasterProblem:
         hull, count = self.relaxation.hull, len(sites)
         slots, change = hull.slots[:, sites], points - self._middle[:, sites]
         change[np.abs(change) < TINY * hull.scale[slots]] = 0.0
-        parts = change.T.ravel(), slots.T.ravel(), hull.depth * np.arange(count + 1)
-        moves = csc_array(parts, shape=(hull.width, count))
-        shape = self._middle.shape[1], count
-        weights = csc_array((np.ones(count), sites, np.arange(count + 1)), shape=shape)
-        columns = csc_array(vstack([self.relaxation.scaled @ moves, weights], format="csc"))
+        entries, rows = np.vstack([change, np.ones(count)]), np.vstack([slots, hull.width + sites])
+        parts = entries.T.ravel(), rows.T.ravel(), len(rows) * np.arange(count + 1)
+        counted = self.relaxation.counted
+        columns = counted @ csc_array(parts, shape=(counted.shape[1], count))
         return columns, (self.relaxation.cost[slots] * change).sum(axis=0) / self._unit
 
     def _first_lp(self, duals: Floats) -> Lp:
@@ -148,6 +147,6 @@ class MasterProblem:
         values[hull.plain] += self._vertex.values[: len(hull.plain)] * hull.scale[hull.plain]
         values[hull.slots] += mean
         used = sites[weights > 1e-9], points[:, weights > 1e-9]
-        reduced = (self.relaxation.cost - self._duals() @ self.relaxation.matrix)[hull.slots]
+        reduced = self.relaxation.reduced(self._duals())[hull.slots]
         width = len(hull.core.milp.lower)
         return Mixture(values[:width], self._middle + mean, square - mean**2, used, reduced)

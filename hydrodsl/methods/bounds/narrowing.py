@@ -1,25 +1,22 @@
-"""Narrow ranges by a lock: what would cost an earlier priority too much cannot be used."""
+"""Narrow ranges by reduced costs: what would cost a priority too much cannot be used."""
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.lowering.relax.hull import Region, Relaxation, Valuation
+from hydrodsl.lowering.relax.hull import Hull, Region, Valuation
 from hydrodsl.lowering.ties.protocol import Ranges
 from hydrodsl.milp.propagate import propagate
 
 SPARE = 1e-9  # of a cost and of a range's ends, for rounding
 
 
-def narrowed(
-    relaxation: Relaxation, region: Region, found: Valuation, most: float, point: Floats
-) -> Ranges:
+def narrowed(hull: Hull, region: Region, found: Valuation, most: float) -> Ranges:
     """Ranges that hold each schedule of the region that costs no more than `most`.
 
     A schedule costs at least the bound plus what each site pays beyond its cheapest point. So no
-    one site can pay more than the room between the bound and `most`. The ranges also hold
-    `point`, which may keep the rules only within their tolerance.
+    one site can pay more than the room between the bound and `most`.
     """
-    hull, room = relaxation.hull, most - found.bound + SPARE * max(abs(most), 1.0)
+    room = most - found.bound + SPARE * max(abs(most), 1.0)
     if not 0 < room < np.inf:
         return region.ranges
     low, high = (end.copy() for end in region.ranges)
@@ -33,9 +30,7 @@ def narrowed(
             columns = hull.originals[spans, site]
             low[columns] = np.maximum(low[columns], -ends[: len(spans)])
             high[columns] = np.minimum(high[columns], ends[len(spans) :])
-    low, high = propagate(hull.core.milp, low, high) or region.ranges
-    inside = np.clip(point, *region.ranges)
-    return np.minimum(low, inside), np.maximum(high, inside)
+    return propagate(hull.core.milp, low, high) or region.ranges
 
 
 def _farthest(values: Floats, excess: Floats) -> Floats:

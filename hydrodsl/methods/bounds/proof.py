@@ -107,5 +107,6 @@ def _branch(proof: Proof, k: int, gap: float, clock: Clock, improve: bool) -> Re
         left = relative_gap(best, min(tree.bound, best))
         clock.report(f"{name}: gap {100 * left:.3f} % after {tree.visited} regions")
 
-    tree.grow(_target(best, gap), clock, promising, report)
+    if proof.is_open(k, gap):  # a bound may end right on the target, so that has some to spare
+        tree.grow(best + 0.999 * (_target(best, gap) - best), clock, promising, report)
     return better

@@ -20,9 +20,11 @@ from hydrodsl.methods.bounds.narrowing import narrowed
 EXCESS = 1e-4  # how far an outline may stand off the surface, unless a small gap is asked for
 CLOSED = 1e-7  # a gap that leaves nothing to prove
 WIDE = 1e-2  # the gap at which the later priorities of a middling model are left
-# The most rows and sites for whole steps, for them if a gap is asked for, and for column
-# generation on the first priority and on later ones.
-SMALL, ASKED, FIRST, LATER = 1500, 10_000, 6000, 3000
+CLOSE = 0.9e-4, 4.5e-4  # gaps of the first priority and of later ones that are not worth a split
+SPLITS = 3, 2, 2  # regions that a modest pass visits, for as long as each lot narrows the gap well
+# The most rows and sites for: splitting unasked; whole steps; whole steps if a gap is asked for;
+# and column generation on the first priority and on later ones.
+TINY, SMALL, ASKED, FIRST, LATER = 300, 1500, 10_000, 6000, 3000
 
 
 class Prover:
@@ -53,8 +55,7 @@ class Prover:
             return Tree(None, point)
         root = _priced(self._hull.relaxation(cost, locks), self._region, prices)
         value, small = float(cost @ point), self._size <= SMALL
-        gap = CLOSED if small else self._gap or (WIDE if locks else CLOSED)
-        target = value - gap * max(abs(value), 1.0)
+        target = value - self._enough(bool(locks)) * max(abs(value), 1.0)
         if root.best.bound >= target:
             return Tree(root, point)
         # Later priorities need time for a bound too.
@@ -63,7 +64,16 @@ class Prover:
             root = self._by_steps(root, cost, prices, turn)
         elif self._size > (LATER if locks else FIRST):
             return Tree(root, point)
-        return Tree(_improved(root, point, target, turn), point)
+        tree = Tree(_improved(root, point, target, turn), point)
+        if cost.any() and self._size <= TINY and np.isfinite(tree.bound):
+            _split_a_little(tree, value, CLOSE[bool(locks)], turn)
+        return tree
+
+    def _enough(self, later: bool) -> float:
+        """The gap at which column generation may end."""
+        if self._size <= TINY:
+            return CLOSED
+        return min(WIDE if later and self._size > SMALL else CLOSE[later], self._gap or 1.0)
 
     def _ranges(self, locks: Sequence[float], point: Floats, earlier: Tree | None) -> Ranges:
         root = None if earlier is None else earlier.root
@@ -71,7 +81,10 @@ class Prover:
             return self._tangent.ranges
         if self._size > (LATER if self._gap is None else ASKED):
             return root.region.ranges
-        return narrowed(root.relaxation, root.region, root.best, locks[-1], point)
+        low, high = narrowed(root.relaxation.hull, root.region, root.best, locks[-1])
+        # The point may keep the rules only within their tolerance.
+        inside = np.clip(point, *root.region.ranges)
+        return np.minimum(low, inside), np.maximum(high, inside)
 
     def _by_steps(self, plain: Root, cost: Floats, prices: Prices | None, clock: Clock) -> Root:
         """At the same prices, whole steps give a bound that is at least about as good."""
@@ -93,5 +106,15 @@ def _priced(relaxation: Relaxation, region: Region, prices: Prices | None) -> Ro
 def _improved(root: Root, point: Floats, target: float, clock: Clock) -> Root:
     master = MasterProblem(root.relaxation, root.region, point, root.best)
     best = master.improve(root.best, target, clock)
-    mixture = master.mixture()
-    return replace(root, best=best, hint=None if mixture is None else mixture.values)
+    is_solved = best.bound < target and clock.remaining > 0
+    return replace(root, best=best, mixture=master.mixture(), is_solved=is_solved)
+
+
+def _split_a_little(tree: Tree, value: float, close: float, clock: Clock) -> None:
+    """The first splits often gain much. A target that is within reach narrows the ranges most."""
+    target = value - max(close * max(abs(value), 1.0), (value - tree.bound) / 4)
+    for most in SPLITS:
+        before = value - tree.bound
+        tree.grow(target, clock, lambda _: False, most=most)
+        if value - tree.bound > 0.8 * before:
+            return
