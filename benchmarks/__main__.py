@@ -1,46 +1,15 @@
 """Print every benchmark as Markdown tables."""
 
 import argparse
-import json
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from benchmarks.basins import basin, market_year
-from benchmarks.measure import ROOT, Cost, Word, race, run
-
-LANCANG = ROOT / "models" / "lancang.cascade"
-Row = tuple[object, ...]
-
-
-class Bench:
-    def __init__(self, folder: Path, models: Path | None) -> None:
-        self.folder, self.models = folder, models
-
-    def invented(self, name: str, text: str) -> Path:
-        path = self.folder / f"{name}.cascade"
-        path.write_text(text)
-        return path
-
-    def basin(self, name: str, months: int) -> Path:
-        """The real basin if it was given, or else an invented one of its size."""
-        if self.models is not None:
-            return self.models / f"{name}.cascade"
-        return self.invented(f"invented_55x{months}", basin(55, months))
-
-    def figures(self, model: Path) -> Path:
-        run("benchmarks.handover", model, self.folder / "figures.json")
-        return self.folder / "figures.json"
-
-    def result(self, *words: Word, repeats: int = 1) -> tuple[Cost, Any]:
-        path = self.folder / "result.json"
-        cost = run("hydrodsl", *words, "--json", path, repeats=repeats, allowed=(0, 3))
-        return cost, json.loads(path.read_text())["objectives"]
-
-
-def _values(objectives: Any) -> str:
-    return " / ".join(f"{each['value']:.2f}" for each in objectives)
+from benchmarks.bench import LANCANG, Bench, Row, values
+from benchmarks.measure import Cost, Word, race, run
+from benchmarks.speed import horizons, ipopt, limits, starts
 
 
 def _gaps(objectives: Any) -> str:
@@ -52,13 +21,13 @@ def _gaps(objectives: Any) -> str:
 def methods(bench: Bench) -> Iterator[Row]:
     yield "Lancang by", "Process", "Time ratio", "Spilled GWh / firm MW / GWh"
     own, objectives = bench.result("solve", LANCANG, repeats=5)
-    yield "`refine`, with bounds", own, 1, _values(objectives)
+    yield "`refine`, with bounds", own, 1, values(objectives)
     for method in ("milp", "sqp"):
         cost, objectives = bench.result("solve", LANCANG, "--method", method)
-        yield f"`{method}`", cost, f"{cost.seconds / own.seconds:.1f}", _values(objectives)
+        yield f"`{method}`", cost, f"{cost.seconds / own.seconds:.1f}", values(objectives)
     schedule = bench.folder / "schedule.csv"
     cost = run("benchmarks.peers.in_pyomo", bench.figures(LANCANG), 25, schedule)
-    found = _values(bench.result("simulate", LANCANG, schedule)[1]) if schedule.exists() else "none"
+    found = values(bench.result("simulate", LANCANG, schedule)[1]) if schedule.exists() else "none"
     yield "Pyomo, uniform 25x25, CBC for 60 s", cost, f"{cost.seconds / own.seconds:.0f}", found
 
 
@@ -67,14 +36,14 @@ def basins(bench: Bench) -> Iterator[Row]:
     models = [LANCANG, bench.basin("parana_1983", 12), bench.basin("parana_1979_5y", 60)]
     for model in sorted(bench.models.glob("*.cascade")) if bench.models else models:
         cost, objectives = bench.result("solve", model, repeats=3)
-        yield f"`{model.stem}`", cost, _values(objectives), _gaps(objectives)
+        yield f"`{model.stem}`", cost, values(objectives), _gaps(objectives)
 
 
 def gaps(bench: Bench) -> Iterator[Row]:
     yield "`--gap 0.05% --time-limit 60`", "Process", "Values", "Proven gaps, %"
     for model in sorted(bench.models.glob("*.cascade")) if bench.models else [LANCANG]:
         cost, objectives = bench.result("solve", model, "--gap", "0.05%", "--time-limit", 60)
-        yield f"`{model.stem}`", cost, _values(objectives), _gaps(objectives)
+        yield f"`{model.stem}`", cost, values(objectives), _gaps(objectives)
 
 
 def compiling(bench: Bench) -> Iterator[Row]:
@@ -125,16 +94,21 @@ def sweeping(bench: Bench) -> Iterator[Row]:
         yield f"`{model.stem}`, `--jobs {jobs}`", cost, f"{first.seconds / cost.seconds:.2f}"
 
 
-PARTS = {part.__name__: part for part in (methods, basins, gaps, compiling, scaling, sweeping)}
+_SPEED = ipopt, horizons, limits, starts
+PARTS = {
+    part.__name__: part for part in (methods, basins, gaps, *_SPEED, compiling, scaling, sweeping)
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=list(PARTS), default=list(PARTS))
     parser.add_argument("--models", type=Path, help="a folder with the real basins")
+    parser.add_argument("--columbia", type=Path, help="a folder with the Columbia's two models")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), arguments.models and arguments.models.resolve())
+        given = (each and each.resolve() for each in (arguments.models, arguments.columbia))
+        bench = Bench(Path(folder), *given)
         run("compileall", "-q", "hydrodsl", "benchmarks")
         run("hydrodsl", "check", LANCANG)  # fills the parser's cache, as any first run does
         for name in arguments.only:
