@@ -1,15 +1,17 @@
 """The benchmarks compare like with like."""
 
 import importlib
+import json
 import shutil
 import subprocess
 
 import pytest
 
 import hydrodsl
+from benchmarks import hourly
 from benchmarks.basins import basin, market_year
 from benchmarks.handover import figures
-from hydrodsl.language import parse
+from hydrodsl.language import load, parse
 
 # The paper's weights, which it applies to MW, for steps of 720 hours.
 WEIGHTED = f"""objective {{
@@ -46,3 +48,22 @@ def test_a_peer_builds_the_model_that_we_compile(peer, tmp_path):
     else:
         model.to_file(theirs, progress=False)
     assert optimum(theirs) == pytest.approx(optimum(ours), rel=1e-6)
+
+
+def test_ipopt_solves_the_model_that_we_solve(tmp_path):
+    pytest.importorskip("casadi")
+    from benchmarks.peers import in_ipopt
+
+    model, handed, table, schedule = (
+        tmp_path / name for name in ("m.cascade", "m.json", "hourly.csv", "out.csv")
+    )
+    table.write_text(hourly.market(24))
+    model.write_text(hourly.chain(3, 24, hourly.REVENUE))
+    handed.write_text(json.dumps(figures(load(model))))
+    in_ipopt.main(handed, schedule, "revenue", table)
+    theirs, ours = hydrodsl.simulate(model, schedule), hydrodsl.solve(model)
+    assert theirs.totals["revenue"] == pytest.approx(ours.totals["revenue"], rel=1e-4)
+    for name, lake in ours.reservoirs.items():
+        assert theirs.reservoirs[name]["storage"][-1] == pytest.approx(
+            lake["storage"][-1], rel=1e-5
+        )

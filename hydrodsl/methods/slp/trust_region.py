@@ -44,13 +44,12 @@ class Move:
 class Slp:
     def __init__(self, tangent: Tangent) -> None:
         self.tangent, self.core = tangent, tangent.core
-        self.lps = self.simplex = Subproblems(tangent)
+        self.lps = Subproblems(tangent)
         self.last: Floats | None = None  # where the latest run ended, feasible or not
         # Only what bends needs a trust region, so a linear model is solved by the first LP.
         self.scale = np.where(tangent.bends, tangent.scale[tangent.free], np.inf)
         self._linear = not tangent.bends.any()
-        # Small models are cheap to solve to many digits.
-        self.precision = min(1e-10 * self.core.balances.size**1.5, 3e-5)
+        self.precision = _precision(self.core.balances.size)
         self.held = np.zeros(len(self.scale), dtype=bool)
 
     def hold(self, *kinds: str) -> None:
@@ -213,6 +212,11 @@ class Slp:
 
 def _first(candidates: Iterable[Reached | None]) -> Reached | None:
     return next(filter(None, candidates), None)
+
+
+def _precision(balances: int) -> float:
+    """The share of a cost that is not worth another step. Small models are cheap to many digits."""
+    return float(min(1e-10 * balances**1.5, 3e-5 * max(balances / 6000, 1.0) ** 0.5, 1e-4))
 
 
 def _size(aim: Aim, point: Floats) -> float:
