@@ -17,7 +17,7 @@ MUCH = 5e-3  # of the next
 def slack_hints(found: Found, prices: Sequence[Prices], clock: Clock) -> tuple[Slack, ...]:
     """The lock's dual says where to look. The gain is that of a schedule that was simulated."""
     hints = []
-    descent, tangent = found.descent, found.descent.tangent
+    slp, tangent = found.descent, found.descent.tangent
     for k in range(1, len(prices)):
         earlier, stage = found.stages[k - 1], found.stages[k]
         rate = -float(prices[k].locks[-1])
@@ -29,8 +29,8 @@ def slack_hints(found: Found, prices: Sequence[Prices], clock: Clock) -> tuple[S
         if rate * given < much:
             continue
         aim = replace(stage.aim, locks=(*stage.aim.locks[:-1], earlier.lock + given))
-        descent.lps.basis = stage.basis
-        reached = descent.run(stage.reached.point, aim, clock, "slack", width=0.2, rough=True)
+        slp.lps.basis = stage.basis
+        reached = slp.run(stage.reached.point, aim, clock, "slack", width=0.2, rough=True)
         gained = 0.0 if reached is None else stage.best - float(aim.cost @ reached.point)
         if gained >= much:
             hints.append(Slack(k - 1, rate, given, gained))

@@ -23,12 +23,12 @@ class Worth:
 
 def worth(found: Found, clock: Clock) -> Worth:
     """More water also moves each earlier priority's best value, and with it that lock."""
-    descent = found.descent
-    core, order = descent.core, priorities(descent.core.cascade)
+    slp = found.descent
+    core, order = slp.core, priorities(slp.core.cascade)
     all_prices: list[Prices] = []
     lock_rates: list[Floats] = []  # change of each lock for each m3/s of inflow
     for priority, stage in zip(order, found.stages, strict=True):
-        prices = _prices(descent, stage, [float(rate.sum()) for rate in lock_rates], clock)
+        prices = _prices(slp, stage, [float(rate.sum()) for rate in lock_rates], clock)
         if prices is None:
             return Worth(all_prices, None)
         all_prices.append(prices)
@@ -40,12 +40,12 @@ def worth(found: Found, clock: Clock) -> Worth:
     return Worth(all_prices, order[-1].sign * rate / core.cascade.horizon.volume + 0.0)
 
 
-def _prices(descent: Slp, stage: Stage, lock_rates: Sequence[float], clock: Clock) -> Prices | None:
+def _prices(slp: Slp, stage: Stage, lock_rates: Sequence[float], clock: Clock) -> Prices | None:
     """Where more water and less have different values, a trickle more picks the first."""
-    tangent, balances = descent.tangent, descent.core.balances
-    flows = tangent.scale[descent.core.all_of("outflow")]
+    tangent, balances = slp.tangent, slp.core.balances
+    flows = tangent.scale[slp.core.all_of("outflow")]
     trickle = max(0.01 * WIDTH * float(np.median(flows)) / balances.size, 1e-7)
-    radius = np.maximum(WIDTH * descent.scale, 10 * trickle * balances.size)
+    radius = np.maximum(WIDTH * slp.scale, 10 * trickle * balances.size)
     step = tangent.step(stage.reached.point, radius, stage.aim, PENALTY)
     shift = np.zeros(len(step.lp.row_lower))
     shift[np.searchsorted(tangent.rows.kept, balances)] = trickle
@@ -54,10 +54,10 @@ def _prices(descent: Slp, stage: Stage, lock_rates: Sequence[float], clock: Cloc
         step.lp, row_lower=step.lp.row_lower + shift, row_upper=step.lp.row_upper + shift
     )
     # Interior points must get well below what the trickle is worth, or it picks nothing.
-    share = trickle / float(np.median(flows))
+    share = max(trickle / float(np.median(flows)), 1e-9)
     gap = share * max(abs(stage.best), 1.0) / step.unit
     for lp in (wetter, step.lp):
-        descent.lps.basis = stage.basis
-        if not clock.expired() and (vertex := descent.lps.solve(lp, clock, None, gap)):
+        slp.lps.basis = stage.basis
+        if not clock.expired() and (vertex := slp.lps.solve(lp, clock, None, gap)):
             return tangent.prices(step, stage.aim, vertex.duals)
     return None

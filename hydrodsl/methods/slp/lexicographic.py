@@ -60,30 +60,30 @@ def search(cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Fou
 
 
 def _search(cascade: Cascade, clock: Clock, start: Schedule | None) -> Found:
-    descent = refiner(lower(cascade))
-    aim = Aim(descent.tangent.costs[0])
-    point = point_of(descent.core, start or natural_run(cascade))
-    if start is not None and (known := _near(descent, start, point, aim, clock)):
+    slp = refiner(lower(cascade))
+    aim = Aim(slp.tangent.costs[0])
+    point = point_of(slp.core, start or natural_run(cascade))
+    if start is not None and (known := _near(slp, start, point, aim, clock)):
         # Small models are quick anyway, and may find a better optimum in a wide trust region.
         width = NEAR if known.schedule is start else REPAIRED
-        return resume(Found(descent), known, clock, width if descent.lps.interior else WIDE)
+        return resume(Found(slp), known, clock, width if slp.lps.interior else WIDE)
     if clock.expired():
-        return Found(descent)
-    known = _first_feasible(descent, point, aim, clock)
+        return Found(slp)
+    known = _first_feasible(slp, point, aim, clock)
     if known is None and clock.expired():
-        known = descent.confirm(point, aim)
-    return Found(descent) if known is None else resume(Found(descent), known, clock)
+        known = slp.confirm(point, aim)
+    return Found(slp) if known is None else resume(Found(slp), known, clock)
 
 
-def _near(descent: Slp, start: Schedule, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
+def _near(slp: Slp, start: Schedule, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
     """The start, or a schedule like it that keeps the rules."""
-    if (known := descent.adopt(start)) is not None:
+    if (known := slp.adopt(start)) is not None:
         return known
-    if descent.lps.interior or descent.core.is_discrete:
-        nearest = projected(descent, point, aim, clock)
-        return None if nearest is None else descent.settle(nearest, aim, clock, NEAR)
-    is_near = descent.tangent.rows.violation(point) < 1e-4
-    return descent.settle(point, aim, clock, 1e-3) if is_near else None
+    if slp.lps.interior or slp.core.is_discrete:
+        nearest = projected(slp, point, aim, clock)
+        return None if nearest is None else slp.settle(nearest, aim, clock, NEAR)
+    is_near = slp.tangent.rows.violation(point) < 1e-4
+    return slp.settle(point, aim, clock, 1e-3) if is_near else None
 
 
 def natural_run(cascade: Cascade) -> Schedule:
@@ -93,39 +93,39 @@ def natural_run(cascade: Cascade) -> Schedule:
     return simulate(cascade, Decisions(unset, unset))
 
 
-def _first_feasible(descent: Slp, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
+def _first_feasible(slp: Slp, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
     """Rules on the curves are priced into the cost. If that fails, they are the only cost."""
     task = "looking for a schedule"
     clock.report(task)
-    opening = descent.leap(point, aim, clock)
+    opening = slp.leap(point, aim, clock)
     if opening is None:
         return None
-    reached = descent.confirm(opening.point, aim, opening.believed)
-    if reached is None and descent.lps.interior:  # where a whole run would take long
-        reached = descent.settle(opening.point, aim, clock, WIDE)
-    reached = reached or descent.run(opening.point, aim, clock.share(0.5), task)
-    if reached is None and descent.last is not None:
-        reached = descent.run(descent.last, Aim(0 * aim.cost), clock, task)
+    reached = slp.confirm(opening.point, aim, opening.believed)
+    if reached is None and slp.lps.interior:  # where a whole run would take long
+        reached = slp.settle(opening.point, aim, clock, WIDE)
+    reached = reached or slp.run(opening.point, aim, clock.share(0.5), task)
+    if reached is None and slp.last is not None:
+        reached = slp.run(slp.last, Aim(0 * aim.cost), clock, task)
     return reached
 
 
 def resume(found: Found, known: Reached, clock: Clock, width: float = WIDE) -> Found:
     """Go through the priorities that `found` has not, from a schedule that keeps its locks."""
-    descent, stages = found.descent, list(found.stages)
-    order = priorities(descent.core.cascade)
+    slp, stages = found.descent, list(found.stages)
+    order = priorities(slp.core.cascade)
     here = known
     for k in range(len(stages), len(order)):
-        aim = _aim_after(stages, descent.tangent.costs[k], descent.precision)
-        here = descent.cheapest([here, known], aim) or here
+        aim = _aim_after(stages, slp.tangent.costs[k], slp.precision)
+        here = slp.cheapest([here, known], aim) or here
         # Each priority gets a share of the time, the one in hand half as much again.
         share = clock.share(1.5 / (len(order) - k + 0.5))
         title = f"priority {k + 1} of {len(order)}, " * (len(order) > 1) + order[k].name
         goal = Goal(title, order[k].sign, order[k].unit)
-        reached = descent.run(here.point, aim, share, goal, width)
-        here = descent.cheapest([here, reached], aim) or here
+        reached = slp.run(here.point, aim, share, goal, width)
+        here = slp.cheapest([here, reached], aim) or here
         best = float(aim.cost @ here.point)
-        stages.append(Stage(aim, here, best, order[k].lock(best), descent.lps.basis))
-    return Found(descent, tuple(stages))
+        stages.append(Stage(aim, here, best, order[k].lock(best), slp.lps.basis))
+    return Found(slp, tuple(stages))
 
 
 def _aim_after(stages: Sequence[Stage], cost: Floats, precision: float) -> Aim:

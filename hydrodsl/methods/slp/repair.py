@@ -27,24 +27,24 @@ def mend(cascade: Cascade, schedule: Schedule) -> Schedule | None:
     It takes only a few LPs, which are worth solving even when time is up.
     """
     if breaches(cascade, schedule):
-        return _repair(cascade, schedule, Clock())
+        return _nearest(cascade, schedule, Clock())
     if (schedule.turbine_flow < schedule.turbine_most).any():
-        return _repair(cascade, schedule, Clock()) or schedule
+        return _nearest(cascade, schedule, Clock()) or schedule
     return schedule
 
 
-def _repair(cascade: Cascade, broken: Schedule, clock: Clock) -> Schedule | None:
+def _nearest(cascade: Cascade, broken: Schedule, clock: Clock) -> Schedule | None:
     for variant in (cascade, loosened(cascade)):
-        descent = Slp(Tangent(lower(variant)))
-        tangent, point = descent.tangent, point_of(descent.core, broken)
+        slp = Slp(Tangent(lower(variant)))
+        tangent, point = slp.tangent, point_of(slp.core, broken)
         sizes = np.maximum((np.abs(tangent.costs) * tangent.scale).max(axis=1), 1e-12)
         aim = Aim(0.01 ** np.arange(len(sizes)) / sizes @ tangent.costs)
         # The narrowest trust region that will do leaves the most of the given schedule.
         for width in np.geomspace(1e-7, WIDE, 12):
-            move = descent.move(point, width * tangent.scale[tangent.free], aim, clock)
+            move = slp.move(point, width * tangent.scale[tangent.free], aim, clock)
             if move is None or (move.fine and width < WIDE):
                 continue
-            reached = descent.settle(move.point, aim, clock, width)
+            reached = slp.settle(move.point, aim, clock, width)
             if reached is not None:
                 return fill_turbines(cascade, reached.schedule)
     return None
@@ -57,9 +57,9 @@ def fill_turbines(cascade: Cascade, schedule: Schedule, clock: Clock | None = No
         return schedule
     strict = not breaches(cascade, schedule, LENIENCY)
     clock = (clock or Clock()).with_grace(GRACE)
-    descent = Slp(Tangent(lower(cascade if strict else loosened(cascade))))
-    core, tangent = descent.core, descent.tangent
-    known = descent.adopt(schedule)
+    slp = Slp(Tangent(lower(cascade if strict else loosened(cascade))))
+    core, tangent = slp.core, slp.tangent
+    known = slp.adopt(schedule)
     if known is None:
         return schedule
     spill = np.zeros(len(known.point))
@@ -67,17 +67,17 @@ def fill_turbines(cascade: Cascade, schedule: Schedule, clock: Clock | None = No
     costs = tangent.costs @ known.point
     margins = tuple(1e-10 * np.maximum(np.abs(costs), 1.0))
     aim = Aim(spill, tuple(costs + margins), margins)
-    if descent.lps.interior and (idle <= _FULL * schedule.turbine_most).all():
-        return _topped_up(descent, schedule, aim)
-    descent.hold("storage", *schedule.others)
-    best = descent.cheapest([known, descent.run(known.point, aim, clock)], aim) or known
-    return _topped_up(descent, best.schedule, aim)
+    if slp.lps.interior and (idle <= _FULL * schedule.turbine_most).all():
+        return _topped_up(slp, schedule, aim)
+    slp.hold("storage", *schedule.others)
+    best = slp.cheapest([known, slp.run(known.point, aim, clock)], aim) or known
+    return _topped_up(slp, best.schedule, aim)
 
 
-def _topped_up(descent: Slp, schedule: Schedule, aim: Aim) -> Schedule:
+def _topped_up(slp: Slp, schedule: Schedule, aim: Aim) -> Schedule:
     """Turbines that are full but for an LP's rounding are reported as full."""
-    rounding = _FULL if descent.lps.interior else 1e-9
+    rounding = _FULL if slp.lps.interior else 1e-9
     full = schedule.turbine_flow >= schedule.turbine_most * (1 - rounding)
     flows = replace(schedule.decisions, turbine_flow=np.where(full, np.nan, schedule.turbine_flow))
-    topped = descent.cheapest([descent.adopt(simulate(descent.core.cascade, flows))], aim)
+    topped = slp.cheapest([slp.adopt(simulate(slp.core.cascade, flows))], aim)
     return schedule if topped is None else topped.schedule

@@ -85,7 +85,7 @@ class CentralPath:
         return other if _length(other) > _length(direction) + 0.01 else direction
 
     def _refined(self, direction: _Direction, wanted: float, exact: bool) -> _Direction:
-        """Rounding spoils a few rows, such as locks. Conjugate residuals mend them one by one."""
+        """Rounding spoils a few rows, such as locks. Conjugate residuals repair them one by one."""
         variables, duals = direction.change.variables, direction.change.duals
         tolerance, times = self._tolerance, self._equations.times
         error = (self._residual - times(variables)) / tolerance
