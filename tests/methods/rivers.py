@@ -172,7 +172,7 @@ def chance_schedules(cascade, near, count, seed):
         turbine = np.where(rng.random(near.outflow.shape) < 0.3, near.turbine_flow, np.nan)
         outflow = np.where(stores, near.outflow, np.nan)
         for _ in range(2 * len(cascade.reservoirs)):  # each pass settles one more lake
-            schedule = simulate(cascade, Decisions(outflow, turbine, pumped))
+            schedule = simulate(cascade, Decisions(outflow, turbine, pumped, storage[:, 0]))
             outflow = outflow + np.diff(schedule.storage - storage) / cascade.horizon.volume
         if not breaches(cascade, schedule, leniency=1e-3):
             yield schedule

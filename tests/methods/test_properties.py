@@ -1,14 +1,17 @@
 """What must hold on any river."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydrodsl.clock import Clock
 from hydrodsl.methods.milp.stages import solve_milp
 from hydrodsl.methods.refine import solve_refine
-from tests.methods.rivers import US, River
+from hydrodsl.methods.slp.lexicographic import natural_run, search
+from tests.methods.rivers import US, River, chance_schedules
 
 seeds = st.integers(0, 10**6)
 
@@ -41,15 +44,24 @@ def rules_hold(cascade, schedule):
             assert power.max() <= lake.plant.capacity * (1 + 1e-9)
 
 
+def stands(cascade, outcome):
+    """A claim that there is no schedule must name a rule, and survive a search for one."""
+    if outcome.status != "infeasible":
+        water_is_accounted_for(cascade, outcome.schedule)
+        return rules_hold(cascade, outcome.schedule)
+    blamed = outcome.diagnostics[0].span
+    others = tuple(rule for rule in cascade.rules if rule.span != blamed)
+    assert len(others) < len(cascade.rules)
+    near = search(replace(cascade, rules=others), Clock()).schedule or natural_run(cascade)
+    assert not list(chance_schedules(cascade, near, 40, 0))
+
+
 @settings(max_examples=40)
 @given(seeds, st.booleans())
 def test_refine_keeps_water_and_rules(seed, practice):
     cascade = River(seed, practice).cascade()
     outcome = solve_refine(cascade, Clock())
-    assert outcome.status != "no_solution"
-    assume(outcome.status != "infeasible")
-    water_is_accounted_for(cascade, outcome.schedule)
-    rules_hold(cascade, outcome.schedule)
+    stands(cascade, outcome)
 
 
 @settings(max_examples=10)
@@ -57,9 +69,7 @@ def test_refine_keeps_water_and_rules(seed, practice):
 def test_milp_keeps_water_and_rules(seed, practice):
     cascade = River(seed, practice, most_reservoirs=2).cascade()
     outcome = solve_milp(cascade, Clock())
-    assume(outcome.status != "infeasible")
-    water_is_accounted_for(cascade, outcome.schedule)
-    rules_hold(cascade, outcome.schedule)
+    stands(cascade, outcome)
 
 
 @settings(max_examples=12)

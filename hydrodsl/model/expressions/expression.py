@@ -78,7 +78,11 @@ class Expression(ABC):
     """A series that depends on the schedule. A figure of a period stands in each of its steps."""
 
     only_down: ClassVar[bool] = False  # it has no lowering for another push
-    never_negative: ClassVar[bool] = False
+
+    @property
+    def never_negative(self) -> bool:
+        """By its form alone."""
+        return False
 
     @abstractmethod
     def evaluate(self, river: River, schedule: Schedule) -> Floats:

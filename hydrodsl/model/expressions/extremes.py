@@ -9,6 +9,7 @@ from hydrodsl.arrays import Floats, Ints
 from hydrodsl.model.curve import POSITIVE_PART
 from hydrodsl.model.expressions.affine import Affine
 from hydrodsl.model.expressions.expression import BOTH, Expression, Harm, Side, Target
+from hydrodsl.model.expressions.linear import Linear
 from hydrodsl.model.river import River
 from hydrodsl.model.schedule import Schedule
 
@@ -21,6 +22,14 @@ class Extreme(Expression):
 
     sign: int
     parts: tuple[Expression, ...]
+
+    @property
+    def never_negative(self) -> bool:
+        if self.sign == MIN:
+            return all(part.never_negative for part in self.parts)
+        a, b = self.parts[0], self.parts[-1]
+        is_size = isinstance(a, Linear) and isinstance(b, Linear) and a.is_opposite(b)
+        return is_size or any(part.never_negative for part in self.parts)
 
     def evaluate(self, river: River, schedule: Schedule) -> Floats:
         values = [self.sign * part.evaluate(river, schedule) for part in self.parts]

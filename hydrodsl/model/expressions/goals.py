@@ -20,9 +20,11 @@ from hydrodsl.model.schedule import Schedule
 class Miss(Expression):
     """By how much a goal is missed in each step, and 0 where it is not in force."""
 
-    never_negative = True
-
     goal: Rule
+
+    @property
+    def never_negative(self) -> bool:
+        return True
 
     def evaluate(self, river: River, schedule: Schedule) -> Floats:
         return np.maximum(self.goal.excess(river, schedule), 0.0)

@@ -25,6 +25,10 @@ class Var(Expression):
     def is_state(self) -> bool:
         return QUANTITIES[self.quantity].state
 
+    @property
+    def never_negative(self) -> bool:
+        return not QUANTITIES[self.quantity].signed
+
     def _past(self, river: River) -> float | None:
         return river.owners(self.quantity)[self.owner].past(self.quantity)
 
@@ -145,6 +149,18 @@ class Linear(Expression):
 
     terms: tuple[Term, ...]
     constant: Series
+
+    @property
+    def never_negative(self) -> bool:
+        terms = (term.of.never_negative and term.coefficient.min() >= 0 for term in self.terms)
+        return bool(self.constant.min() >= 0) and all(terms)
+
+    def is_opposite(self, other: "Linear") -> bool:
+        if [term.of for term in self.terms] != [term.of for term in other.terms]:
+            return False
+        pairs = zip(self.terms, other.terms, strict=True)
+        sums = (a.coefficient + b.coefficient for a, b in pairs)
+        return not np.any([self.constant + other.constant, *sums])
 
     def evaluate(self, river: River, schedule: Schedule) -> Floats:
         total = np.zeros(len(self.constant))

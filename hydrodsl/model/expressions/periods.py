@@ -78,7 +78,10 @@ class OverTime(Expression):
         return [(self.of, scaled(throughout(harm, self.weights != 0), self.weights))]
 
     def defined(self, river: River) -> Mask:
-        return np.ones(len(river.horizon), dtype=bool)
+        """Not for a period whose only step looks back to an unknown past."""
+        weights, period = self._taken(river)
+        taken, meant = (np.bincount(period, each != 0) for each in (weights, self.weights))
+        return np.asarray((taken > 0) | (meant == 0))[period]
 
 
 class Total(OverTime):
