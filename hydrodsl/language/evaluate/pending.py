@@ -17,6 +17,10 @@ class Pending(Expression):
     periods: Ints | None = None
     steps: Mask | None = None
 
+    @property
+    def never_negative(self) -> bool:
+        return self.goal is not None
+
     def _unresolved(self, *_: object, **__: object) -> NoReturn:
         raise AssertionError(f"`{self.label}` was not spelled out")
 
