@@ -24,15 +24,21 @@ class Branched:
     bound: float = -np.inf  # infinite if there is no solution
 
     def is_within(self, gap: float) -> bool:
-        return (
-            self.bound == np.inf
-            or self.cost - self.bound <= max(gap * abs(self.bound), 2e-6) < np.inf
-        )
+        """Any solution is within an infinite gap."""
+        if self.values is None or gap == np.inf:
+            return self.values is not None or self.bound == np.inf
+        return self.cost - self.bound <= max(gap * abs(self.cost), 2e-6)
 
 
 def branch(
-    milp: Milp, clock: Clock, gap: float, start: Start | None = None, task: str = ""
+    milp: Milp,
+    clock: Clock,
+    gap: float,
+    start: Start | None = None,
+    task: str = "",
+    local: bool = False,
 ) -> Branched:
+    """A `local` run is one of many, and ends as soon as it has its `gap`."""
     if clock.expired():
         return Branched()
     highs: Any = load(milp)
@@ -42,13 +48,14 @@ def branch(
     highs.setOptionValue("time_limit", clock.remaining)
     if start is not None and len(start[0]):
         highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1])
-    began = time.monotonic()
+    patient_until = time.monotonic() + FINE_SECONDS * (not local)
 
     def poll(event: Any) -> None:
         left = event.data_out.mip_gap
         if task:
             clock.report(task + (f", gap {100 * left:.2f} %" if left < 10 else ""))
-        if clock.interrupted or (left <= gap and time.monotonic() > began + FINE_SECONDS):
+        enough = left <= gap and event.data_out.mip_primal_bound < np.inf
+        if clock.interrupted or (enough and time.monotonic() > patient_until):
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(poll)

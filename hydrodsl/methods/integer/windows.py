@@ -11,9 +11,9 @@ from hydrodsl.methods.integer.branch import Branched, branch
 from hydrodsl.milp.edits import with_integers_at
 from hydrodsl.milp.program import Milp
 
-FIRST_SHARE = 0.2  # of the time, for the whole program
-NARROWEST = 100  # integer columns in a window of the first pass
-WINDOW_SECONDS = 2.0
+FIRST_SHARE = 0.1  # of the time, for the whole program
+NARROWEST = 50  # integer columns in a window of the first pass
+WINDOW_SECONDS = 0.7
 
 
 def optimise(milp: Milp, clock: Clock, gap: float, start: Start | None, task: str) -> Branched:
@@ -42,8 +42,8 @@ def optimise(milp: Milp, clock: Clock, gap: float, start: Start | None, task: st
 def _improved(milp: Milp, best: Branched, fixed: Mask, clock: Clock, gap: float) -> Branched:
     assert best.values is not None
     part = with_integers_at(milp, best.values, fixed)
-    turn = clock.turn(min(WINDOW_SECONDS / max(clock.remaining, 1e-9), 1.0))
-    found = branch(part, turn, gap / 10, (np.arange(len(best.values)), best.values))
+    turn = clock.at_most(WINDOW_SECONDS * max(part.integer.sum() / NARROWEST, 1.0)).turn(1.0)
+    found = branch(part, turn, gap / 10, (np.arange(len(best.values)), best.values), local=True)
     return replace(found, bound=best.bound) if found.cost < best.cost else best
 
 

@@ -20,7 +20,7 @@ from hydrodsl.milp.edits import with_slack
 from hydrodsl.milp.lp import row_sizes
 
 GAP = 1e-3
-PATIENCE = 48.0  # seconds for the MILPs of all priorities, when the run has no time limit
+PATIENCE = 40.0  # seconds for the MILPs of all priorities, when the run has no time limit
 PROOF_PATIENCE = 5.0  # likewise for each relaxation
 MOST_ROUNDS = 6
 
@@ -34,6 +34,7 @@ class Alternation(Slp):
         super().__init__(tangent)
         self._exact = mixed.is_exact(self.core)
         self._bounds: dict[tuple[bytes, tuple[float, ...]], float] = {}
+        self._patience: dict[bytes, Clock] = {}
         self.patience = PATIENCE / len(tangent.costs)
 
     def leap(self, point: Floats, aim: Aim, clock: Clock) -> Move | None:
@@ -41,7 +42,8 @@ class Alternation(Slp):
         chosen = self._choose(point, aim, _limited(clock, PATIENCE), np.inf, np.inf)
         if chosen is None:
             return None
-        free = self.tangent.free
+        free, settled = self.tangent.free, self._exact and self.settle(chosen, aim, clock, 1e-4)
+        chosen = settled.point if settled else chosen
         return Move(chosen, (chosen - point)[free], 0.0, 0.0, self.core.objectives @ chosen)
 
     def _move_or_widen(
@@ -66,7 +68,9 @@ class Alternation(Slp):
         if not task:
             return super().run(point, aim, clock, task, width, rough)
         title = task.title if isinstance(task, Goal) else task
-        budget, best = _limited(clock, self.patience), self.confirm(point, aim)
+        # Looking for a first schedule and improving it share one budget.
+        left = self._patience.setdefault(aim.cost.tobytes(), Clock(self.patience)).remaining
+        budget, best = _limited(clock, max(left, self.patience / 10)), self.confirm(point, aim)
         for round in range(1 if self._exact else MOST_ROUNDS):
             turn = budget.turn(0.95 if self._exact else 0.4)
             chosen = self._choose(
