@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from hydrodsl.clock import Clock
 
 SETTLING = 6  # about as many moves as it takes to get from a wide trust region to a kept lock
+POLISHING = 12  # the time of so many moves pays for solving the last LPs in full
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,16 @@ class Pace:
     """Wide moves seldom keep a lock, so some of a time limit is kept for settling."""
 
     def __init__(self, clock: Clock) -> None:
-        self._clock, self._began, self._most = clock, time.monotonic(), 0.5 * clock.remaining
+        self.clock, self._began, self._most = clock, time.monotonic(), 0.5 * clock.remaining
 
     def must_settle(self, moves: int) -> bool:
-        each = (time.monotonic() - self._began) / moves
-        short = self._clock.remaining < min(SETTLING * each, self._most)
+        short = self.clock.remaining < min(SETTLING * self._each(moves), self._most)
         if short:
-            self._clock.time_out()
+            self.clock.time_out()
         return short
+
+    def may_polish(self, moves: int) -> bool:
+        return self.clock.remaining > POLISHING * self._each(moves) and not self.clock.stopped
+
+    def _each(self, moves: int) -> float:
+        return (time.monotonic() - self._began) / moves

@@ -21,7 +21,7 @@ GRACE = 0.5  # seconds past a time limit in which turbines may still be filled
 _FULL = 1e-4  # the share of a turbine's flow by which interior points may stop short
 
 
-def mend(cascade: Cascade, schedule: Schedule) -> Schedule | None:
+def repair(cascade: Cascade, schedule: Schedule) -> Schedule | None:
     """The schedule, or one near it, that keeps every rule and spills no water for nothing.
 
     It takes only a few LPs, which are worth solving even when time is up.

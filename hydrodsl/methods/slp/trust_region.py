@@ -18,6 +18,7 @@ from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.model.simulation.simulate import simulate
 
 POLISH = 1e-3  # the gap of a last LP, as a share of the precision
+AFTER_INTERRUPT = 2.0  # seconds
 PENALTY = 1e4  # for missing a row by its scale, in multiples of what the best move could gain
 LENIENCY = 0.1  # of a rule's tolerance
 
@@ -99,13 +100,16 @@ class Slp:
     ) -> Reached | None:
         """The best schedule on the way to a local optimum."""
         precision = 1e-3 if rough else self.precision
-        moves, share = self._close_in(point, aim, clock, task, width, precision)
+        pace, radii = Pace(clock), Radii(self.scale, width, self.lps.interior)
+        moves = self._close_in(point, aim, pace, task, radii, precision)
         if not moves:
             return None
         # Interior points stay off the limits that bind, until a last LP is solved in full.
-        polish = self.lps.interior and not (rough or self._linear or clock.stopped)
+        polish = self.lps.interior and not (rough or self._linear) and pace.may_polish(len(moves))
         effort: Effort = "optimal" if polish else "feasible"
-        moves += self._settle(moves[-1].point, aim, clock, share, int(polish), effort)
+        if self.lps.interior and clock.interrupted:  # rough moves keep no rule until they settle
+            clock = clock.with_grace(AFTER_INTERRUPT)
+        moves += self._settle(moves[-1].point, aim, clock, radii.share, int(polish), effort)
         self.last = end = moves[-1].point
         best = self._best(moves, aim)
         if self._keeps(end, aim, LENIENCY):
@@ -121,16 +125,10 @@ class Slp:
         return self._best(self._settle(point, aim, clock, np.full(len(self.scale), width), 1), aim)
 
     def _close_in(
-        self,
-        point: Floats,
-        aim: Aim,
-        clock: Clock,
-        task: str | Goal,
-        width: float,
-        precision: float,
-    ) -> tuple[list[Move], Floats]:
-        """Move until a wider trust region would gain next to nothing. Also gives its last size."""
-        radii, pace = Radii(self.scale, width, self.lps.interior), Pace(clock)
+        self, point: Floats, aim: Aim, pace: Pace, task: str | Goal, radii: Radii, precision: float
+    ) -> list[Move]:
+        """Move until a wider trust region would gain next to nothing."""
+        clock = pace.clock
         moves: list[Move] = []
         while move := self._move_or_widen(point, radii.share, aim, clock, "rough"):
             moves.append(move)
@@ -150,7 +148,7 @@ class Slp:
             radii.adapt(move.change, 0.2 if calm else 1.5 if steady else 0.8)
             if radii.width <= 1e-9 or pace.must_settle(len(moves)):
                 break
-        return moves, radii.share
+        return moves
 
     def _settle(
         self,

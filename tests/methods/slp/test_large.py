@@ -1,6 +1,7 @@
 """Models that are large enough for interior points, and the sharing of a time limit."""
 
 import re
+import signal
 
 import numpy as np
 import pytest
@@ -97,3 +98,23 @@ def test_a_time_limit_is_kept_and_shared(monkeypatch, large_from, root, limit):
     assert not breaches(cascade, found.schedule)
     if limit == 90:
         assert {line[:10] for line in lines} >= {"priority 1", "priority 2", "priority 3"}
+
+
+def test_ctrl_c_keeps_what_the_rough_steps_have_gained(chain, large_from):
+    large_from(0)
+    cascade, peaks = load(chain(hourly.PEAK, plants=6)), []
+    for lines in (1, 8):  # the first line comes before any LP, and the second after the first step
+        seen = []
+
+        def report(line, seen=seen, lines=lines):
+            seen.append(line)
+            if len(seen) > lines:
+                signal.raise_signal(signal.SIGINT)
+
+        clock = clocks.Clock(None, report)
+        with clock.catching_interrupt():
+            found = search(cascade, clock)
+        assert clock.stopped == "interrupted" and not breaches(cascade, found.schedule)
+        peaks.append(found.stages[0].best)
+    assert peaks[1] < peaks[0] - 1
+    assert peaks[1] == pytest.approx(search(cascade, clocks.Clock()).stages[0].best, rel=1e-3)
