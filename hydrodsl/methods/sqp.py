@@ -14,7 +14,7 @@ from hydrodsl.lowering.values import decisions_of, point_of
 from hydrodsl.methods.conclude import conclude
 from hydrodsl.methods.infeasibility.conflict import explain
 from hydrodsl.methods.slp.lexicographic import natural_run
-from hydrodsl.methods.slp.repair import mend
+from hydrodsl.methods.slp.repair import repair
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
@@ -38,7 +38,7 @@ def solve_sqp(cascade: Cascade, clock: Clock, gap: float | None = None) -> Outco
         point = _Problem(tangent, aim, point).solve(clock, priority.name)
         locks += (priority.lock(float(cost @ point)),)
     raw = simulate(cascade, decisions_of(core, point))
-    if (schedule := mend(cascade, raw)) is None:
+    if (schedule := repair(cascade, raw)) is None:
         return explain(cascade, clock, "sqp")
     repaired = "SLSQP's schedule broke a rule, and was repaired by refinement steps."
     notes = [repaired] if breaches(cascade, raw) else []

@@ -14,7 +14,7 @@ from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.exchange.objective import FileObjective
 from hydrodsl.methods.find import find
 from hydrodsl.methods.milp.start import locked_near
-from hydrodsl.methods.slp.repair import mend
+from hydrodsl.methods.slp.repair import repair
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.schedule import Decisions, Schedule
@@ -38,7 +38,7 @@ def centre_of(
     else:
         flows, file = read_flows(given, cascade), os.fspath(given)
         origin = f"the schedule in {os.path.basename(file)}"
-    mended = mend(cascade, simulate(cascade, flows))
+    mended = repair(cascade, simulate(cascade, flows))
     if mended is None:
         message = f"{origin} breaks the model's rules, and none near it keeps them"
         help = "`hydrodsl simulate` lists what it breaks; `--around refine` needs no schedule"

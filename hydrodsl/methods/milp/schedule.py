@@ -10,7 +10,7 @@ from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.values import decisions_of, gather, press_envelopes
 from hydrodsl.methods.conclude import conclude, unmended
 from hydrodsl.methods.slp.lexicographic import Found
-from hydrodsl.methods.slp.repair import mend
+from hydrodsl.methods.slp.repair import repair
 from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule
@@ -41,7 +41,7 @@ def finish(
     """Simulate the solution, mend it if it breaks a rule, and judge it."""
     cascade = core.cascade
     raw = simulate(cascade, decisions_of(core, values))
-    if (schedule := mend(cascade, raw)) is None:
+    if (schedule := repair(cascade, raw)) is None:
         return unmended(cascade, raw, method, notes=tuple(notes))
     if breaches(cascade, raw):
         notes = [*notes, _repair_note(raw, schedule)]
