@@ -65,3 +65,18 @@ def test_links_lead_somewhere(page):
 def test_ci_runs_the_readmes_test_command():
     (command,) = re.findall(r"^python3 .*pytest.*$", (ROOT / "README.md").read_text("utf-8"), re.M)
     assert command in (ROOT / ".ci" / "run").read_text("utf-8").splitlines()
+
+
+def test_the_tutorial_shows_its_files_and_finds_the_plant_behind_its_log():
+    folder, page = (
+        ROOT / "examples" / "tutorial",
+        (ROOT / "docs" / "tutorial.md").read_text("utf-8"),
+    )
+    for model in folder.glob("*.cascade"):
+        assert model.read_text("utf-8").split("\n\n", 1)[1] in page
+    # The log was made with an efficiency of 87 %, some friction, and noise of 0.6 %.
+    fitted = hydrodsl.fit(folder / "river.cascade", "2025-03-10")
+    assert float(re.search(r"efficiency = ([\d.]+) %", fitted.text)[1]) == pytest.approx(
+        87, abs=0.5
+    )
+    assert fitted.after.system.rmse < 0.01 < 0.08 < fitted.before.system.bias
