@@ -89,7 +89,7 @@ def _completed(context: Context, cascade: Cascade, lakes: list[Lake], bounds: _B
     cascade = replace(cascade, currency=context.currency, units=context.favourite_units())
     cascade = replace(cascade, rules=(*cascade.rules, *machine_rules(cascade, context.layout)))
     cascade = Speller(with_finite_starts(cascade, lakes)).whole()
-    context.findings.add(*plausibility.doubts(context, cascade), *hints.missing_pasts(cascade))
+    context.findings.add(*plausibility.implausible(context, cascade), *hints.missing_pasts(cascade))
     for section, reservoir in zip(context.layout.reservoirs, cascade.reservoirs, strict=True):
         own = bounds["reservoir", section.index]
         context.findings.add(*plausibility.start_outside_limits(section, reservoir, own))

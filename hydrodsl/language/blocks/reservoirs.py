@@ -1,7 +1,7 @@
 """The `reservoir` block, apart from its rules."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,18 @@ from hydrodsl.arrays import Floats
 from hydrodsl.language import units
 from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.blocks.records import read_inflow, read_record
+from hydrodsl.language.blocks.tailwater import read_tailwater
 from hydrodsl.language.blocks.travel import read_travel
 from hydrodsl.language.blocks.units import read_plant_and_units, speaks_of_head
 from hydrodsl.language.evaluate.names import needs
 from hydrodsl.language.evaluate.operators import level_of
-from hydrodsl.language.evaluate.values import Amount, Backwater, Points, Value, as_constant
+from hydrodsl.language.evaluate.values import Amount, Points, as_constant
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.curve import Curve
-from hydrodsl.model.expressions.extremes import MAX, Extreme
-from hydrodsl.model.expressions.linear import Linear
 
 ROUNDING = 1e-6  # a limit may miss the end of a curve by this share, as converted units do
 ROUNDED_BY_HAND = 5e-3  # and by this share of the curve's range with a warning
@@ -173,46 +172,9 @@ def check_on_curve(
     lake.fields.evaluator.context.findings.add(warning)
 
 
-def _tailwater(lake: Lake, key: str) -> Curve:
-    (value, below), at = _backwater(lake.fields.value(key)), lake.fields.node(key).at
-    if below is not None:
-        if below == lake.section.index:
-            advice = "name the reservoir below: `max(curve, Lower.level)`"
-            raise at.error("E201", f"`{lake.section.name}` cannot back up against itself", advice)
-        lake.parts["backwater"] = below
-    elif isinstance(value, Amount) and value.terms:
-        advice = (
-            "for backwater write `max(curve m3/s -> m { ... }, Lower.level)`, with nothing added"
-        )
-        raise at.error("E114", "`tailwater` must be a level or a curve", advice)
-    curve, lake.parts["tide"] = lake.fields.moving_curve(key, units.FLOW, value)
-    falls = np.flatnonzero(np.diff(curve.y) < 0)
-    if isinstance(value, Points) and len(falls):
-        first = int(falls[0]) + 1
-        message = "this `tailwater` falls as the outflow grows"
-        label = f"it is lower at {value.x.shown(curve.x[first])} than before"
-        warning = value.place(first).diagnostic("W203", message, "check the points", label=label)
-        lake.fields.evaluator.context.findings.add(warning)
-    return replace(curve, continues=True)
-
-
-def _backwater(value: Value) -> tuple[Value, int | None]:
-    """The two parts of `max(tailwater, Lower.level)`, or the value by itself."""
-    if isinstance(value, Backwater):
-        return value.tailwater, value.lake
-    if isinstance(value, Amount) and not np.any(value.known) and len(value.terms) == 1:
-        ((of, factor),) = value.terms.items()
-        if isinstance(of, Extreme) and of.sign == MAX and np.all(factor == 1):
-            parts = [_as_amount(part, value) for part in of.parts if isinstance(part, Linear)]
-            for own, other in (parts, parts[::-1]) if len(parts) == 2 else ():
-                if not own.terms and (lake := level_of(other)) is not None:
-                    return own, lake
-    return value, None
-
-
-def _as_amount(part: Linear, like: Amount) -> Amount:
-    known = part.constant if np.ptp(part.constant) else float(part.constant[0])
-    return Amount(known, like.dimension, {term.of: term.coefficient for term in part.terms})
+def _tailwater(lake: Lake, key: str) -> Any:
+    lake.parts |= read_tailwater(lake.fields, key)
+    return lake.parts[key]
 
 
 def _area(lake: Lake, key: str) -> Curve:

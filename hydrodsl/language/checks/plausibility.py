@@ -29,7 +29,7 @@ _CHECK = "check the figure and its unit"
 _Doubt = tuple[str, str]  # a key, and what is odd about it
 
 
-def doubts(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
+def implausible(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
     sums = [o.expression for o in cascade.objectives]
     sums += [rule.difference for rule in (*cascade.rules, *cascade.goals) if rule.subject is None]
     parts = (part for whole in sums for part in outermost(whole))
