@@ -79,7 +79,9 @@ def _mark(trace: Trace, colour: str, frame: Frame) -> str:
     if trace.style != "marks":
         return line
     dots = "".join(f"M{x[k]:.1f} {y[k]:.1f}h0" for k in seen)
-    return line * trace.joined + svg.stroke(dots, colour, 7 if len(seen) <= 40 else 2.5)
+    return line * trace.joined + svg.stroke(
+        dots, colour, 7 if len(seen) <= 40 else 4 if len(seen) <= 200 else 2.5
+    )
 
 
 def strips_margin(strips: Strips) -> float:

@@ -82,3 +82,27 @@ def test_the_columbias_peak_in_a_browser(opened, pointed, shared, tmp_path):
         float(read[k].replace("\u202f", "")) for k in ("load", "power", "load - power")
     )
     assert left == approx(load - power, abs=1)
+
+
+def test_a_unit_plan_in_a_browser(opened, pointed, pond):
+    units = "unit G { count = 2; efficiency = curve m3/s -> % { 20: 80, 40: 90 } }"
+    whole = "= 200 m\n  plant { efficiency = 8 kW/(m3/s)/m; turbine_limit = 80 m3/s }"
+    pond((whole, f"= 200 m\n  plant {{ {units} }}"))
+    flows = [80, 20, 40, 60]
+    plan = {"Upper": flows, "Upper.G.running": [2, 1, 1, 2], "Upper.G.flow": flows}
+    hydrodsl.simulate("pond.cascade", plan).save("out.html")
+    page = opened(Path("out.html"))
+    running = page.get_by_role("img", name="Units running")
+    assert [float(pointed(running, at)["Upper.G"]) for at in (0.1, 0.4, 0.9)] == [2, 1, 2]
+    power = pointed(page.get_by_role("img", name="Power by plant"), 0.1)["Upper"]
+    assert float(power) == approx(0.00981 * 0.9 * 80 * 125, abs=0.06)
+
+
+def test_an_ensemble_in_a_browser(opened, pointed, pond):
+    pond(("horizon {", "scenarios { wet = [0.6, 1] }\nhorizon {"))
+    hydrodsl.solve("pond.cascade").save("out.html")
+    fan = opened(Path("out.html")).get_by_role("img", name="Power", exact=True)
+    # Each scenario releases its mean inflow, 30 or 50 m3/s, for 1.5 MW each.
+    read = pointed(fan, 0.4)
+    assert [float(end) for end in read["all scenarios"].split(" to ")] == approx([45, 75], abs=0.05)
+    assert float(read["mean"]) == approx(60, abs=0.05)
