@@ -14,6 +14,8 @@ from hydrodsl.arrays import Floats, Mask
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.linearize.tangent import Aim, Prices, Tangent
+from hydrodsl.lowering.ties.linear import Switch
+from hydrodsl.lowering.ties.protocol import NO_COLUMNS
 from hydrodsl.methods.slp.lexicographic import Found, natural_run
 from hydrodsl.methods.slp.repair import fill_turbines
 from hydrodsl.methods.slp.trust_region import LENIENCY, Reached, Slp
@@ -31,6 +33,7 @@ from hydrodsl.model.variants import loosened
 HOLD = 1e-8  # the share by which a priority may move: the rounding of an LP
 WIDTH = 0.1  # of a trial move
 REPAIRS = 3  # LPs after it, to get back to the priorities' values
+CROSSINGS = 4  # rounds in which conditions may change
 SMALL = 200  # reservoirs × steps, up to which every lake is tried
 NOTICEABLE = 1e-3  # m3/s
 GRACE = 0.5  # seconds that it may take when time is up
@@ -63,7 +66,14 @@ def sensible(
         return fill_turbines(cascade, schedule, clock)
     for k in owed:
         here = _improved(slp, here, k, clock, [np.zeros(len(slp.scale), dtype=bool)])
-    here = _improved(slp, here, last, clock, list(_holds(slp, _loose(cascade, here.schedule))))
+    holds = list(_holds(slp, _loose(cascade, here.schedule)))
+    here = _improved(slp, here, last, clock, holds)
+    for _ in range(CROSSINGS):
+        if (across := _across_borders(slp, here)) is None:
+            break
+        if (better := _improved(slp, across, last, clock, holds)) is across:
+            break
+        here = better
     return fill_turbines(cascade, here.schedule, clock)
 
 
@@ -117,14 +127,40 @@ def _holds(slp: Slp, loose: set[int]) -> Iterator[Mask]:
             yield held
 
 
+def _across_borders(slp: Slp, known: Reached) -> Reached | None:
+    """LPs hold an `if` as it is, so a lake stops at its border even where the rule would be kept.
+
+    This is the same schedule with such conditions taken as met, or None if it has none.
+    """
+    milp, point = slp.core.milp, known.point.copy()
+    switches = (k.owners for k in slp.core.links if isinstance(k, Switch) and k.groups is None)
+    waivers = np.unique(np.concatenate([NO_COLUMNS, *switches]))
+    waivers = waivers[(point[waivers] == 1) & ~slp.tangent.costs[:, waivers].any(axis=0)]
+    sums, matrix = milp.matrix @ point, milp.matrix.tocsc()
+    for column in waivers:
+        own = slice(*matrix.indptr[column : column + 2])
+        rows, factors = matrix.indices[own], matrix.data[own]
+        stops = (milp.row_upper[rows] - sums[rows] < NOTICEABLE) & (factors > 0)
+        after = sums[rows] - factors
+        broken = np.maximum(milp.row_lower[rows] - after, after - milp.row_upper[rows]) > 1e-9
+        if stops.any() and not broken.any():
+            point[column], sums[rows] = 0.0, after
+    return replace(known, point=point) if (point != known.point).any() else None
+
+
 def _improved(slp: Slp, known: Reached, k: int, clock: Clock, holds: list[Mask]) -> Reached:
     """A schedule that is better in cost `k`, and no worse in any priority."""
     costs = slp.tangent.costs[:-1] @ known.point
     margins = HOLD * np.maximum(np.abs(costs), 1.0)
     aim = Aim(slp.tangent.costs[k], tuple(costs + margins), tuple(margins))
+    kinked = any(tie.kinked for tie in slp.core.ties)
     for held in holds:
         slp.held = held
-        if (tried := _tried(slp, known.point, aim, clock)) is None:
+        tried = _tried(slp, known.point, aim, clock, WIDTH)
+        if kinked and (tried is None or not _gains(aim, known.point, tried.point)):
+            # A secant across a kink sees a cost where the curve itself is level.
+            tried = _tried(slp, known.point, aim, clock, WIDTH / 100) or tried
+        if tried is None:
             continue
         if _gains(aim, known.point, tried.point):
             further = slp.run(tried.point, aim, clock) if slp.tangent.bends[~held].any() else None
@@ -133,9 +169,9 @@ def _improved(slp: Slp, known: Reached, k: int, clock: Clock, holds: list[Mask])
     return known
 
 
-def _tried(slp: Slp, point: Floats, aim: Aim, clock: Clock) -> Reached | None:
+def _tried(slp: Slp, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
     """One move, and a few to get back onto the locks. None if they cannot."""
-    start, width = point, WIDTH
+    start = point
     for _ in range(1 + REPAIRS):
         move = slp.move(point, width * slp.scale, aim, clock)
         if move is None:

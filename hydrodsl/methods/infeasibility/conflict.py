@@ -14,7 +14,7 @@ from hydrodsl.methods.slp.lexicographic import search
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.dates import when
 from hydrodsl.model.expressions import goals
-from hydrodsl.model.expressions.rules import Rule
+from hydrodsl.model.expressions.rules import TOLERANCE, Rule
 from hydrodsl.model.horizon import HM3_PER_FLOW_HOUR
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.simulation.breaches import breaches
@@ -65,6 +65,8 @@ def _not_found(cascade: Cascade, verdict: Verdict, clock: Clock) -> tuple[Diagno
 
 def _blame(rule: Rule) -> tuple[int, int]:
     """Demands on a river are easier to change than the size of its lakes."""
+    if rule.text.startswith("dead_storage"):  # a setting, which no goal can stand in for
+        return 16, 0
     ranks = {"power": 0, "head": 1, "turbine_flow": 2, "spill": 3, "outflow": 4}
     ranks |= {"level": 6, "storage": 7}  # the flows of structures come between
     rank = min((ranks.get(var.quantity, 5) for var in rule.variables), default=0)
@@ -77,7 +79,7 @@ def _describe(
     cascade: Cascade, conflict: Conflict, ranked: Sequence[Rule], clock: Clock
 ) -> Diagnostic:
     blamed, *others = ranked
-    date = when(cascade.horizon, conflict.steps - 1)
+    date = _date(cascade, blamed, conflict.steps - 1)
     notes = [
         f"or ease {quoted(cascade, rule)}: {remedy}"
         for rule in others[: MOST_REMEDIES - 1]
@@ -99,6 +101,14 @@ def _describe(
         tuple(notes),
         tuple(Label(rule.span, "together with this one") for rule in others[:MOST_QUOTED]),
     )
+
+
+def _date(cascade: Cascade, rule: Rule, step: int) -> str:
+    """A rule on a figure of a period fails in no one step."""
+    date = when(cascade.horizon, step)
+    if rule.periods is None or not rule.steps[step]:
+        return date
+    return f"in the period that ends {date}" if rule.periods.any() else "over the horizon"
 
 
 def _trouble(cascade: Cascade, blamed: Rule, others: Sequence[Rule]) -> str:
@@ -160,10 +170,13 @@ def _remedy(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> s
     if rule.unless is not None:
         scope = f" where its condition holds,{scope}"
     ease = amount(cascade, worst, rule.unit, math.ceil)
-    if np.ptp(limit) > 0 or (len(rule.terms) != 1 and abs(limit[0]) < 1e-5):
+    rearranged = limit[0] < -1e-5 or (len(rule.terms) != 1 and limit[0] < 1e-5)
+    if np.ptp(limit) > 0 or rearranged:  # its limit is no figure that the model states
         return f"easing it by {ease} is enough{scope}"
     rounding = math.floor if rule.relation == ">=" else math.ceil
-    held = amount(cascade, limit[0] - inwards(rule) * worst, rule.unit, rounding, worst)
+    reach = limit[0] - inwards(rule) * worst
+    reach *= abs(reach) > 10 * TOLERANCE  # less is only what the other rules were eased by
+    held = amount(cascade, reach, rule.unit, rounding, worst)
     if len(rule.terms) != 1:
         return f"easing it by {ease}, to {held}, is enough{scope}"
     if rule.relation == "<=":

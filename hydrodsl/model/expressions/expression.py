@@ -107,6 +107,11 @@ class Expression(ABC):
             steps &= operand.defined(river)
         return steps
 
+    def steady_over(self, count: int) -> Ints | None:
+        """Each step's period, if it is made of figures of the periods that an `each` names."""
+        found = [part.steady_over(count) for part, _ in self.operands(np.ones(count))]
+        return None if not found or any(each is None for each in found) else found[0]
+
     def walk(self, harm: Harm) -> Iterator[tuple["Expression", Harm]]:
         """It and all within it."""
         yield self, harm

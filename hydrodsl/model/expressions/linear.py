@@ -116,25 +116,38 @@ class Rate(Expression):
 
 @dataclass(frozen=True, eq=False)
 class Previous(Expression):
-    """Anything in the step before. It has no value in the first."""
+    """Anything in the step before, or a figure in the period before. The first has no value."""
 
     of: Expression
 
+    def _before(self, count: int) -> Ints:
+        """For each step the one that it looks back to, or -1."""
+        periods = self.of.steady_over(count)
+        own = np.arange(count) if periods is None else np.searchsorted(periods, periods)
+        return np.asarray(own - 1)
+
     def evaluate(self, river: River, schedule: Schedule) -> Floats:
-        return np.roll(self.of.evaluate(river, schedule), 1)
+        return self.of.evaluate(river, schedule)[self._before(len(river.horizon))]
 
     def bounds(self, into: Target) -> Floats:
-        return np.roll(self.of.bounds(into), 1, axis=1)
+        return self.of.bounds(into)[:, self._before(len(into.river.horizon))]
 
     def lower(self, into: Target, steps: Ints, push: int) -> Affine:
-        later = np.flatnonzero(steps > 0)
-        return self.of.lower(into, steps[later] - 1, push).gather(later, len(steps))
+        before = self._before(len(into.river.horizon))[steps]
+        later = np.flatnonzero(before >= 0)
+        wanted, places = np.unique(before[later], return_inverse=True)
+        if len(wanted) == 0:
+            return Affine.constant(np.zeros(len(steps)))
+        return self.of.lower(into, wanted, push).take(places).gather(later, len(steps))
 
     def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
+        if self.of.steady_over(len(harm)) is not None:
+            return [(self.of, harm)]  # a figure passes on the same to all of its steps
         return [(self.of, np.append(harm[1:], 0.0))]
 
     def defined(self, river: River) -> Mask:
-        return np.append(False, self.of.defined(river)[:-1])
+        before = self._before(len(river.horizon))
+        return np.asarray((before >= 0) & self.of.defined(river)[before])
 
 
 @dataclass(frozen=True, eq=False)

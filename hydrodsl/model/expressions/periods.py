@@ -77,6 +77,9 @@ class OverTime(Expression):
     def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
         return [(self.of, scaled(throughout(harm, self.weights != 0), self.weights))]
 
+    def steady_over(self, count: int) -> Ints | None:
+        return self.periods
+
     def defined(self, river: River) -> Mask:
         """Not for a period whose only step looks back to an unknown past."""
         weights, period = self._taken(river)
