@@ -17,6 +17,7 @@ from hydrodsl.lowering.linearize.tangent import Aim, Prices, Tangent
 from hydrodsl.lowering.ties.linear import Switch
 from hydrodsl.lowering.ties.protocol import NO_COLUMNS
 from hydrodsl.methods.slp.lexicographic import Found, natural_run
+from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.repair import fill_turbines
 from hydrodsl.methods.slp.trust_region import LENIENCY, Reached, Slp
 from hydrodsl.model.analysis.limits import limits
@@ -32,6 +33,7 @@ from hydrodsl.model.variants import loosened
 
 HOLD = 1e-8  # the share by which a priority may move: the rounding of an LP
 WIDTH = 0.1  # of a trial move
+NARROW = 0.003  # of a second one for a priority, if the first is too wide to repair
 REPAIRS = 3  # LPs after it, to get back to the priorities' values
 CROSSINGS = 4  # rounds in which conditions may change
 SMALL = 200  # reservoirs × steps, up to which every lake is tried
@@ -153,20 +155,22 @@ def _improved(slp: Slp, known: Reached, k: int, clock: Clock, holds: list[Mask])
     costs = slp.tangent.costs[:-1] @ known.point
     margins = HOLD * np.maximum(np.abs(costs), 1.0)
     aim = Aim(slp.tangent.costs[k], tuple(costs + margins), tuple(margins))
-    kinked = any(tie.kinked for tie in slp.core.ties)
+    widths = (WIDTH, NARROW) if k < len(costs) else (WIDTH,)
     for held in holds:
-        slp.held = held
-        tried = _tried(slp, known.point, aim, clock, WIDTH)
-        if kinked and (tried is None or not _gains(aim, known.point, tried.point)):
-            # A secant across a kink sees a cost where the curve itself is level.
-            tried = _tried(slp, known.point, aim, clock, WIDTH / 100) or tried
-        if tried is None:
-            continue
-        if _gains(aim, known.point, tried.point):
-            further = slp.run(tried.point, aim, clock) if slp.tangent.bends[~held].any() else None
-            return slp.cheapest([tried, further], aim) or tried
-        break
+        slp.held, tried = held, None
+        for width in widths:
+            tried = _tried(slp, known.point, aim, clock, width)
+            if tried is not None and _gains(aim, known.point, tried.point):
+                return _pursued(slp, tried, aim, clock, WIDE if width == WIDTH else width)
+        if tried is not None:
+            break
     return known
+
+
+def _pursued(slp: Slp, tried: Reached, aim: Aim, clock: Clock, width: float) -> Reached:
+    if not slp.tangent.bends[~slp.held].any():
+        return tried
+    return slp.cheapest([tried, slp.run(tried.point, aim, clock, width=width)], aim) or tried
 
 
 def _tried(slp: Slp, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
