@@ -8,7 +8,11 @@ from hydrodsl.diagnostics import Diagnostic, Span
 from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.blocks.goals import Goals
 from hydrodsl.language.blocks.horizon import read_horizon
-from hydrodsl.language.blocks.lake_rules import dead_storage_rules, with_finite_starts
+from hydrodsl.language.blocks.lake_rules import (
+    check_finite_circles,
+    dead_storage_rules,
+    with_finite_starts,
+)
 from hydrodsl.language.blocks.objectives import read_objectives, within_curves
 from hydrodsl.language.blocks.records import with_recorded_inflows
 from hydrodsl.language.blocks.reservoirs import Lake, read_lake
@@ -88,6 +92,7 @@ def _completed(context: Context, cascade: Cascade, lakes: list[Lake], bounds: _B
     cascade = replace(cascade, rules=(*cascade.rules, *dead_storage_rules(cascade, lakes)))
     cascade = replace(cascade, currency=context.currency, units=context.favourite_units())
     cascade = replace(cascade, rules=(*cascade.rules, *machine_rules(cascade, context.layout)))
+    check_finite_circles(cascade)
     cascade = Speller(with_finite_starts(cascade, lakes)).whole()
     context.findings.add(*plausibility.implausible(context, cascade), *hints.missing_pasts(cascade))
     for section, reservoir in zip(context.layout.reservoirs, cascade.reservoirs, strict=True):

@@ -1,12 +1,15 @@
-"""What a reservoir's settings ask of the whole model: dead storage, and a free start."""
+"""What a block asks of the whole model: dead storage, a finite start and finite circles."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.language.blocks.reservoirs import Lake
 from hydrodsl.model.analysis.limits import start_limits
+from hydrodsl.model.analysis.propagation import allowed
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.linear import Term, Var
 from hydrodsl.model.expressions.rules import Rule
@@ -27,6 +30,27 @@ def dead_storage_rules(cascade: Cascade, lakes: list[Lake]) -> Iterator[Rule]:
         draws = [Var(a.quantity, a.owner) for a in cascade.arcs if a.draws and a.source == i]
         leaving = tuple(Term(var, ones) for var in (Var("outflow", i), *draws))
         yield Rule(leaving, "<=", 0 * ones, ones > 0, "m3/s", *source, unless=above)
+
+
+def check_finite_circles(cascade: Cascade) -> None:
+    """Water could go round without end, and no range would hold its flows."""
+    ends, below = allowed(cascade), defaultdict(set)
+    open_ended = [
+        arc
+        for arc in cascade.arcs
+        if not arc.draws or np.isinf(ends[arc.quantity][1, arc.owner]).any()
+    ]
+    for arc in open_ended:
+        below[arc.source] |= {arc.target} - {None}
+    for arc in (arc for arc in open_ended if arc.draws and arc.target is not None):
+        reached = [arc.target]
+        for place in reached:
+            reached += below[place].difference(reached)
+        if arc.source in reached:
+            canal = cascade.owners(arc.quantity)[arc.owner]
+            message = f"`{canal.name}` leads water round in a circle, and has no limit on its flow"
+            advice = "add a rule for all steps, such as `flow <= 80 m3/s`"
+            raise InputError(Diagnostic("E104", message, canal.span, help=advice))
 
 
 def with_finite_starts(cascade: Cascade, lakes: list[Lake]) -> Cascade:

@@ -122,7 +122,7 @@ def _check_direction(objective: Objective, aim: ObjectiveLine) -> None:
 def within_curves(objective: Objective) -> tuple[Objective, list[Rule]]:
     """In an objective, the ends of a curve limit its argument, so that nothing comes free."""
     rules = []
-    text = f"each curve in `{objective.name}` stays within its points"
+    text = f"each curve in {objective.name} stays within its points"
     for part, harm in objective.expression.walk(objective.harm):
         if isinstance(part, Applied) and isinstance(part.of, Linear) and not part.curve.is_constant:
             ends: dict[Relation, float] = {">=": part.curve.x[0], "<=": part.curve.x[-1]}

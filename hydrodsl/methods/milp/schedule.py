@@ -18,6 +18,10 @@ from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.model.simulation.simulate import simulate
 
 _ROUNDING = 2e-5  # of the largest flow: a few units in the sixth digit
+_BEYOND_REPAIR = (
+    "The solver's schedule broke a rule on the exact curves and could not be repaired, "
+    "so this is the schedule of `refine`."
+)
 
 
 def model_values(core: Core, values: Floats) -> list[float]:
@@ -42,8 +46,10 @@ def finish(
     cascade = core.cascade
     raw = simulate(cascade, decisions_of(core, values))
     if (schedule := repair(cascade, raw)) is None:
-        return unmended(cascade, raw, method, notes=tuple(notes))
-    if breaches(cascade, raw):
+        if method != "milp" or found is None or (schedule := found.schedule) is None:
+            return unmended(cascade, raw, method, notes=tuple(notes))
+        notes = [*notes, _BEYOND_REPAIR]
+    elif breaches(cascade, raw):
         notes = [*notes, _repair_note(raw, schedule)]
     if method == "milp":  # an imported schedule stays the solver's
         schedule = sensible(cascade, schedule, clock)
