@@ -10,7 +10,7 @@ from hydrodsl.model.curve import Curve
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class Logbook:
     """NaN is a gap. Where water is stored, level and storage are those at each step's end."""
 
     span: Span

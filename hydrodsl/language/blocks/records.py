@@ -19,14 +19,14 @@ from hydrodsl.language.syntax import tree
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.horizon import midpoints
-from hydrodsl.model.records import Record
+from hydrodsl.model.records import Logbook
 from hydrodsl.model.routing import Arc
 
 _NEEDS = {"storage": "initial", "turbine_flow": "plant", "spill": "plant", "power": "plant"}
 _FAR = 0.5  # of the span of a forebay curve: so far beyond it, a record is in doubt
 
 
-def read_record(fields: Fields, forebay: Curve | None) -> Record:
+def read_record(fields: Fields, forebay: Curve | None) -> Logbook:
     lake, logged = fields.section.owner, {}
     for key, setting in fields.section.settings.items():
         with fields.evaluator.context.findings:
@@ -38,7 +38,7 @@ def read_record(fields: Fields, forebay: Curve | None) -> Record:
                 _check_near(fields, key, logged[key], forebay.y if key == "level" else forebay.x)
     if len(logged) < len(fields.section.settings):
         raise Reported
-    return Record(fields.section.at.span, **logged)
+    return Logbook(fields.section.at.span, **logged)
 
 
 def _series(fields: Fields, key: str, at_end: bool) -> Floats:
@@ -111,7 +111,7 @@ class _Balance:
             if lake.starts_free:
                 message = "`inflow = recorded` needs the storage at the start"
                 raise self.at.error("E701", message, "give `initial` as it was recorded")
-            found = (lake.record or Record(lake.span)).storages(lake.initial, lake.forebay)
+            found = (lake.record or Logbook(lake.span)).storages(lake.initial, lake.forebay)
             ends = self._whole(self.i, "storage", None if found is None else found[1:])
             storage = np.append(lake.initial, ends)
             gain = gain + np.diff(storage) / self.cascade.horizon.volume

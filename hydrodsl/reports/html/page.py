@@ -17,10 +17,10 @@ from hydrodsl.reports.html.sections import (
     units,
     water_values,
 )
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 
 # The overview comes first. Each is given an outcome with a schedule, and may return nothing.
-SECTIONS: tuple[Callable[[Outcome, Timeline], str], ...] = (
+SECTIONS: tuple[Callable[[Outcome, TimeAxis], str], ...] = (
     scenarios.section,
     objectives.section,
     power.section,
@@ -35,7 +35,7 @@ SECTIONS: tuple[Callable[[Outcome, Timeline], str], ...] = (
 
 
 def report(outcome: Outcome) -> str:
-    cascade, timeline = outcome.cascade, Timeline(outcome.cascade)
+    cascade, timeline = outcome.cascade, TimeAxis(outcome.cascade)
     sections = (river.section,) if outcome.schedule is None else SECTIONS
     said = (*cascade.warnings, *outcome.diagnostics)
     return markup.page(
@@ -54,7 +54,7 @@ def notebook(outcome: Outcome) -> str:
     said = (*outcome.cascade.warnings, *outcome.diagnostics)
     parts = [markup.headline(outcome), markup.messages("Messages", said)]
     if outcome.scenarios:
-        parts.append(scenarios.section(outcome, Timeline(outcome.cascade)))
+        parts.append(scenarios.section(outcome, TimeAxis(outcome.cascade)))
     elif outcome.schedule is not None:
-        parts += power.charts(outcome, Timeline(outcome.cascade))
+        parts += power.charts(outcome, TimeAxis(outcome.cascade))
     return markup.block(*parts)

@@ -16,7 +16,7 @@ from hydrodsl.reports.formatting.text import label
 from hydrodsl.reports.plots.chart import INK, PALE, Chart, Trace
 from hydrodsl.reports.plots.scales import outline, x_scale, y_scale
 from hydrodsl.reports.plots.schedule import power_chart, reservoir_charts
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 
 CJK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "SimHei")
 DAY = 86400  # seconds
@@ -33,7 +33,7 @@ class Drawing(Figure):
 def figure_of(outcome: Outcome, reservoir: str | None) -> Figure:
     if outcome.schedule is None:
         raise ValueError("there is no schedule to draw")
-    names, timeline = [r.name for r in outcome.cascade.reservoirs], Timeline(outcome.cascade)
+    names, timeline = [r.name for r in outcome.cascade.reservoirs], TimeAxis(outcome.cascade)
     if reservoir is None:
         return _figure([power_chart(outcome, timeline)], "")
     if reservoir not in names:

@@ -26,14 +26,14 @@ from hydrodsl.reports.plots.chart import (
     Trace,
 )
 from hydrodsl.reports.plots.scales import finite
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 from hydrodsl.reports.shares import asks_for, drawn_flows, power_shares
 
 LEAST_LEVEL_SPAN = 1.0  # m
 SIDE_COLOURS = (GREEN, GREY, PINK)
 
 
-def power_chart(outcome: Outcome, timeline: Timeline) -> Chart:
+def power_chart(outcome: Outcome, timeline: TimeAxis) -> Chart:
     """Stacked by plant, the largest in colour. What is consumed hangs below zero."""
     cascade, shares = outcome.cascade, power_shares(outcome)
     energy = {name: power @ cascade.horizon.hours for name, power in shares.items()}
@@ -55,7 +55,7 @@ def power_chart(outcome: Outcome, timeline: Timeline) -> Chart:
     return replace(chart, levels=firm if asks_for(cascade, "firm_power") else ())
 
 
-def reservoir_charts(outcome: Outcome, timeline: Timeline, i: int) -> list[Chart]:
+def reservoir_charts(outcome: Outcome, timeline: TimeAxis, i: int) -> list[Chart]:
     """Those of level, flows and power that it has."""
     assert outcome.schedule is not None
     lake, power = outcome.cascade.reservoirs[i], outcome.schedule.power[i]
@@ -69,7 +69,7 @@ def reservoir_charts(outcome: Outcome, timeline: Timeline, i: int) -> list[Chart
     return charts
 
 
-def _level(outcome: Outcome, timeline: Timeline, i: int) -> Chart:
+def _level(outcome: Outcome, timeline: TimeAxis, i: int) -> Chart:
     """Storage stands in for a level that does not move."""
     cascade = outcome.cascade
     forebay = cascade.reservoirs[i].forebay
@@ -89,7 +89,7 @@ def _level(outcome: Outcome, timeline: Timeline, i: int) -> Chart:
     )
 
 
-def _flows(outcome: Outcome, timeline: Timeline, i: int) -> Chart:
+def _flows(outcome: Outcome, timeline: TimeAxis, i: int) -> Chart:
     cascade, schedule = outcome.cascade, outcome.schedule
     assert schedule is not None
     lake = cascade.reservoirs[i]
@@ -114,7 +114,7 @@ def _flows(outcome: Outcome, timeline: Timeline, i: int) -> Chart:
 
 
 def limit_traces(
-    timeline: Timeline, key: str, owner: int, colour: str, most: Floats | float = np.inf
+    timeline: TimeAxis, key: str, owner: int, colour: str, most: Floats | float = np.inf
 ) -> list[Trace]:
     """What the rules allow of one quantity, and at the `most`."""
     name, unit = QUANTITIES[key].name.replace("_", " "), QUANTITIES[key].unit

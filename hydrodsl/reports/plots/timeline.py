@@ -13,7 +13,7 @@ from hydrodsl.reports.plots.chart import Chart, Strips, Style, Trace
 MOST_PERIODS = 800  # more than a chart has pixels for
 
 
-class Timeline:
+class TimeAxis:
     """Takes series in fixed units. Those of a long horizon become means over calendar periods."""
 
     def __init__(self, cascade: Cascade, most: int = MOST_PERIODS) -> None:

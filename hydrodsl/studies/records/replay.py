@@ -12,7 +12,7 @@ from hydrodsl.model.components.production import ProductionFunction, under_drop
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.horizon import midpoints
-from hydrodsl.model.records import Record
+from hydrodsl.model.records import Logbook
 from hydrodsl.studies.records.dispatch import MOST_COMMITMENTS, dispatched
 
 
@@ -22,7 +22,7 @@ class Replay:
 
     index: int
     lake: Reservoir
-    record: Record
+    record: Logbook
     production: ProductionFunction  # its `x` is the level
     known: Mask
     level: Floats
@@ -67,7 +67,7 @@ def replays(cascade: Cascade) -> list[Replay]:
     return found
 
 
-def _replay(cascade: Cascade, i: int, record: Record, power: Floats) -> Replay:
+def _replay(cascade: Cascade, i: int, record: Logbook, power: Floats) -> Replay:
     lake, production = cascade.reservoirs[i], cascade.production(i)
     outflow, wanted = record.flow("outflow"), record.flow("turbine_flow")
     if outflow is None:
@@ -100,7 +100,7 @@ def _blocks(cascade: Cascade, i: int) -> tuple[UnitBlock, ...]:
 def _mean_level(cascade: Cascade, i: int, asker: Reservoir) -> Floats:
     """As in a schedule, a lake's level is that of its mean storage."""
     lake = cascade.reservoirs[i]
-    record = lake.record or Record(lake.span)
+    record = lake.record or Logbook(lake.span)
     if not lake.stores and record.level is not None:
         return record.level
     if lake.forebay_of is not None:

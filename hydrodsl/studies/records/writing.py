@@ -14,7 +14,7 @@ from hydrodsl.reports.export.sheets import write_csv
 from hydrodsl.reports.formatting.units import heading, shown
 from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.plots.chart import BLUE, GREEN, GREY, INK, ORANGE, Chart, Trace
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 from hydrodsl.studies.records.agreement import Pair
 from hydrodsl.studies.records.telling import Account
 
@@ -42,7 +42,7 @@ class _Page:
         judged: Cascade = replace(
             self.cascade, horizon=Horizon(self.cascade.horizon.edges[self.first :])
         )
-        self.timeline = Timeline(judged)
+        self.timeline = TimeAxis(judged)
         self.colours = (ORANGE, BLUE)[-len(account.agreements) :]
         traces = 3 * len(account.agreements) * len(account.main.plants)
         self.most = min(MOST_DOTS, PAGE_DOTS // traces)

@@ -10,12 +10,12 @@ from hydrodsl.reports.formatting.text import Listing, rough
 from hydrodsl.reports.formatting.units import heading, shown
 from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.plots.chart import Strips
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 
 MOST_ROWS = 60  # of a timeline: what a printed page holds
 
 
-def section(outcome: Outcome, timeline: Timeline) -> str:
+def section(outcome: Outcome, timeline: TimeAxis) -> str:
     found = findings.ranked_binding(outcome)
     if not found:
         return ""
@@ -40,7 +40,7 @@ def _names(found: list[Binding]) -> list[str]:
     return [text if text.startswith(name) else f"{name}: {text}" for name, text in rules]
 
 
-def _by_step(timeline: Timeline, each: Binding, values: Floats | float) -> Floats:
+def _by_step(timeline: TimeAxis, each: Binding, values: Floats | float) -> Floats:
     """A rule of periods shows throughout each of its periods."""
     series = np.zeros(len(timeline.cascade.horizon))
     series[each.steps] = values
@@ -54,7 +54,7 @@ def _cost(outcome: Outcome, each: Binding, k: int) -> Floats:
     return np.zeros(len(each.steps)) if each.cost is None else each.cost[k] * scale
 
 
-def _costs(outcome: Outcome, timeline: Timeline, k: int) -> str:
+def _costs(outcome: Outcome, timeline: TimeAxis, k: int) -> str:
     """Rules in different units cannot share a scale, so each row has its own."""
     cascade, priority = outcome.cascade, priorities(outcome.cascade)[k]
     totals = {each: float(_cost(outcome, each, k).sum()) for each in outcome.binding}

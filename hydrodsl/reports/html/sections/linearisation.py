@@ -4,12 +4,12 @@ from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports import findings
 from hydrodsl.reports.formatting.text import percent
 from hydrodsl.reports.html import markup, pictures
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 
 TITLE = "Linearisation error"
 
 
-def section(outcome: Outcome, timeline: Timeline) -> str:
+def section(outcome: Outcome, timeline: TimeAxis) -> str:
     assert outcome.schedule is not None
     if outcome.model_power is None:
         errors = [abs(e) for e in map(findings.model_error, outcome.scores) if e is not None]

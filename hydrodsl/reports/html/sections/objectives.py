@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrodsl.model.expressions.linear import Linear, Written
+from hydrodsl.model.expressions.linear import Linear, Worded
 from hydrodsl.model.expressions.periods import Highest, Mean, OverTime
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.outcome import Outcome
@@ -14,13 +14,13 @@ from hydrodsl.reports.formatting.text import shortened
 from hydrodsl.reports.formatting.units import shown
 from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.plots.chart import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 from hydrodsl.reports.quantities import goal_misses
 
 PART_COLOURS = (GREY, SKY, ORANGE, GREEN, PINK)
 
 
-def section(outcome: Outcome, timeline: Timeline) -> str:
+def section(outcome: Outcome, timeline: TimeAxis) -> str:
     cascade, misses = outcome.cascade, goal_misses(outcome)
     table = markup.table(findings.goal_listing(outcome, markup.RUNS))
     if outcome.scenarios:  # a mean schedule would hide what each scenario misses
@@ -39,7 +39,7 @@ def section(outcome: Outcome, timeline: Timeline) -> str:
     return made_of + markup.section("Goals", table, markup.folds(goals))
 
 
-def _objectives(outcome: Outcome, timeline: Timeline) -> Iterator[tuple[str, str]]:
+def _objectives(outcome: Outcome, timeline: TimeAxis) -> Iterator[tuple[str, str]]:
     """By title. The terms that are made of the system's power are left to its section."""
     cascade = outcome.cascade
     units = {"spill": "m3/s", "spilled_energy": "MW", "stored_value": cascade.currency}
@@ -47,16 +47,16 @@ def _objectives(outcome: Outcome, timeline: Timeline) -> Iterator[tuple[str, str
         for term, _ in objective.expression.walk(objective.harm):
             if not isinstance(term, OverTime) or not isinstance(term.of, Linear):
                 continue
-            if isinstance(term.of, Written):
+            if isinstance(term.of, Worded):
                 title = f"{term.label}({term.of.text})"
                 yield title, _term(outcome, timeline, term, term.of, title)
             elif term.label in units:
-                of = Written(term.of.terms, term.of.constant, term.label, units[term.label])
+                of = Worded(term.of.terms, term.of.constant, term.label, units[term.label])
                 whole = replace(term, weights=cascade.horizon.hours)
                 yield term.label, _term(outcome, timeline, whole, of, term.label)
 
 
-def _term(outcome: Outcome, timeline: Timeline, term: OverTime, of: Written, title: str) -> str:
+def _term(outcome: Outcome, timeline: TimeAxis, term: OverTime, of: Worded, title: str) -> str:
     """The parts of a sum, and over them the sum itself in the steps that count."""
     cascade, schedule = outcome.cascade, outcome.schedule
     assert schedule is not None
@@ -77,7 +77,7 @@ def _term(outcome: Outcome, timeline: Timeline, term: OverTime, of: Written, tit
     return pictures.chart(chart, shortened(title, 80), 250 if of.parts else 170)
 
 
-def _goal(outcome: Outcome, timeline: Timeline, goal: Rule) -> str:
+def _goal(outcome: Outcome, timeline: TimeAxis, goal: Rule) -> str:
     """What was reached and what was asked, with the miss between them."""
     cascade, schedule = outcome.cascade, outcome.schedule
     assert schedule is not None

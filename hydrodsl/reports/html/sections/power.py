@@ -6,13 +6,13 @@ from hydrodsl.reports.formatting.units import heading, shown
 from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.plots.chart import BLUE, COLOURS
 from hydrodsl.reports.plots.schedule import power_chart
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 from hydrodsl.reports.shares import plant_figures, power_shares
 
 MOST_AT_ONCE = 20  # plants
 
 
-def section(outcome: Outcome, timeline: Timeline) -> str:
+def section(outcome: Outcome, timeline: TimeAxis) -> str:
     shares, parts = power_shares(outcome), charts(outcome, timeline)
     each = [markup.table(_listing(outcome))] if shares else []
     if len(shares) > len(COLOURS):
@@ -23,7 +23,7 @@ def section(outcome: Outcome, timeline: Timeline) -> str:
     return markup.section("Power", *parts, *each, aside=timeline.remark())
 
 
-def charts(outcome: Outcome, timeline: Timeline) -> list[str]:
+def charts(outcome: Outcome, timeline: TimeAxis) -> list[str]:
     cascade = outcome.cascade
     if not power_shares(outcome):
         return []

@@ -7,14 +7,14 @@ from hydrodsl.reports.formatting.units import shown
 from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.plots.river_map import layout
 from hydrodsl.reports.plots.schedule import reservoir_charts
-from hydrodsl.reports.plots.timeline import MOST_PERIODS, Timeline
+from hydrodsl.reports.plots.timeline import MOST_PERIODS, TimeAxis
 
 MOST_POINTS = 12_000  # reservoirs × periods, which keeps a page to a few megabytes
 
 
-def section(outcome: Outcome, timeline: Timeline) -> str:
+def section(outcome: Outcome, timeline: TimeAxis) -> str:
     cascade, count = outcome.cascade, len(outcome.cascade.reservoirs)
-    timeline = Timeline(cascade, min(max(MOST_POINTS // count, 200), MOST_PERIODS))
+    timeline = TimeAxis(cascade, min(max(MOST_POINTS // count, 200), MOST_PERIODS))
     folds = [
         markup.fold(
             cascade.reservoirs[i].name,

@@ -4,11 +4,11 @@ from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.plots.chart import GREEN, RED
 from hydrodsl.reports.plots.schedule import limit_traces
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 from hydrodsl.reports.shares import drawn_flows
 
 
-def section(outcome: Outcome, timeline: Timeline) -> str:
+def section(outcome: Outcome, timeline: TimeAxis) -> str:
     cascade, flows = outcome.cascade, drawn_flows(outcome)
     kinds: dict[str, list[str]] = {}
     for arc, component, flow in flows:

@@ -11,12 +11,12 @@ from hydrodsl.reports.formatting.units import marginal_meaning, shown_marginal
 from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.plots.chart import COLOURS
 from hydrodsl.reports.plots.river_map import layout
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 
 TITLE = "Marginal value of water"
 
 
-def section(outcome: Outcome, timeline: Timeline) -> str:
+def section(outcome: Outcome, timeline: TimeAxis) -> str:
     cascade, unit = outcome.cascade, shown_marginal(outcome.cascade)
     lakes = [i for i in layout(cascade) if cascade.reservoirs[i].stores]
     if outcome.marginal_value is None or not lakes:
