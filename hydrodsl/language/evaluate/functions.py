@@ -13,7 +13,7 @@ from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Call
 from hydrodsl.language.units import PLAIN, TIME, fixed_unit, product_factor
 from hydrodsl.language.vocabulary import FUNCTIONS
-from hydrodsl.model.expressions.linear import Written
+from hydrodsl.model.expressions.linear import Worded
 from hydrodsl.model.expressions.periods import Highest, Lowest, Mean, OverTime, Rms, Total
 
 _OVER_TIME: dict[str, type[OverTime]] = {
@@ -56,11 +56,11 @@ def _over_time(evaluator: Evaluator, node: Call, scope: Scope) -> Amount:
     return Amount(0.0, of.dimension, {term: 1.0})
 
 
-def _written(evaluator: Evaluator, amount: Amount, node: tree.Node, scope: Scope) -> Written:
-    def one(value: Amount, part: tree.Node) -> Written:
+def _written(evaluator: Evaluator, amount: Amount, node: tree.Node, scope: Scope) -> Worded:
+    def one(value: Amount, part: tree.Node) -> Worded:
         whole = operators.linear_of(evaluator.context, value, part)
         unit = fixed_unit(amount.dimension, evaluator.context.currency)
-        return Written(whole.terms, whole.constant, part.at.one_line, unit)
+        return Worded(whole.terms, whole.constant, part.at.one_line, unit)
 
     parts = []
     if isinstance(node, tree.Chain) and node.operators[0].text not in ("*", "/"):

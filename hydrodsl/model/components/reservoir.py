@@ -9,7 +9,7 @@ from hydrodsl.model.components.component import Component, Kind, Quantity
 from hydrodsl.model.components.production import Plant
 from hydrodsl.model.curve import Curve, Movement
 from hydrodsl.model.horizon import HM3_PER_FLOW_HOUR, Horizon
-from hydrodsl.model.records import Record
+from hydrodsl.model.records import Logbook
 from hydrodsl.model.routing import AT_ONCE, Arc, Place, Travel
 from hydrodsl.model.schedule import Schedule
 
@@ -59,7 +59,7 @@ class Reservoir(Component):
     dries: bool = False  # it may run empty, and evaporation then takes only what there is
     fullest: float = np.inf  # hm3; it keeps a free start finite in a variant without rules
     before: dict[str, float] = field(default_factory=dict)  # the plant's quantities in the past
-    record: Record | None = None
+    record: Logbook | None = None
 
     @property
     def stores(self) -> bool:

@@ -201,9 +201,9 @@ class Linear(Expression):
 
 
 @dataclass(frozen=True, eq=False)
-class Written(Linear):
+class Worded(Linear):
     """A sum with the words that the model has for it and for its parts, so that it can be drawn."""
 
     text: str
     unit: str
-    parts: tuple["Written", ...] = ()
+    parts: tuple["Worded", ...] = ()

@@ -12,13 +12,13 @@ from hydrodsl.reports.formatting.text import Listing, column, percent
 from hydrodsl.reports.formatting.units import heading, shown
 from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.plots.chart import BLUE, INK, ORANGE, SKY, Chart, Trace
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 from hydrodsl.reports.quantities import net_power
 
 MOST_LAYERS = 13  # of plans that overlap in time
 
 
-def section(outcome: Outcome, timeline: Timeline) -> str:
+def section(outcome: Outcome, timeline: TimeAxis) -> str:
     if outcome.plans:
         return _backtest(outcome, timeline)
     if not outcome.scenarios:
@@ -65,7 +65,7 @@ def _lakes(outcome: Outcome, charts: Callable[[int], list[Chart]]) -> str:
     return markup.folds([markup.fold(name, "", *own, shut=shut) for name, own in drawn])
 
 
-def _fan(outcome: Outcome, timeline: Timeline, name: str, unit: str, series: Floats) -> Chart:
+def _fan(outcome: Outcome, timeline: TimeAxis, name: str, unit: str, series: Floats) -> Chart:
     weights, (low, *_, high) = probabilities_of(outcome), scenarios.SHARES
     inner = [quantile(series, weights, share) for share in (low, high)]
     traces = [
@@ -96,7 +96,7 @@ def _listing(outcome: Outcome) -> Listing:
     )
 
 
-def _backtest(outcome: Outcome, timeline: Timeline) -> str:
+def _backtest(outcome: Outcome, timeline: TimeAxis) -> str:
     def chart(name: str, unit: str, real: Floats, of: Callable[[Plan], Floats]) -> Chart:
         traces = _plans(outcome, timeline, unit, len(real), of)
         return timeline.chart(name, unit, [*traces, timeline.trace("happened", real, unit, INK)])
@@ -115,7 +115,7 @@ def _backtest(outcome: Outcome, timeline: Timeline) -> str:
 
 
 def _plans(
-    outcome: Outcome, timeline: Timeline, unit: str, length: int, of: Callable[[Plan], Floats]
+    outcome: Outcome, timeline: TimeAxis, unit: str, length: int, of: Callable[[Plan], Floats]
 ) -> list[Trace]:
     """Plans that do not overlap share a trace. Of many that do, only every so many is drawn."""
     firsts = np.array([plan.first for plan in outcome.plans])

@@ -11,12 +11,12 @@ from hydrodsl.reports.machines import machine_listing, machines
 from hydrodsl.reports.plots.chart import BLUE
 from hydrodsl.reports.plots.drawing import strips_margin
 from hydrodsl.reports.plots.hill_plot import hill_plot
-from hydrodsl.reports.plots.timeline import Timeline
+from hydrodsl.reports.plots.timeline import TimeAxis
 
 MOST_AT_ONCE = 6  # hill charts
 
 
-def section(outcome: Outcome, timeline: Timeline) -> str:
+def section(outcome: Outcome, timeline: TimeAxis) -> str:
     cascade, found, parts = outcome.cascade, machines(outcome), []
     if not found:
         return ""
