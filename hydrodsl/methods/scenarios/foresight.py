@@ -1,11 +1,14 @@
 """Each scenario's best schedule if it were known in advance."""
 
+import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
 from hydrodsl.clock import Clock
+from hydrodsl.methods.bounds.proof import prove
+from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.slp.lexicographic import search
 from hydrodsl.model.analysis.priorities import is_weighted
 from hydrodsl.model.cascade import Cascade
@@ -20,6 +23,7 @@ from hydrodsl.model.schedule import Schedule
 Runner = Callable[[Callable[[Any], Any], Sequence[Any]], Generator[tuple[int, Any]]]
 
 BATCH = 3000  # water balances; smaller scenarios are solved together, which saves Python's time
+FEW = 2  # batches, for which workers would take longer to start than they save
 
 
 def in_turn(work: Callable[[Any], Any], tasks: Sequence[Any]) -> Generator[tuple[int, Any]]:
@@ -41,49 +45,57 @@ def apart(ensemble: Ensemble, scenarios: Sequence[Scenario]) -> Ensemble:
     return Ensemble(scenarios, tree, (), ensemble.span)
 
 
-def batches(ensemble: Ensemble, scenarios: Sequence[Scenario]) -> Iterator[Ensemble]:
-    """They are the same however many workers there are, and so is the result."""
+def batches(ensemble: Ensemble) -> Iterator[tuple[float, Ensemble]]:
+    """Each with its probability. They are the same for any workers, and so is the result."""
+    scenarios = [replace(s, cascade=first_priority(s.cascade)) for s in ensemble.scenarios]
     river = scenarios[0].cascade
     count = -(-len(scenarios) * len(river.reservoirs) * len(river.horizon) // BATCH)
     count = min(count, len(scenarios)) if is_separable(river) else 1
     for n in range(count):
         own = scenarios[n * len(scenarios) // count : (n + 1) * len(scenarios) // count]
-        even = [replace(each, probability=1 / len(own)) for each in own]
-        yield apart(ensemble, even if is_separable(river) else own)
+        total = sum(each.probability for each in own)
+        shares = (each.probability / total if total else 1 / len(own) for each in own)
+        own = [replace(each, probability=p) for each, p in zip(own, shares, strict=True)]
+        yield total, apart(ensemble, own)
+
+
+@dataclass(frozen=True, eq=False)
+class Foresight:
+    schedule: Schedule | None = None  # of the extensive form
+    floor: float = -math.inf  # proven, of the first priority's cost with or without foresight
+    suspects: tuple[Scenario, ...] = ()  # for one of these, nothing was found
 
 
 @dataclass(frozen=True)
 class Search:
     """The work of one task. A worker cannot share the clock, so it gets the seconds."""
 
+    proves: bool
     seconds: float
     clock: Clock | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Search, (self.seconds,)
+        return Search, (self.proves, self.seconds)
 
-    def __call__(self, batch: Ensemble) -> Schedule | None:
+    def __call__(self, batch: Ensemble) -> Foresight:
         clock = self.clock or Clock(self.seconds)
-        return search(extensive_form(batch), clock).schedule
+        found = search(extensive_form(batch), clock)
+        if not self.proves or found.schedule is None:
+            return Foresight(found.schedule)
+        proof = prove(found, Prover(found.descent.tangent), clock)
+        return Foresight(found.schedule, min(proof.trees[0].bound, found.stages[0].best))
 
 
-@dataclass(frozen=True, eq=False)
-class Foresight:
-    schedule: Schedule | None = None  # of the extensive form
-    suspects: tuple[Scenario, ...] = ()  # for one of these, nothing was found
-
-
-def foresee(ensemble: Ensemble, clock: Clock, run: Runner) -> Foresight:
-    scenarios = [replace(s, cascade=first_priority(s.cascade)) for s in ensemble.scenarios]
-    tasks, found = list(batches(ensemble, scenarios)), dict[int, Schedule]()
-    work = Search(clock.remaining, clock)
-    with closing((run if len(tasks) > 1 else in_turn)(work, tasks)) as answers:
+def foresee(ensemble: Ensemble, clock: Clock, run: Runner, proves: bool) -> Foresight:
+    weights, tasks = zip(*batches(ensemble), strict=True)
+    work, found = Search(proves, clock.remaining, clock.titled("foresight")), dict[int, Any]()
+    with closing((run if len(tasks) > FEW else in_turn)(work, tasks)) as answers:
         for n, answer in answers:
-            schedule = answer if isinstance(answer, Schedule | None) else work(tasks[n])
+            found[n] = answer if isinstance(answer, Foresight) else work(tasks[n])
             if clock.expired() or clock.stopped:
                 return Foresight()
-            if schedule is None:
+            if found[n].schedule is None:
                 return Foresight(suspects=tasks[n].scenarios)
-            found[n] = schedule
             clock.report(f"foresight: {len(found)} of {len(tasks)} batches of scenarios")
-    return Foresight(stacked([found[n] for n in range(len(tasks))]))
+    floor = sum(weight * found[n].floor for n, weight in enumerate(weights) if weight)
+    return Foresight(stacked([found[n].schedule for n in range(len(tasks))]), floor)

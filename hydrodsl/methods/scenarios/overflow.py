@@ -22,7 +22,7 @@ from hydrodsl.model.schedule import Schedule
 SMALL = 600  # water balances, up to which branch and bound sets the binaries
 ROUNDS = 6
 BORDER = 1e-3  # of the usual flow
-WORTHWHILE = 1e-5  # the least relative gain for which another round is tried
+WORTHWHILE = 3e-4  # the least relative gain for which another round is tried
 
 
 def without_overflow(form: ExtensiveForm) -> tuple[ExtensiveForm, list[Rule]]:
@@ -68,6 +68,8 @@ def _feasible(
     """The convex-concave procedure: take each lake's nearer side, and make the misses least."""
     choice = [_chosen(relaxed, rule, None, schedule) for rule in rules]
     volume = relaxed.horizon.volume
+    if not broken(relaxed, rules, schedule):
+        return schedule, choice
     for _ in range(ROUNDS):
         pinned = _all_pinned(relaxed, rules, choice)
         priced = ((r, (1.0 if r.subject else volume) / r.terms[0].coefficient) for r in pinned)
@@ -121,13 +123,18 @@ def _pinned(form: ExtensiveForm, rule: Rule, overflows: Mask) -> Iterator[Rule]:
                     yield tied(form, brim.release, relation, brims[other].release, steps, by)
 
 
-def best_schedule(form: ExtensiveForm, clock: Clock, start: Schedule | None) -> Schedule | None:
-    """Without bounds."""
+def best_schedule(
+    form: ExtensiveForm, clock: Clock, start: Schedule | None = None, branches: bool = True
+) -> Schedule | None:
+    """Without bounds. A `start` keeps every rule. Unless it `branches`, a large model has only
+    the local search."""
     relaxed, waiting = without_overflow(form)
-    schedule = search(relaxed, clock, start).schedule
-    if schedule is not None and broken(form, waiting, schedule) and not is_small(form):
+    is_local = bool(waiting) and not is_small(form)
+    schedule = start if start and is_local else search(relaxed, clock, start).schedule
+    if schedule is not None and is_local and (start or broken(form, waiting, schedule)):
         found = local_search(form, schedule, clock)
-        schedule = schedule if found is None else found.schedule
+        if found is not None or not branches:
+            return start if found is None else found.schedule
     while schedule is not None and (needed := broken(form, waiting, schedule)):
         waiting = [rule for rule in waiting if rule not in needed]
         relaxed = replace(relaxed, rules=(*relaxed.rules, *needed))

@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hydrodsl.clock import Clock
 from hydrodsl.methods.bounds.proof import DEFAULT_GAP
+from hydrodsl.methods.conclude import judge
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.scenarios import blame, overflow
 from hydrodsl.methods.scenarios.foresight import Runner, foresee, in_turn
 from hydrodsl.methods.scenarios.outcomes import by_scenario
 from hydrodsl.methods.sensitivity.rule_costs import with_costs
 from hydrodsl.methods.sensitivity.water_values import worth
-from hydrodsl.methods.slp.repair import fill_turbines
+from hydrodsl.methods.slp.lexicographic import Found, search
+from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.analysis.priorities import priorities
-from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.risk import TailMean
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.outcome import Outcome
@@ -24,7 +26,7 @@ from hydrodsl.model.rebuilding import rebuilt
 from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 from hydrodsl.model.schedule import Schedule
 
-Method = Callable[[Cascade, Clock], Outcome]
+Method = Callable[..., Outcome]  # of a cascade, a clock and a `start`
 FORESIGHT_SHARE = 0.3  # of the time
 
 
@@ -34,15 +36,20 @@ def solve_scenarios(
     method: Method,
     name: str,
     gap: float | None,
+    start: Schedule | None,
     run: Runner | None,
 ) -> Outcome:
     """Foresight comes first, since it finds at once a scenario that no schedule can serve."""
-    known = foresee(form.ensemble, clock.turn(FORESIGHT_SHARE), run or in_turn)
+    known = foresee(
+        form.ensemble, clock.turn(FORESIGHT_SHARE), run or in_turn, not overflow.is_small(form)
+    )
     outcome = blame.alone(form, known.suspects, clock, name)
-    outcome = outcome or _lazily(form, clock, method, name == "refine" and gap is None)
+    if outcome is None and name == "refine" and gap is None:
+        outcome = _searched(form, clock, start)
+    outcome = outcome or _lazily(form, clock, partial(method, start=start))
     if outcome.schedule is None or outcome.status not in ("optimal", "feasible"):
         return by_scenario(blame.together(outcome, clock))
-    outcome = _with_best_mean(outcome, form, clock)
+    outcome = _with_floor(_with_best_mean(outcome, form, clock), known.floor, gap)
     if known.schedule is not None and outcome.schedule is not None:
         first = priorities(form)[0]
         cost = min(first.cost(form, each) for each in (known.schedule, outcome.schedule))
@@ -50,43 +57,46 @@ def solve_scenarios(
     return by_scenario(outcome)
 
 
-def _lazily(form: ExtensiveForm, clock: Clock, method: Method, may_search: bool) -> Outcome:
+def _lazily(form: ExtensiveForm, clock: Clock, method: Method) -> Outcome:
     """A bound on a relaxation holds for the whole."""
     relaxed, waiting = overflow.without_overflow(form)
     outcome = method(relaxed, clock.share(0.6) if waiting else clock)
     while outcome.schedule and (needed := overflow.broken(form, waiting, outcome.schedule)):
-        if may_search and not overflow.is_small(form):
-            may_search = False
-            if searched := _searched(form, outcome, clock):
-                return searched
         waiting = [rule for rule in waiting if rule not in needed]
         relaxed = replace(relaxed, rules=(*relaxed.rules, *needed))
         outcome = method(relaxed, clock.share(0.6) if waiting else clock)
     return outcome
 
 
-def _searched(form: ExtensiveForm, relaxed: Outcome, clock: Clock) -> Outcome | None:
-    """The relaxation's later bounds were proven under other locks, so only the first is kept."""
-    assert relaxed.schedule is not None
-    found = overflow.local_search(form, relaxed.schedule, clock)
-    if found is None or found.schedule is None:
+def _searched(form: ExtensiveForm, clock: Clock, start: Schedule | None) -> Outcome | None:
+    """For a large model. It proves nothing, and leaves the bound to foresight."""
+    relaxed, waiting = overflow.without_overflow(form)
+    if not waiting or overflow.is_small(form):
         return None
-    schedule = fill_turbines(found.descent.core.cascade, found.schedule)
-    outcome = assess(form, schedule, relaxed.method, "feasible")
-    first = outcome.weighted or outcome.scores[0]
-    first = replace(first, bound=(relaxed.weighted or relaxed.scores[0]).bound)
-    if outcome.weighted is None:
-        outcome = replace(outcome, scores=(first, *outcome.scores[1:]))
-    prices = worth(found, clock)
-    proven = len(priorities(form)) == 1 and first.gap is not None and first.gap <= DEFAULT_GAP
-    return replace(
-        outcome,
-        status="optimal" if proven and not clock.stopped else "feasible",
-        weighted=outcome.weighted and first,
-        marginal_value=prices.water,
-        binding=with_costs(outcome.binding, found, prices.prices),
-        stopped=clock.stopped,
-    )
+    loose = search(relaxed, clock.share(0.4), start)
+    found = loose.schedule and overflow.local_search(form, loose.schedule, clock.share(0.8))
+    if not isinstance(found, Found) or found.schedule is None:
+        return None
+    schedule = sensible(found.descent.core.cascade, found.schedule, clock)
+    outcome, prices = assess(form, schedule, "refine", "feasible"), worth(found, clock)
+    binding = with_costs(outcome.binding, found, prices.prices)
+    outcome = replace(outcome, marginal_value=prices.water, binding=binding)
+    return judge(outcome, None, None, None, clock)
+
+
+def _with_floor(outcome: Outcome, floor: float, gap: float | None) -> Outcome:
+    """No schedule does better than one with foresight can."""
+    order, score = priorities(outcome.cascade), outcome.weighted or outcome.scores[0]
+    sign, value = order[0].sign, score.value if score.best is None else score.best
+    if not np.isfinite(floor) or (score.bound is not None and sign * score.bound >= floor):
+        return outcome
+    score = replace(score, bound=sign * min(floor, sign * value))
+    is_close = len(order) == 1 and (score.gap or 0.0) <= (DEFAULT_GAP if gap is None else gap)
+    if is_close and outcome.stopped is None:
+        outcome = replace(outcome, status="optimal")
+    if outcome.weighted is not None:
+        return replace(outcome, weighted=score)
+    return replace(outcome, scores=(score, *outcome.scores[1:]))
 
 
 def for_best_mean(form: ExtensiveForm, schedule: Schedule) -> ExtensiveForm | None:

@@ -8,8 +8,9 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.language.scenarios.times import steps_within
-from hydrodsl.methods.scenarios.overflow import best_schedule, is_small
+from hydrodsl.methods.scenarios.overflow import best_schedule, broken, is_small, without_overflow
 from hydrodsl.methods.scenarios.solving import for_best_mean
+from hydrodsl.methods.slp.lexicographic import search
 from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.expressions.rules import SIDES, Rule
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
@@ -39,15 +40,31 @@ def planned(form: ExtensiveForm, clock: Clock) -> tuple[Schedule | None, bool]:
     """A schedule, and whether rules were eased for it: first `final`, and then the others."""
     finals = [rule for rule in form.rules if rule.final]
     others = [r for r in form.rules if not isinstance(r, Sharing) and not _is_brim(r)]
-    # A large model takes longer to fail than to find that nothing need be missed.
-    tried_first: list[list[Rule]] = [[]] if is_small(form) or not finals else []
-    for soft in (*tried_first, *filter(None, (finals, others))):
-        variant, start = _eased(form, soft, clock) if soft else (form, None)
-        if variant is not None and (schedule := best_schedule(variant, clock, start)):
+    if _looks_feasible(form, finals, clock) and (schedule := _best(form, clock)):
+        return _tie_broken(form, schedule, clock), False
+    for soft in filter(None, (finals, others)):
+        variant, start = _eased(form, soft, clock)
+        if variant is not None and start is not None:
+            schedule = _best(variant, clock, start) or start
             return _tie_broken(variant, schedule, clock), variant is not form
-        if start is not None and not clock.expired():
-            return start, variant is not form
     return None, False
+
+
+def _best(form: ExtensiveForm, clock: Clock, start: Schedule | None = None) -> Schedule | None:
+    return best_schedule(form, clock, start, branches=False)
+
+
+def _looks_feasible(form: ExtensiveForm, finals: Sequence[Rule], clock: Clock) -> bool:
+    """A large model takes far longer to fail than to find that `final` is out of reach."""
+    if is_small(form) or not finals:
+        return True
+    nearest = search(_for_least_miss(without_overflow(form)[0], finals), clock).schedule
+    return nearest is not None and not broken(form, finals, nearest)
+
+
+def _for_least_miss(form: ExtensiveForm, soft: Sequence[Rule]) -> ExtensiveForm:
+    chosen, aim = set(soft), least_miss(form, ((rule, _price(form, rule)) for rule in soft))
+    return replace(form, rules=tuple(r for r in form.rules if r not in chosen), objectives=(aim,))
 
 
 def _is_brim(rule: Rule) -> bool:
@@ -60,10 +77,8 @@ def _eased(
     form: ExtensiveForm, soft: Sequence[Rule], clock: Clock
 ) -> tuple[ExtensiveForm | None, Schedule | None]:
     """With the soft rules moved to a schedule that misses them least, and that schedule."""
-    chosen = set(soft)
-    hard = tuple(rule for rule in form.rules if rule not in chosen)
-    aim = least_miss(form, ((rule, _price(form, rule)) for rule in soft))
-    nearest = best_schedule(replace(form, rules=hard, objectives=(aim,)), clock, None)
+    hard = _for_least_miss(form, soft)
+    nearest = _best(hard, clock)
     if nearest is None:
         return None, None
     moved = []
@@ -76,7 +91,7 @@ def _eased(
             miss = np.maximum(side.excess(form, nearest), 0.0)
             ease = miss + MARGIN * (miss > rule.tolerance) * np.maximum(np.abs(rule.limit), 1.0)
             moved.append(replace(side, limit=rule.limit + sign * ease))
-    return form if moved == list(soft) else replace(form, rules=(*hard, *moved)), nearest
+    return form if moved == list(soft) else replace(form, rules=(*hard.rules, *moved)), nearest
 
 
 def _price(form: ExtensiveForm, rule: Rule) -> Floats:
