@@ -1,7 +1,6 @@
 """How a model is to be solved."""
 
 from dataclasses import dataclass
-from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -72,8 +71,7 @@ class Settings:
             return self._by(cascade, clock, start)
         from hydrodsl.methods.scenarios.solving import solve_scenarios
 
-        method = partial(self._by, start=start)
-        return solve_scenarios(cascade, clock, method, self._method, self.gap, run)
+        return solve_scenarios(cascade, clock, self._by, self._method, self.gap, start, run)
 
     def _by(self, cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Outcome:
         method = self._method
