@@ -115,7 +115,7 @@ class Hull:
         low, high = (np.clip(end, milp.lower, milp.upper)[self.plain] for end in ranges)
         region = Region(ranges, (low, high), [group.box(ranges) for group in self.groups], [])
         for group, boxes in zip(self.groups, region.boxes, strict=True):
-            if any(stop() for _ in group.outline(boxes, region.outlines)):
+            if stop() or any(stop() for _ in group.outline(boxes, region.outlines)):
                 return None
         return region
 

@@ -87,8 +87,8 @@ class Tree:
             self._known = self.bound
             self._replant()
         last = self.visited + most
-        while self._open and self.bound < target and self.visited < last and not clock.expired():
-            if self._open[0].bound >= target:
+        while self._open and self._open[0].bound < target and self.visited < last:
+            if clock.expired():
                 return
             mixture, is_leaf = self._visit(heapq.heappop(self._open), target, clock)
             self.visited += 1

@@ -48,19 +48,21 @@ class Prover:
 
         The tree of the priority before, which the last lock holds, may narrow the ranges.
         """
-        ranges = self._ranges(locks, point, earlier)
+        if self._size > ASKED and clock.expired():  # even one sum takes too long
+            return Tree(None, point)
+        ranges = self._ranges(locks, point, clock, earlier)
         if self._region is None or self._region.ranges is not ranges:
             self._region = self._hull.region(ranges, clock.expired)
         if self._region is None:
             return Tree(None, point)
         root = _priced(self._hull.relaxation(cost, locks), self._region, prices)
-        value, small = float(cost @ point), self._size <= SMALL
+        value = float(cost @ point)
         target = value - self._enough(bool(locks)) * max(abs(value), 1.0)
         if root.best.bound >= target:
             return Tree(root, point)
         # Later priorities need time for a bound too.
         turn = clock.turn(1 / max(len(self._tangent.costs) - len(locks), 1))
-        if cost.any() and (small or (self._gap is not None and self._size <= ASKED)):
+        if cost.any() and self._size <= (SMALL if self._gap is None else ASKED):
             root = self._by_steps(root, cost, prices, turn)
         elif self._size > (LATER if locks else FIRST):
             return Tree(root, point)
@@ -75,11 +77,13 @@ class Prover:
             return CLOSED
         return min(WIDE if later and self._size > SMALL else CLOSE[later], self._gap or 1.0)
 
-    def _ranges(self, locks: Sequence[float], point: Floats, earlier: Tree | None) -> Ranges:
+    def _ranges(
+        self, locks: Sequence[float], point: Floats, clock: Clock, earlier: Tree | None
+    ) -> Ranges:
         root = None if earlier is None else earlier.root
         if root is None or not root.relaxation.precedes(locks):
             return self._tangent.ranges
-        if self._size > (LATER if self._gap is None else ASKED):
+        if self._size > (LATER if self._gap is None else ASKED) or clock.remaining <= 0:
             return root.region.ranges
         low, high = narrowed(root.relaxation.hull, root.region, root.best, locks[-1])
         # The point may keep the rules only within their tolerance.

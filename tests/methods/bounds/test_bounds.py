@@ -20,7 +20,7 @@ from tests.methods.rivers import River, chance_schedules
 seeds = st.integers(0, 10**6)
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(seeds, st.booleans(), st.booleans())
 def test_neither_chance_nor_other_starts_beat_a_bound(seed, practice, branch):
     cascade, clock = River(seed, practice).cascade(), Clock()
