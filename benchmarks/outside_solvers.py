@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from benchmarks.bench import LANCANG, Bench, Row
 from benchmarks.measure import ROOT
 
 PATIENCE = 60  # seconds
@@ -52,10 +53,17 @@ def _attempt(model: Path, folder: Path, solver: str, way: Sequence[str], own: fl
     return [size, f"{100 * sign * (value - own) / abs(own):+.2f} %, {proof}, {seconds:.1f} s"]
 
 
-def table(models: Sequence[Path], folder: Path) -> Iterator[tuple[object, ...]]:
+def _models(bench: Bench) -> list[Path]:
+    names = "lancang", "hydroels", "grande_1983", "parana_1983"
+    models = [bench.models / f"{name}.cascade" for name in names] if bench.models else [LANCANG]
+    return [*models, *([bench.columbia / "columbia.cascade"] if bench.columbia else [])]
+
+
+def outside(bench: Bench) -> Iterator[Row]:
     """No run has a start. The first priority is given as its gain over that of `solve`."""
     yield "Model", "`compile`", "Error, sets, nonzeros, time", "CBC", "SCIP"
-    for model in models:
+    folder = bench.folder
+    for model in _models(bench):
         _hydrodsl("solve", model, "--json", folder / "own.json").check_returncode()
         own = _first_priority(folder / "own.json")[0]
         for way in WAYS:
