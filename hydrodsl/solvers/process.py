@@ -80,7 +80,8 @@ def _unwinding() -> Iterator[None]:
 
 
 def _write_job(solver: Solver, milp: Milp, gap: float, start: Floats | None, folder: Path) -> Job:
-    job = Job("model.mps", f"solution{solver.suffix}", gap, has_sets=bool(milp.sets))
+    job = Job("model.mps", f"solution{solver.suffix}", gap)
+    job = replace(job, has_sets=bool(milp.sets), has_integers=bool(milp.integer.any()))
     with open(folder / job.model, "wb") as stream:
         write_model(stream, Path(job.model), milp, Heading(), solver.name == "lp_solve")
     if start is None or not takes_start(solver) or not (milp.sets or milp.integer.any()):

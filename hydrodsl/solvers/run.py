@@ -9,7 +9,7 @@ from hydrodsl.solvers.backends import highs
 from hydrodsl.solvers.solver import Answer, Solver, misuse
 
 
-def encoding_for(solver: Solver | None, wanted: str | None) -> str:
+def encoding_for(solver: Solver | None, wanted: str | None, has_integers: bool = False) -> str:
     """The encoding that was asked for, or else the best that the solver has."""
     has_sos = solver is None or solver.has_sos
     if wanted is not None and wanted not in ENCODINGS:
@@ -18,6 +18,8 @@ def encoding_for(solver: Solver | None, wanted: str | None) -> str:
     if wanted == "sos2" and solver is not None and not has_sos:
         help = "leave out `--encoding`, or use `log` or `binary`"
         raise misuse(f"{solver.title} has no SOS2 sets", help)
+    if has_integers and (solver is None or solver.name == "cbc"):
+        has_sos = False  # CBC crashes on some programs with both
     return wanted or ("sos2" if has_sos else "log")
 
 
@@ -33,7 +35,7 @@ def solve(
     """Minimise the program's one cost to a relative gap. `task` heads reports of progress."""
     if clock.expired():
         return Answer("stopped")
-    encoded = encode(milp, encoding_for(solver, encoding))
+    encoded = encode(milp, encoding_for(solver, encoding, bool(milp.integer.any())))
     start = None if start is None else encoded.extend(start)
     if solver.name == "highs":
         answer = highs.solve(encoded.milp, clock, gap, start, task)

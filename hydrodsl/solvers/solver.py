@@ -45,6 +45,7 @@ class Job:
     start: str | None = None
     seconds: float | None = None
     has_sets: bool = False
+    has_integers: bool = False
 
     @property
     def is_mps(self) -> bool:

@@ -28,7 +28,7 @@ class SizedGrid(Grid):
     largest: tuple[int, int]  # the most storage points and the most outflow points of any step
 
 
-class Region:
+class Coverage:
     """The storage and flows that the grids are to cover."""
 
     def __init__(self, core: Core, around: Schedule | None = None, radius: float = 1.0) -> None:

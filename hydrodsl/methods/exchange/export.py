@@ -53,7 +53,7 @@ class Size:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class GridPlan:
     """The grid, and how it came about."""
 
     grid: Grid
@@ -70,7 +70,7 @@ class Compiled:
     points: tuple[int, int]  # the most of any step, if they differ
     spacing: str
     encoding: str
-    _layout: Layout
+    _plan: GridPlan
     _aim: FileObjective
     _encoded: Encoded
     _solver: Solver | None
@@ -88,24 +88,24 @@ class Compiled:
     @property
     def grid_error(self) -> float | None:
         """The share by which the grids were sized, if they were."""
-        return self._layout.error
+        return self._plan.error
 
     @property
     def interpolation_error(self) -> InterpolationError:
-        return self._layout.grid.interpolation_error
+        return self._plan.grid.interpolation_error
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self._layout.notes, *self._aim.notes)
+        return (*self._plan.notes, *self._aim.notes)
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        grid = self._layout.grid
+        grid = self._plan.grid
         if grids.is_small(grid.milp) or (self._solver and self._solver.is_commercial):
             return ()
         if len(self.milp.costs) > 1:  # no free solver reads this
             return ()
-        return (grids.size_warning(grid.core.cascade, grid.milp, self._layout.sizing),)
+        return (grids.size_warning(grid.core.cascade, grid.milp, self._plan.sizing),)
 
     def write(
         self, path: AnyPath, start: AnyPath | None = None, clock: Clock | None = None
@@ -136,13 +136,14 @@ class Compiled:
             None if begin is None else files.argument(begin),
             self._solver_seconds,
             bool(self.milp.sets),
+            bool(self.milp.integer.any()),
         )
         return handover.next_steps(solver, job, warnings)
 
     @property
     def _solver_seconds(self) -> int:
         """Solvers find good schedules long before they prove a gap."""
-        milp = self._layout.grid.milp
+        milp = self._plan.grid.milp
         if math.isfinite(self._time_limit):
             return max(1, math.ceil(self._time_limit))
         if self.grid_error is not None and grids.is_small(milp):
@@ -152,16 +153,16 @@ class Compiled:
     def _start(self, clock: Clock) -> Floats | None:
         from hydrodsl.methods.exchange.starting import start_point
 
-        point = start_point(self._layout.grid, self._aim, self._layout.centre, clock)
+        point = start_point(self._plan.grid, self._aim, self._plan.centre, clock)
         return None if point is None else np.append(self._encoded.extend(point), 1.0)  # the marker
 
     def _no_start(self, start: Path) -> Diagnostic:
         message = f"the time limit came before there was a start, so `{start}` was not written"
-        help = "allow more time" + ", or use `--around refine`" * (self._layout.centre is None)
-        return Diagnostic("W502", message, Span(self._layout.grid.core.cascade.file), help=help)
+        help = "allow more time" + ", or use `--around refine`" * (self._plan.centre is None)
+        return Diagnostic("W502", message, Span(self._plan.grid.core.cascade.file), help=help)
 
     def _heading(self) -> Heading:
-        core = self._layout.grid.core
+        core = self._plan.grid.core
         cascade, shape = core.cascade, f"a {self.spacing} {self.points[0]}x{self.points[1]} grid"
         if self.grid_error is not None:
             shape = f"grids to an error of {grids.percent(self.grid_error)}"
@@ -197,34 +198,35 @@ def compile_model(
 ) -> Compiled:
     """`solver` picks the dialect. `stage` counts from 1, and `after` is a result file."""
     target, time_limit = None if solver is None else registry.named(solver), clock.remaining
-    encoding = encoding_for(target, grid.encoding)
+    encoding_for(target, grid.encoding)  # a misuse is refused before any long work
     _check_priorities(cascade, target, multi_objective, stage, after)
     sizing.check(grid)
     if tie_break and (multi_objective or stage is not None):
         raise misuse("only a blend carries the tie-break", "leave out one option")
 
-    layout = _sized(cascade, sizing, clock) if sizing.is_wanted else _even(cascade, grid)
+    plan = _sized(cascade, sizing, clock) if sizing.is_wanted else _even(cascade, grid)
     if stage is not None:
-        aim = objective.staged(layout.grid, stage - 1, after, clock)
+        aim = objective.staged(plan.grid, stage - 1, after, clock)
     elif multi_objective:
-        aim = objective.side_by_side(layout.grid)
+        aim = objective.side_by_side(plan.grid)
     else:
-        aim = objective.blended(layout.grid)
-        aim = objective.with_tie_break(layout.grid, aim) if tie_break else aim
+        aim = objective.blended(plan.grid)
+        aim = objective.with_tie_break(plan.grid, aim) if tie_break else aim
+    encoding = encoding_for(target, grid.encoding, bool(aim.milp.integer.any()))
     encoded = encode(aim.milp, encoding)
-    milp = with_marker(encoded.milp, marker(layout.grid.core))
+    milp = with_marker(encoded.milp, marker(plan.grid.core))
     inputs = (*cascade.inputs, *filter(None, (after, sizing.file)))
-    parts = layout, aim, encoded, target, inputs, time_limit, clock.remaining, clock.report
-    return Compiled(milp, layout.points, grid.spacing, encoding, *parts)
+    parts = plan, aim, encoded, target, inputs, time_limit, clock.remaining, clock.report
+    return Compiled(milp, plan.points, grid.spacing, encoding, *parts)
 
 
-def _even(cascade: Cascade, options: GridOptions) -> Layout:
+def _even(cascade: Cascade, options: GridOptions) -> GridPlan:
     points = options.points or DEFAULT_POINTS
     check_grid(cascade, points, options.spacing)
-    return Layout(add_grid(lower(cascade), points, options.spacing), points)
+    return GridPlan(add_grid(lower(cascade), points, options.spacing), points)
 
 
-def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> Layout:
+def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> GridPlan:
     centre, notes = None, []
     if sizing.around is not None:
         from hydrodsl.methods.exchange.starting import centre_of
@@ -238,7 +240,7 @@ def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> Layout:
     if grid.reached > grid.error:
         worst = grids.percent(grid.reached)
         notes.append(f"In some steps the most points were not enough, and the error is {worst}.")
-    return Layout(grid, grid.largest, sizing, grid.error, centre, tuple(notes))
+    return GridPlan(grid, grid.largest, sizing, grid.error, centre, tuple(notes))
 
 
 def _check_priorities(

@@ -14,7 +14,7 @@ from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.solvers.solver import misuse
 
 if TYPE_CHECKING:
-    from hydrodsl.lowering.adaptive.grid import Region, SizedGrid
+    from hydrodsl.lowering.adaptive.grid import Coverage, SizedGrid
 
 ERRORS = (0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001)  # that `auto` tries in turn
 RADIUS = 0.1
@@ -62,29 +62,29 @@ ONE_GRID = Sizing()
 
 
 def sized_grid(core: Core, sizing: Sizing, centre: Schedule | None, clock: Clock) -> "SizedGrid":
-    from hydrodsl.lowering.adaptive.grid import Region
+    from hydrodsl.lowering.adaptive.grid import Coverage
 
-    region = Region(core, centre, sizing.radius or RADIUS)
+    coverage = Coverage(core, centre, sizing.radius or RADIUS)
     if isinstance(sizing.error, float):
-        return region.closed(sizing.error, lambda count: _check(core.cascade, count, clock))
-    return _finest(region, clock)
+        return coverage.closed(sizing.error, lambda count: _check(core.cascade, count, clock))
+    return _finest(coverage, clock)
 
 
 class _Enough(Exception):
     """A finer grid is too large, or there is no time for it."""
 
 
-def _finest(region: "Region", clock: Clock) -> "SizedGrid":
+def _finest(coverage: "Coverage", clock: Clock) -> "SizedGrid":
     """The finest that a free solver is likely to finish, or else the coarsest."""
 
     def check(weights: int) -> None:
         if weights > _NONZEROS or clock.remaining <= 0:
             raise _Enough
 
-    best = region.closed(ERRORS[0], lambda _: None)
+    best = coverage.closed(ERRORS[0], lambda _: None)
     for error in ERRORS[1:] if _burden(best.milp) <= 1 else ():
         try:
-            finer = region.closed(error, check)
+            finer = coverage.closed(error, check)
         except _Enough:
             break
         if _burden(finer.milp) > 1:

@@ -109,10 +109,11 @@ def staged(grid: Grid, stage: int, after: AnyPath | None, clock: Clock) -> FileO
         return FileObjective(with_cost(milp, cost), tuple(notes))
 
     from hydrodsl.methods.milp.start import locked_near
+    from hydrodsl.methods.scenarios.replay import flows_for
     from hydrodsl.model.simulation.simulate import simulate
     from hydrodsl.tables.schedules.table import read_flows
 
-    schedule = simulate(cascade, read_flows(after, cascade))
+    schedule = simulate(cascade, flows_for(cascade, lambda river: read_flows(after, river)))
     milp, _ = locked_near(grid, milp, milp.costs[:stage], [schedule], clock)
     for priority, lock in zip(order, milp.row_upper[-stage:], strict=False):
         side = "at most" if priority.sign > 0 else "at least"

@@ -11,9 +11,11 @@ from hydrodsl.lowering.core import Core
 
 _STRAY = 1e-3  # of a set's weight; solvers' own tolerances are a tenth of this or less
 _LOST = 0.025  # of a set's weight: more than four weights lose when rounded to two decimals
-_OF_GRIDS = ("weight", "idle", "mix", "shut")  # on a surface, these have a line and a flow
-_ADDED = re.compile(rf"({'|'.join(_OF_GRIDS)}|(?:(?:on|zigzag)_set_)?(?:xsum|ysum|point))_(\w+)")
-_PLACES = {count: re.compile(r"(\w+)" + r"_([0-9]{1,9})" * (1 + count)) for count in (1, 2)}
+# How many numbers follow the step, where that is not one. Only units' weights form no set.
+_OF_PLANTS = {"weight": 2, "idle": 2, "mix": 2, "shut": 2}
+_OF_UNITS = {"weight": 3}
+_ADDED = re.compile(r"(weight|idle|mix|shut|runs|(?:(?:on|zigzag)_set_)?(?:xsum|ysum|point))_(\w+)")
+_PLACES = {count: re.compile(r"(\w+)" + r"_([0-9]{1,9})" * (1 + count)) for count in (1, 2, 3)}
 _GUROBI_RANGE = "MPS_Rg"  # Gurobi adds a column for each row with two limits
 RELAXATION_HELP = (
     "the solver was stopped too early or ignored the sets: "
@@ -41,8 +43,9 @@ class AddedColumns:
             return
         kind, (tie, step, points) = found[1], place
         members = {kind: points[0]}
-        if kind in ("weight", "idle"):
-            members = {"lines": points[0], "weight": points[-1]}
+        if kind in ("weight", "idle", "runs"):
+            in_sets = "weight" in self._ties[tie].sets
+            members = {"lines": points[0], "weight": points[-1]} if in_sets else {}
         elif kind in ("mix", "shut"):  # only their sum is bound
             members = {"mix": 1}
         for key, member in members.items() if value and "_set_" not in kind else ():
@@ -54,8 +57,9 @@ class AddedColumns:
         for count, pattern in _PLACES.items():
             found = pattern.fullmatch(rest)
             if found and int(found[2]) in self._steps.get(found[1], ()):
-                on_grid = kind in _OF_GRIDS and self._ties[found[1]].is_surface
-                if count == 1 + on_grid:
+                tie = self._ties[found[1]]
+                counts = _OF_PLANTS if "weight" in tie.sets else _OF_UNITS if tie.is_surface else {}
+                if count == counts.get(kind, 1):
                     return found[1], int(found[2]), [int(k) for k in found.groups()[2:]]
         return None
 

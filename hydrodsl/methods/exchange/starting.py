@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from hydrodsl.diagnostics import Diagnostic, HydroError, InputError, Span
 from hydrodsl.files import AnyPath
 from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.lowering.values import point_of
+from hydrodsl.methods.commitment.given import committed
 from hydrodsl.methods.exchange.objective import FileObjective
 from hydrodsl.methods.find import find
 from hydrodsl.methods.milp.start import locked_near
+from hydrodsl.methods.scenarios.replay import flows_for
 from hydrodsl.methods.slp.repair import repair
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
@@ -36,8 +39,10 @@ def centre_of(
     if isinstance(given, Decisions):
         flows, file, origin = given, cascade.file, "the given schedule"
     else:
-        flows, file = read_flows(given, cascade), os.fspath(given)
+        flows, file = flows_for(cascade, partial(read_flows, given)), os.fspath(given)
         origin = f"the schedule in {os.path.basename(file)}"
+    if cascade.commitments:
+        flows = committed(cascade, flows, clock)
     mended = repair(cascade, simulate(cascade, flows))
     if mended is None:
         message = f"{origin} breaks the model's rules, and none near it keeps them"

@@ -7,7 +7,7 @@ import pytest
 
 from hydrodsl.clock import Clock
 from hydrodsl.language import parse
-from hydrodsl.lowering.adaptive.grid import Region
+from hydrodsl.lowering.adaptive.grid import Coverage
 from hydrodsl.lowering.core import lower
 from hydrodsl.milp.edits import with_cost
 from hydrodsl.milp.program import Cost
@@ -35,7 +35,7 @@ def lake(forebay="100 m", tailwater="0 m", limit=200, rule="", objective="maximi
 
 
 def sized(cascade, error):
-    return Region(lower(cascade)).closed(error, lambda _: None)
+    return Coverage(lower(cascade)).closed(error, lambda _: None)
 
 
 def sets(grid):

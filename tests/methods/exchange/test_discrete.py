@@ -1,0 +1,43 @@
+"""Units and scenarios, there and back."""
+
+import pytest
+
+import hydrodsl
+from tests.methods.exchange.rivers import run_command
+from tests.milp.programs import need
+
+# The lake holds 60 m3/s for one hour. Both units take it all in the dear hour, at 0.8 MW per m3/s.
+UNITS = """
+horizon { start = 2025-01-01; steps = 2 hours }
+price = [20, 50] EUR/MWh
+reservoir Lake {
+  initial = 0.216 hm3; forebay = 100 m; tailwater = 0 m
+  plant { unit G { count = 2; efficiency = 8 kW/(m3/s)/m; flow_range = 10 m3/s..30 m3/s } }
+}
+objective { maximize revenue }
+"""
+REVENUE = pytest.approx(60 * 0.8 * 50, rel=1e-4)
+
+
+@pytest.mark.parametrize("options", [{}, {"encoding": "sos2"}, {"around": "refine"}], ids=str)
+def test_units_go_through_cbc_with_a_start(options, tmp_path):
+    model = hydrodsl.parse(UNITS)
+    compiled = hydrodsl.compile(model, solver=need("cbc").name, **options)
+    written = compiled.write(tmp_path / "m.mps", tmp_path / "s.txt")
+    assert bool(compiled.size.sets) == ("-strong 0" in written.command) == ("encoding" in options)
+    run_command(written)
+    assert hydrodsl.import_solution(model, written.solution).totals["revenue"] == REVENUE
+
+
+def test_units_are_solved_in_one_step():
+    result = hydrodsl.solve(hydrodsl.parse(UNITS), solver=need("cbc").name, grid=(2, 3))
+    assert result.totals["revenue"] == REVENUE
+
+
+def test_a_grid_goes_about_the_schedule_of_each_scenario(root, tmp_path):
+    model = hydrodsl.load(root / "examples" / "")
+    own = hydrodsl.solve(model)
+    compiled = hydrodsl.compile(model, solver=need("cbc").name, around=own, grid_error=0.005)
+    run_command(written := compiled.write(tmp_path / "m.mps"))
+    back = hydrodsl.import_solution(model, written.solution)
+    assert back.objectives[0].value == pytest.approx(own.objectives[0].value, rel=0.005)
