@@ -34,10 +34,23 @@ def test_units_are_solved_in_one_step():
     assert result.totals["revenue"] == REVENUE
 
 
-def test_a_grid_goes_about_the_schedule_of_each_scenario(root, tmp_path):
-    model = hydrodsl.load(root / "examples" / "")
-    own = hydrodsl.solve(model)
-    compiled = hydrodsl.compile(model, solver=need("cbc").name, around=own, grid_error=0.005)
+# The first hour is cheap, so all water waits for the second: 10 or 30 m3/s, at 0.8 MW for each.
+SCENARIOS = """
+let wet = 1
+horizon { start = 2025-01-01; steps = 2 hours }
+scenarios { wet = [0, 1] }
+price = [20, 50] EUR/MWh
+reservoir Lake {
+  inflow = wet * [0, 20] m3/s; initial = 0.036 hm3; forebay = 100 m; tailwater = 0 m
+  plant { efficiency = 8 kW/(m3/s)/m; turbine_limit = 40 m3/s }
+}
+objective { maximize revenue }
+"""
+
+
+def test_a_grid_goes_about_the_schedule_of_each_scenario(tmp_path):
+    model = hydrodsl.parse(SCENARIOS)
+    compiled = hydrodsl.compile(model, solver=need("cbc").name, around=hydrodsl.solve(model))
     run_command(written := compiled.write(tmp_path / "m.mps"))
     back = hydrodsl.import_solution(model, written.solution)
-    assert back.objectives[0].value == pytest.approx(own.objectives[0].value, rel=0.005)
+    assert back.totals["revenue"] == pytest.approx((10 + 30) / 2 * 0.8 * 50, rel=1e-4)
