@@ -9,6 +9,7 @@ from typing import Any
 from benchmarks.basins import basin, market_year
 from benchmarks.bench import LANCANG, Bench, Row, values
 from benchmarks.measure import Cost, Word, race, run
+from benchmarks.outside_solvers import outside
 from benchmarks.speed import horizons, ipopt, limits, starts
 
 
@@ -96,7 +97,8 @@ def sweeping(bench: Bench) -> Iterator[Row]:
 
 _SPEED = ipopt, horizons, limits, starts
 PARTS = {
-    part.__name__: part for part in (methods, basins, gaps, *_SPEED, compiling, scaling, sweeping)
+    part.__name__: part
+    for part in (methods, basins, gaps, *_SPEED, compiling, outside, scaling, sweeping)
 }
 
 

@@ -80,3 +80,10 @@ def test_the_tutorial_shows_its_files_and_finds_the_plant_behind_its_log():
         87, abs=0.5
     )
     assert fitted.after.system.rmse < 0.01 < 0.08 < fitted.before.system.bias
+
+
+def test_the_core_tests_of_ci_exist():
+    for line in (ROOT / ".ci" / "core-tests").read_text("utf-8").split():
+        file, _, name = line.partition("::")
+        assert (ROOT / file).exists(), line
+        assert not name or f"def {name}(" in (ROOT / file).read_text("utf-8"), line

@@ -86,11 +86,12 @@ def compile(
     from hydrodsl.api.flows import flows_by_name, named_flows
     from hydrodsl.methods.exchange.export import compile_model
     from hydrodsl.methods.exchange.grids import Sizing
+    from hydrodsl.methods.scenarios.replay import flows_for
 
     options = Settings(None, solver, grid, spacing, encoding, None, time_limit).grid_options()
     clock, cascade = Clock(time_limit, progress), loaded(model)._cascade
     centre = (
-        flows_by_name(cascade, named_flows(around, cascade))
+        flows_for(cascade, lambda river: flows_by_name(river, named_flows(around, river)))
         if isinstance(around, Result)
         else around
     )

@@ -52,8 +52,9 @@ def _with_row(milp: Milp, name: str, coefficients: Floats, lower: float, upper: 
 
 
 def with_integers_at(milp: Milp, values: Floats, which: Mask | None = None) -> Milp:
-    """The program with its integers, or some of them, fixed. `values` may end after the last."""
+    """The program with its integers, or some of them, fixed. Those beyond `values` stay free."""
     fixed = np.flatnonzero(milp.integer if which is None else milp.integer & which)
+    fixed = fixed[fixed < len(values)]
     lower, upper, integer = milp.lower.copy(), milp.upper.copy(), milp.integer.copy()
     lower[fixed] = upper[fixed] = np.rint(values[fixed])
     integer[fixed] = False

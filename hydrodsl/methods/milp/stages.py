@@ -44,13 +44,14 @@ def solve_milp(
     gap: float | None = None,
 ) -> Outcome:
     chosen, points = registry.installed(solver), grid.points or default_points(cascade)
-    encoding = run.encoding_for(chosen, grid.encoding)
+    run.encoding_for(chosen, grid.encoding)  # a misuse is refused before any long work
     check_grid(cascade, points, grid.spacing)
     found, unsolved = find(cascade, clock.share(0.5), "milp")
     if unsolved is not None and unsolved.status == "infeasible":
         return unsolved
 
     model = add_grid(lower(cascade), points, grid.spacing)
+    encoding = run.encoding_for(chosen, grid.encoding, bool(model.milp.integer.any()))
     stages = _Stages(model, chosen, encoding, DEFAULT_GAP if gap is None else gap, found)
     unasked = grid.points is None and gap is None and math.isinf(clock.remaining)
     values = stages.solve(clock.at_most(PATIENCE) if unasked else clock.share(0.95))
