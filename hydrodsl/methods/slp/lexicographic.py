@@ -11,7 +11,7 @@ from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.linearize.tangent import Aim
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.slp.alternation import refiner
-from hydrodsl.methods.slp.progress import Goal
+from hydrodsl.methods.slp.progress import Task
 from hydrodsl.methods.slp.projection import projected
 from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.trust_region import Reached, Slp
@@ -120,8 +120,8 @@ def resume(found: Found, known: Reached, clock: Clock, width: float = WIDE) -> F
         # Each priority gets a share of the time, the one in hand half as much again.
         share = clock.share(1.5 / (len(order) - k + 0.5))
         title = f"priority {k + 1} of {len(order)}, " * (len(order) > 1) + order[k].name
-        goal = Goal(title, order[k].sign, order[k].unit)
-        reached = slp.run(here.point, aim, share, goal, width)
+        task = Task(title, order[k].sign, order[k].unit)
+        reached = slp.run(here.point, aim, share, task, width)
         here = slp.cheapest([here, reached], aim) or here
         best = float(aim.cost @ here.point)
         stages.append(Stage(aim, here, best, order[k].lock(best), slp.lps.basis))

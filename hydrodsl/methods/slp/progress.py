@@ -10,7 +10,7 @@ POLISHING = 12  # the time of so many moves pays for solving the last LPs in ful
 
 
 @dataclass(frozen=True)
-class Goal:
+class Task:
     """The priority that a run works on."""
 
     title: str

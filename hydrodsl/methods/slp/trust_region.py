@@ -9,7 +9,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.linearize.tangent import Aim, Tangent
 from hydrodsl.lowering.values import decisions_of, evaluate, point_of, press_envelopes
-from hydrodsl.methods.slp.progress import Goal, Pace
+from hydrodsl.methods.slp.progress import Pace, Task
 from hydrodsl.methods.slp.radii import WIDE, Radii
 from hydrodsl.methods.slp.subproblem import Effort, Outlook, Subproblems
 from hydrodsl.model.expressions.rules import TOLERANCE
@@ -94,7 +94,7 @@ class Slp:
         point: Floats,
         aim: Aim,
         clock: Clock,
-        task: str | Goal = "",
+        task: str | Task = "",
         width: float = WIDE,
         rough: bool = False,
     ) -> Reached | None:
@@ -125,7 +125,7 @@ class Slp:
         return self._best(self._settle(point, aim, clock, np.full(len(self.scale), width), 1), aim)
 
     def _close_in(
-        self, point: Floats, aim: Aim, pace: Pace, task: str | Goal, radii: Radii, precision: float
+        self, point: Floats, aim: Aim, pace: Pace, task: str | Task, radii: Radii, precision: float
     ) -> list[Move]:
         """Move until a wider trust region would gain next to nothing."""
         clock = pace.clock
@@ -136,7 +136,7 @@ class Slp:
             if len(moves) > 1 and move.fine:
                 gained += moves[-2].fine - move.fine
             to_gain = max(move.held_back + move.gap, abs(gained) / 10)
-            if isinstance(task, Goal):
+            if isinstance(task, Task):
                 clock.report(task.line(float(aim.cost @ point), to_gain))
             elif task:
                 clock.report(f"{task}: step {len(moves)}")

@@ -8,7 +8,7 @@ import pytest
 
 import hydrodsl
 from benchmarks import hourly
-from hydrodsl.api.start import Start
+from hydrodsl.api.start import GivenStart
 from hydrodsl.language import load, parse
 from hydrodsl.methods.slp import subproblem
 
@@ -43,7 +43,9 @@ def earlier(pond):
 def test_a_start_is_moved_onto_the_steps(earlier, form, hour, steps, outflow, covered):
     if form != "result":
         earlier.save(f"earlier.{form}")
-    start = Start.of(parse(text(hour, steps)), earlier if form == "result" else f"earlier.{form}")
+    start = GivenStart.of(
+        parse(text(hour, steps)), earlier if form == "result" else f"earlier.{form}"
+    )
     assert (start.schedule.outflow[0], start.steps) == (pytest.approx(outflow), covered)
 
 
@@ -90,7 +92,7 @@ def test_an_hour_later_a_large_model_gets_what_it_would_without_a_start(tmp_path
     path.write_text(first := hourly.chain(3, 48, hourly.REVENUE))
     earlier = hydrodsl.solve(path)
     path.write_text(hourly.an_hour_later(first, earlier.to_dict()))
-    drift = Start.of(load(path), earlier).schedule.storage[:, -1] - [
+    drift = GivenStart.of(load(path), earlier).schedule.storage[:, -1] - [
         lake["storage"][0] for lake in earlier.reservoirs.values()
     ]
     assert np.abs(drift).max() > 0.1  # so the start must be repaired
