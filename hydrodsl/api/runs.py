@@ -48,10 +48,10 @@ def solve(
     settings = Settings(method, solver, grid, spacing, encoding, gap, time_limit)
     model, clock, begun = loaded(model), Clock(time_limit, progress), None
     if start is not None:
-        from hydrodsl.api.start import Start
+        from hydrodsl.api.start import GivenStart
 
         settings.check_start()
-        begun = Start.of(model._cascade, start)
+        begun = GivenStart.of(model._cascade, start)
     with clock.catching_interrupt():
         outcome = settings.solve(model._cascade, clock, begun.schedule if begun else None)
     return _usable(model, begun.noted_in(outcome) if begun else outcome)

@@ -21,15 +21,15 @@ from hydrodsl.tables.schedules.start import apart, covered, moved, read_start
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class GivenStart:
     schedule: Schedule  # on the model's steps; it may break rules
     steps: int  # how many of them it was given for
     warnings: tuple[Diagnostic, ...]
 
     @staticmethod
-    def of(cascade: Cascade, given: AnyPath | Result | Mapping[str, ArrayLike]) -> "Start":
+    def of(cascade: Cascade, given: AnyPath | Result | Mapping[str, ArrayLike]) -> "GivenStart":
         if isinstance(cascade, ExtensiveForm):
-            own = [Start.of(each.cascade, given) for each in cascade.ensemble.scenarios]
+            own = [GivenStart.of(each.cascade, given) for each in cascade.ensemble.scenarios]
             return replace(own[0], schedule=stacked([start.schedule for start in own]))
         warnings: list[Diagnostic] = []
         if isinstance(given, str | os.PathLike):
@@ -43,7 +43,7 @@ class Start:
         if not steps:
             raise ValueError(f"the start {apart(horizon, cascade.horizon)}")
         schedule = simulate(cascade, moved(flows, horizon, cascade.horizon))
-        return Start(schedule, steps, tuple(warnings))
+        return GivenStart(schedule, steps, tuple(warnings))
 
     def noted_in(self, outcome: Outcome) -> Outcome:
         count, notes = len(outcome.cascade.horizon), outcome.notes

@@ -12,7 +12,7 @@ from hydrodsl.lowering.linearize.tangent import Aim, Tangent
 from hydrodsl.lowering.ties.protocol import TrustRegion
 from hydrodsl.methods.integer.branch import branch
 from hydrodsl.methods.integer.windows import optimise
-from hydrodsl.methods.slp.progress import Goal
+from hydrodsl.methods.slp.progress import Task
 from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.subproblem import Effort
 from hydrodsl.methods.slp.trust_region import Move, Reached, Slp
@@ -60,14 +60,14 @@ class Alternation(Slp):
         point: Floats,
         aim: Aim,
         clock: Clock,
-        task: str | Goal = "",
+        task: str | Task = "",
         width: float = WIDE,
         rough: bool = False,
     ) -> Reached | None:
         """Without a `task` it is a side run, which keeps the choices of its point."""
         if not task:
             return super().run(point, aim, clock, task, width, rough)
-        title = task.title if isinstance(task, Goal) else task
+        title = task.title if isinstance(task, Task) else task
         # Looking for a first schedule and improving it share one budget.
         left = self._patience.setdefault(aim.cost.tobytes(), Clock(self.patience)).remaining
         budget, best = _limited(clock, max(left, self.patience / 10)), self.confirm(point, aim)
@@ -88,7 +88,7 @@ class Alternation(Slp):
         return best
 
     def _follow_up(
-        self, chosen: Floats, aim: Aim, clock: Clock, task: str | Goal, rough: bool
+        self, chosen: Floats, aim: Aim, clock: Clock, task: str | Task, rough: bool
     ) -> Reached | None:
         known = self.confirm(chosen, aim, self.core.objectives @ chosen)
         if self._exact and (known := known or self.settle(chosen, aim, clock, 1e-4)):
