@@ -46,7 +46,10 @@ class Interior:
     def solve(
         self, lp: Lp, clock: Clock, origin: Floats | None = None, accuracy: Accuracy | None = None
     ) -> Solution | None:
-        """None if there is no solution or time runs out. The simplex method is the last resort."""
+        """None if there is no solution, or time runs out. The simplex method is the last resort.
+
+        A move from an `origin` is of use unfinished, so it is given as soon as it meets the rows.
+        """
         form, accuracy = Form(lp, self._scale), accuracy or Accuracy()
         if not len(form.slot) or (form.low > form.high).any():
             return self._simplex.solve(lp, clock)
@@ -55,6 +58,8 @@ class Interior:
             warm = form.warm_start(self.basis, origin) if self.basis and caution == 1 else None
             path = CentralPath(form, self._equations, warm or form.cold_start(caution), shift)
             if self._follow(path, accuracy, clock):
+                return self._solution(path, origin)
+            if origin is not None and clock.expired() and path.is_feasible:
                 return self._solution(path, origin)
             if clock.expired() or path.is_hopeless:
                 return None

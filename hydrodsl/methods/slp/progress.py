@@ -1,10 +1,12 @@
 """What a run of successive LPs says of itself, and when it must begin to finish."""
 
+import math
 import time
 from dataclasses import dataclass
 
 from hydrodsl.clock import Clock
 
+USUAL = 20  # moves of a whole run
 SETTLING = 6  # about as many moves as it takes to get from a wide trust region to a kept lock
 POLISHING = 12  # the time of so many moves pays for solving the last LPs in full
 
@@ -35,6 +37,10 @@ class Pace:
         if short:
             self.clock.time_out()
         return short
+
+    def is_tight(self, moves: int) -> bool:
+        """Whether the run may be cut short, so that each move should give a schedule."""
+        return self.clock.remaining < (USUAL * self._each(moves) if moves else math.inf)
 
     def may_polish(self, moves: int) -> bool:
         return self.clock.remaining > POLISHING * self._each(moves) and not self.clock.stopped

@@ -130,7 +130,10 @@ class Slp:
         """Move until a wider trust region would gain next to nothing."""
         clock = pace.clock
         moves: list[Move] = []
-        while move := self._move_or_widen(point, radii.share, aim, clock, "rough"):
+        while True:
+            effort: Effort = "feasible" if pace.is_tight(len(moves)) else "rough"
+            if (move := self._move_or_widen(point, radii.share, aim, clock, effort)) is None:
+                break
             moves.append(move)
             gained, point = float(aim.cost @ (point - move.point)), move.point
             if len(moves) > 1 and move.fine:
