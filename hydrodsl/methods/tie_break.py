@@ -132,7 +132,8 @@ def _holds(slp: Slp, loose: set[int]) -> Iterator[Mask]:
 def _across_borders(slp: Slp, known: Reached) -> Reached | None:
     """LPs hold an `if` as it is, so a lake stops at its border even where the rule would be kept.
 
-    This is the same schedule with such conditions taken as met, or None if it has none.
+    This is the same schedule with such conditions taken as met, and with another of equal
+    candidates for a `min` or `max`. None if it has neither.
     """
     milp, point = slp.core.milp, known.point.copy()
     switches = (k.owners for k in slp.core.links if isinstance(k, Switch) and k.groups is None)
@@ -147,6 +148,9 @@ def _across_borders(slp: Slp, known: Reached) -> Reached | None:
         broken = np.maximum(milp.row_lower[rows] - after, after - milp.row_upper[rows]) > 1e-9
         if stops.any() and not broken.any():
             point[column], sums[rows] = 0.0, after
+    for link in slp.core.links:
+        if isinstance(link, Switch):
+            link.pick_another(point)
     return replace(known, point=point) if (point != known.point).any() else None
 
 

@@ -131,5 +131,16 @@ class Switch(_Pressed):
         order = np.lexsort((-sums, self.groups))
         values[self.owners[order]] = np.diff(self.groups[order], prepend=-1) != 0
 
+    def pick_another(self, values: Floats) -> None:
+        """In each group in which another sum is as large as the picked one, in place."""
+        if self.groups is None:
+            return
+        sums, picked = self.value.value(values), values[self.owners]
+        largest = np.bincount(self.groups, sums * picked)[self.groups]
+        equal = np.flatnonzero((picked == 0) & (sums >= largest - 1e-7))
+        groups, first = np.unique(self.groups[equal], return_index=True)
+        values[self.owners[np.isin(self.groups, groups)]] = 0.0
+        values[self.owners[equal[first]]] = 1.0
+
     def bounds(self, ranges: Ranges) -> None:
         pass

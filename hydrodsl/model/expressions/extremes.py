@@ -37,7 +37,8 @@ class Extreme(Expression):
 
     def bounds(self, into: Target) -> Floats:
         ends = [self.sign * part.bounds(into) for part in self.parts]
-        return np.asarray(self.sign * np.max(ends, axis=0))
+        floor = 0.0 if self.never_negative else -np.inf
+        return np.asarray(np.maximum(self.sign * np.max(ends, axis=0), floor))
 
     def lower(self, into: Target, steps: Ints, push: int) -> Affine:
         stem, group = into.stem("max" if self.sign == MAX else "min"), np.arange(len(steps))
