@@ -4,19 +4,13 @@ import argparse
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from benchmarks.basins import basin, market_year
 from benchmarks.bench import LANCANG, Bench, Row, values
+from benchmarks.gaps import gaps, proven_gaps
 from benchmarks.measure import Cost, Word, race, run
 from benchmarks.outside_solvers import outside
 from benchmarks.speed import horizons, ipopt, limits, starts
-
-
-def _gaps(objectives: Any) -> str:
-    """From each priority's best value, before its `within` was spent."""
-    pairs = [(each["best"], each["bound"]) for each in objectives]
-    return " / ".join(f"{100 * abs(a - b) / max(abs(a), abs(b), 1e-6):.2f}" for a, b in pairs)
 
 
 def methods(bench: Bench) -> Iterator[Row]:
@@ -37,14 +31,7 @@ def basins(bench: Bench) -> Iterator[Row]:
     models = [LANCANG, bench.basin("parana_1983", 12), bench.basin("parana_1979_5y", 60)]
     for model in sorted(bench.models.glob("*.cascade")) if bench.models else models:
         cost, objectives = bench.result("solve", model, repeats=3)
-        yield f"`{model.stem}`", cost, values(objectives), _gaps(objectives)
-
-
-def gaps(bench: Bench) -> Iterator[Row]:
-    yield "`--gap 0.05% --time-limit 60`", "Process", "Values", "Proven gaps, %"
-    for model in sorted(bench.models.glob("*.cascade")) if bench.models else [LANCANG]:
-        cost, objectives = bench.result("solve", model, "--gap", "0.05%", "--time-limit", 60)
-        yield f"`{model.stem}`", cost, values(objectives), _gaps(objectives)
+        yield f"`{model.stem}`", cost, values(objectives), proven_gaps(objectives)
 
 
 def compiling(bench: Bench) -> Iterator[Row]:
