@@ -22,7 +22,8 @@ class Mixed:
 
     milp: Milp
     start: Start
-    rough: Ints  # the rows that are only approximate, and the locks
+    rough: Ints  # the rows that are only approximate, and then the locks
+    locks: int  # how many
 
 
 def is_exact(core: Core) -> bool:
@@ -47,7 +48,7 @@ def about(core: Core, region: TrustRegion, cost: Floats, locks: Sequence[float])
         if tie.is_surface and not tie.is_linear:  # idle, a tangent's power is a little off zero
             power = tie.coordinates[-1]
             milp.lower[power] = np.where(milp.lower[power] > 0, milp.lower[power], -np.inf)
-    return Mixed(milp, joined(starts), rough)
+    return Mixed(milp, joined(starts), rough, len(locks))
 
 
 def relaxed(core: Core, ranges: Ranges, cost: Floats, locks: Sequence[float]) -> Milp:

@@ -66,7 +66,8 @@ def _add_units(builder: CoreBuilder, i: int) -> None:
     flow = builder.columns["outflow" if lake.spill_to is None else "turbine_flow", i]
     gross = drop(builder, i, flow)
     below = None if lake.backwater is None else _mean_level(builder, lake.backwater).columns
-    levels = Levels(builder.river.production(i), _mean_level(builder, i).columns, below, flow)
+    storage = mean_storage(builder, builder.river.headwater(i))
+    levels = Levels(builder.river.production(i), storage, below, flow)
     return units.add_power(builder, i, gross, levels)
 
 

@@ -11,7 +11,7 @@ from hydrodsl.language.blocks import plants
 from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.blocks.unit_settings import read_band, read_commitment, steady
 from hydrodsl.language.evaluate.unit_names import blocks_in
-from hydrodsl.language.evaluate.values import Chart, Points
+from hydrodsl.language.evaluate.values import Contours, Points
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.layout import Section
 from hydrodsl.model.components.hill import HillChart
@@ -120,8 +120,8 @@ def _output(fields: Fields, key: str) -> Turbine:
 def _efficiency(fields: Fields, key: str) -> Turbine:
     value = fields.value(key)
     if isinstance(value, Points) and len(np.asarray(value.x.known)) > 1:
-        value = Chart(np.zeros(1), (value,))
-    if not isinstance(value, Chart):
+        value = Contours(np.zeros(1), (value,))
+    if not isinstance(value, Contours):
         constant = Curve.constant(plants.read_efficiency(fields, key)["efficiency"])
         return HillChart.through([0.0], [constant]), {}
     in_percent = value.lines[0].y.is_percentage
@@ -136,7 +136,7 @@ def _efficiency(fields: Fields, key: str) -> Turbine:
     return chart, _points(value.heads, value.lines)
 
 
-def _scale(fields: Fields, key: str, chart: Chart) -> float:
+def _scale(fields: Fields, key: str, chart: Contours) -> float:
     """100 for a chart of fractions: no turbine is as poor as 1 %."""
     if 0 < max(np.max(line.y.known) for line in chart.lines) <= 0.01:
         message = "no figure of this `efficiency` is above 1, so they are read as fractions"

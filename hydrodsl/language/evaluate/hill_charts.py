@@ -10,7 +10,7 @@ from hydrodsl.language import units
 from hydrodsl.language.evaluate import captions, lists, queries
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.measuring import in_unit
-from hydrodsl.language.evaluate.values import Chart, Points, as_constant, as_known, check_size
+from hydrodsl.language.evaluate.values import Contours, Points, as_constant, as_known, check_size
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.source import Place
 from hydrodsl.language.units import PLAIN, WrittenUnit, noun
@@ -32,7 +32,7 @@ class _Point(NamedTuple):
     at: Place
 
 
-def chart(evaluator: Evaluator, node: tree.ChartOf, scope: Scope) -> Chart:
+def chart(evaluator: Evaluator, node: tree.ChartOf, scope: Scope) -> Contours:
     written = [evaluator.context.unit(word) for word in (node.x_unit, node.y_unit, node.z_unit)]
     if {written[0].dimension, written[1].dimension} != {units.LENGTH, units.FLOW}:
         label = f"this is by {noun(written[0].dimension)} and {noun(written[1].dimension)}"
@@ -53,7 +53,7 @@ def chart(evaluator: Evaluator, node: tree.ChartOf, scope: Scope) -> Chart:
     for point in sorted(points, key=lambda point: point[:2]):
         by_head.setdefault(point.first, []).append(point)
     lines = tuple(_line(own, written) for own in by_head.values())
-    return Chart(written[0].size * np.array(list(by_head)), lines)
+    return Contours(written[0].size * np.array(list(by_head)), lines)
 
 
 def _line(points: list[_Point], written: list[WrittenUnit]) -> Points:

@@ -31,11 +31,12 @@ from hydrodsl.model.components.production import ProductionFunction
 from hydrodsl.model.curve import Curve
 
 _POINTS = 7
+_MOVES = np.array([-1, -0.2, -0.04, 0, 0.04, 0.2, 1])  # of storage, as shares of its range
 
 
 class Levels(NamedTuple):
     production: ProductionFunction
-    forebay: Ints
+    storage: Ints | None  # the mean, if the level depends on it
     backwater: Ints | None
     outflow: Ints  # that raises the tailwater
 
@@ -54,16 +55,18 @@ class HeadGain(Tie):
 
     def close_about(self, builder: Builder, region: TrustRegion) -> Start:
         """The present sensitivity times the change of level, less what other flows lose."""
-        point, (production, forebay, backwater, outflow) = region.point, self.levels
-        worth = sum(block.sensitivity(point) for block in self.blocks)
+        point, (production, storage, backwater, outflow) = region.point, self.levels
+        worth = np.sum([block.sensitivity(point) for block in self.blocks], axis=0)
         floor = np.full(len(self), -np.inf) if backwater is None else point[backwater]
         backed = production.drop(0.0, point[outflow], floor) < production.drop(0.0, point[outflow])
-        slopes = [(forebay, worth), *([] if backwater is None else [(backwater, -worth * backed)])]
-        known = -sum(slope * point[columns] for columns, slope in slopes)
+        known = 0.0 if backwater is None else worth * backed * point[backwater]
         rows = builder.rows(Block(f"def_{self.name}", (self.axis,)), known, known)
         builder.put(rows, self.gain, 1)
-        for columns, slope in slopes:
-            builder.put(rows, columns, -slope)
+        if backwater is not None:
+            builder.put(rows, backwater, worth * backed)
+        if storage is not None:
+            volumes, rises = _rises(region, storage, production.forebay)
+            self._add_term(builder, "lake", rows, storage, volumes, worth[:, None] * rises)
         if np.ptp(production.tailwater.y):
             flows, worths = _loads(region, outflow, self.blocks)
             drops = production.drop(0.0, flows, floor[:, None])
@@ -77,7 +80,7 @@ class HeadGain(Tie):
     def _add_term(
         self, builder: Builder, stem: str, rows: Ints, flow: Ints, flows: Floats, gains: Floats
     ) -> None:
-        """The gain is concave in the flow, so its weights need no binaries."""
+        """The gain is concave, so its weights need no binaries."""
         name, axes = f"{stem}_{self.name}", (self.axis, counting(flows.shape[1]))
         weights = builder.columns(Block(name, axes))
         builder.put(builder.rows(Block(f"whole_{name}", axes[:1]), 1, 1)[:, None], weights, 1)
@@ -145,6 +148,19 @@ class _Nothing(Layer):
 
     def evaluate(self, values: Floats) -> None:
         values[self.columns] = 0.0
+
+
+def _rises(region: TrustRegion, storage: Ints, forebay: Curve) -> tuple[Floats, Floats]:
+    """Steps × points: storages, and the level above the present one, held under its tangent."""
+    present, (low, high) = (
+        region.point[storage][:, None],
+        (end[storage, None] for end in region.ranges),
+    )
+    volumes = np.clip(present + np.maximum(high - low, 1e-9) * _MOVES, low, high)
+    hair = 1e-3 * (high - low) + 1e-9
+    slope = (forebay(present + hair) - forebay(present - hair)) / (2 * hair)
+    slope *= np.where((present - hair < forebay.x[0]) | (present + hair > forebay.x[-1]), 2, 1)
+    return volumes, np.minimum(forebay(volumes) - forebay(present), slope * (volumes - present))
 
 
 def _loads(region: TrustRegion, flow: Ints, blocks: Sequence[UnitTie]) -> tuple[Floats, Floats]:

@@ -123,6 +123,11 @@ class UnitSurface:
             taken = sorted([*taken, int(errors.argmax())])
         return flows[taken[1:-1]]
 
+    def best_flow(self, head: float) -> float:
+        """That of the most power for its water."""
+        flows = np.linspace(self.least_flow(head), self.top, 25)[1:]
+        return float(flows[(self.power(1.0, flows, np.array(head)) / flows.clip(1e-9)).argmax()])
+
     def least_flow(self, highest: float) -> float:
         """No running unit takes less, at any head up to the highest."""
         least, turbine = 0.0, self.block.turbine

@@ -87,7 +87,7 @@ class UnitTie(Tie):
         return np.asarray(above - below)
 
     def mark_bends(self, bends: Mask) -> None:
-        bends[np.r_[self.head, self.flow]] = True
+        bends[self.inputs] = True
 
     def bounds(self, ranges: Ranges) -> None:
         most, (_, high) = ranges[1][self.running], self.box(ranges)
@@ -168,13 +168,25 @@ class _Blocks(Layer):
 
 
 def _secants(tie: UnitTie, region: TrustRegion) -> Slopes:
+    """Those by the number running serve where it may be a fraction. Idle units get their best."""
+    surface, (low, high) = tie.surface, region.ends(tie.flow)
     running, flow, head = (region.point[each] for each in (tie.running, tie.flow, tie.head))
-    least = running * tie.surface.least_flow(float(head.max()))
-    ends = np.clip(region.ends(tie.flow), least, np.maximum(running * tie.surface.top, least))
-    low, high = np.maximum(ends + np.array([[-1e-6], [1e-6]]), 0.0)
-    by_flow = (tie.run(running, high, head) - tie.run(running, low, head)) / (high - low)
+    idle, least = running < 1e-3, surface.least_flow(float(head.max()))
+    each = np.where(idle, surface.best_flow(float(head.mean())), share(flow, running))
+    ends = np.where(idle, each, np.clip(share(np.array([low, high]), running), least, surface.top))
+    less, more = np.maximum(ends + np.array([[-1e-6], [1e-6]]), 0.0)
     below, above = np.add(region.ends(tie.head), [[-1e-4], [1e-4]])
-    by_head = (tie.run(running, flow, above) - tie.run(running, flow, below)) / (above - below)
+    flows, heads = np.array([less, more, each, each]), np.array([head, head, below, above])
+    found = surface.outputs(running, flows, heads)
+    by_flow = (found[:, 1] - found[:, 0]) / (more - less)
+    by_head = running * (found[:, 3] - found[:, 2]) / (above - below)
+    now, further = (surface.outputs(running + more, each, head) for more in (0.0, 1e-3))
+    by_running = now + running * (further - now) / 1e-3 - each * by_flow
+    by_flow[0], by_running[0] = np.where(
+        idle, [now[0] / each.clip(1e-9), 0 * each], [by_flow[0], by_running[0]]
+    )
     region.radius[tie.given] = np.abs(by_flow) * (high - low) + np.abs(by_head) * (above - below)
-    inputs = np.concatenate([np.tile(each, len(tie.given)) for each in (tie.flow, tie.head)])
-    return np.tile(tie.outputs, 2), inputs, np.r_[by_flow.ravel(), by_head.ravel()]
+    inputs = np.concatenate(
+        [np.tile(own, len(tie.given)) for own in (tie.flow, tie.head, tie.running)]
+    )
+    return np.tile(tie.outputs, 3), inputs, np.ravel([by_flow, by_head, by_running])

@@ -12,6 +12,7 @@ from hydrodsl.lowering.linearize.tangent import Aim, Tangent
 from hydrodsl.lowering.ties.protocol import TrustRegion
 from hydrodsl.methods.integer.branch import branch
 from hydrodsl.methods.integer.windows import optimise
+from hydrodsl.methods.slp import commitment
 from hydrodsl.methods.slp.progress import Task
 from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.subproblem import Effort
@@ -35,10 +36,20 @@ class Alternation(Slp):
         self._exact = mixed.is_exact(self.core)
         self._bounds: dict[tuple[bytes, tuple[float, ...]], float] = {}
         self._patience: dict[bytes, Clock] = {}
+        self._rounding = commitment.Rounding(tangent) if commitment.is_large(self.core) else None
+        self._finished: dict[tuple[bytes, tuple[float, ...]], Reached] = {}  # by cost and locks
         self.patience = PATIENCE / len(tangent.costs)
 
     def leap(self, point: Floats, aim: Aim, clock: Clock) -> Move | None:
         """To any choices that the rules allow. Only `run` works at making them good."""
+        if reached := self._round(point, aim, clock, _LOOKING, not aim.cost.any()):
+            return Move(
+                reached.point,
+                (reached.point - point)[self.tangent.free],
+                0.0,
+                0.0,
+                self.core.objectives @ reached.point,
+            )
         chosen = self._choose(point, aim, _limited(clock, PATIENCE), np.inf, np.inf)
         if chosen is None:
             return None
@@ -66,7 +77,13 @@ class Alternation(Slp):
     ) -> Reached | None:
         """Without a `task` it is a side run, which keeps the choices of its point."""
         if not task:
-            return super().run(point, aim, clock, task, width, rough)
+            return self._refine(point, aim, clock, task, width, rough)
+        done = self._finished.get(_key(aim))
+        if done is not None and np.allclose(done.point, point, rtol=1e-9, atol=1e-9):
+            return done
+        if self._rounding is not None:
+            refined = self._refine(point, aim, clock.turn(0.3), task, min(width, 0.1), rough)
+            return self.cheapest([refined, self._round(point, aim, clock, task, rough)], aim)
         title = task.title if isinstance(task, Task) else task
         # Looking for a first schedule and improving it share one budget.
         left = self._patience.setdefault(aim.cost.tobytes(), Clock(self.patience)).remaining
@@ -84,8 +101,33 @@ class Alternation(Slp):
             if best and (
                 not aim.cost.any() or (before and round and _gain(aim, before, best) < GAP / 10)
             ):
+                self._finished[_key(aim)] = best
                 break
         return best
+
+    def _round(
+        self, point: Floats, aim: Aim, clock: Clock, task: str | Task, rough: bool
+    ) -> Reached | None:
+        """For a model that is too large for one MILP."""
+        chosen = None if self._rounding is None else self._rounding.choose(point, aim, clock)
+        reached = (
+            None if chosen is None else self._follow_up(self.exact(chosen), aim, clock, task, rough)
+        )
+        if reached is not None:
+            self._finished[_key(aim)] = reached
+        return reached
+
+    def _refine(
+        self, point: Floats, aim: Aim, clock: Clock, task: str | Task, width: float, rough: bool
+    ) -> Reached | None:
+        """Successive LPs at the point's integers."""
+        if not self.core.cascade.commitments:
+            return super().run(point, aim, clock, task, width, rough)
+        point = self.exact(np.where(self.core.milp.integer, np.rint(point), point))
+        slp = commitment.at_integers(self.core, point)
+        reached = slp.run(point, aim, clock, task, width, rough)
+        self.last = self.last if slp.last is None else slp.last
+        return reached
 
     def _follow_up(
         self, chosen: Floats, aim: Aim, clock: Clock, task: str | Task, rough: bool
@@ -93,7 +135,7 @@ class Alternation(Slp):
         known = self.confirm(chosen, aim, self.core.objectives @ chosen)
         if self._exact and (known := known or self.settle(chosen, aim, clock, 1e-4)):
             return known
-        return self.cheapest([known, super().run(chosen, aim, clock, task, 0.1, rough)], aim)
+        return self.cheapest([known, self._refine(chosen, aim, clock, task, 0.1, rough)], aim)
 
     def _choose(
         self, point: Floats, aim: Aim, clock: Clock, width: float, gap: float, task: str = ""
@@ -104,9 +146,9 @@ class Alternation(Slp):
         program = mixed.about(
             self.core, TrustRegion(point, radius, tangent.ranges), aim.cost, aim.locks
         )
-        found = optimise(program.milp, clock, gap, program.start, task or "looking for a schedule")
+        found = optimise(program.milp, clock, gap, program.start, task or _LOOKING)
         if self._exact:
-            key = aim.cost.tobytes(), aim.locks
+            key = _key(aim)
             self._bounds[key] = max(found.bound, self._bounds.get(key, -np.inf))
         elif found.bound == np.inf:  # which may be the fault of a tangent
             scale = np.r_[tangent.scale, np.ones(len(program.milp.lower) - len(point))]
@@ -127,6 +169,8 @@ class Alternation(Slp):
         known = self._bounds.get((cost.tobytes(), tuple(locks)), -np.inf)
         if self._exact and known > -np.inf and gap >= GAP:
             return known
+        if self._rounding is not None and cost.any() and gap >= GAP:
+            return self._rounding.bound(cost, locks, clock)
         milp = mixed.relaxed(self.core, self.tangent.ranges, cost, locks)
         whole = np.flatnonzero(self.core.milp.integer)
         start = None if point is None else (whole, point[whole])
@@ -135,6 +179,11 @@ class Alternation(Slp):
 
 
 _WIDER = (1.0, 10.0, np.inf)
+_LOOKING = "looking for a schedule"
+
+
+def _key(aim: Aim) -> tuple[bytes, tuple[float, ...]]:
+    return aim.cost.tobytes(), aim.locks
 
 
 def _limited(clock: Clock, patience: float) -> Clock:
