@@ -7,8 +7,6 @@ import numpy as np
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.core import Core
 from hydrodsl.model.components import QUANTITIES, kind_of
-from hydrodsl.model.components.pump import Pump
-from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.expressions.unit_terms import BandRule
 
 
@@ -53,13 +51,13 @@ def _freed(core: Core, rows: Mask) -> Core:
 
 
 def plant_of_columns(core: Core) -> Ints:
-    """For each column of a reservoir, unit or pump, its reservoir. Any other has -1."""
-    found = np.full(len(core.milp.lower), -1)
+    """For each column of a reservoir or of its machines, that reservoir. Any other has -1."""
+    cascade, found = core.cascade, np.full(len(core.milp.lower), -1)
+    lakes = {("reservoir", i): i for i in range(len(cascade.reservoirs))}
+    lakes |= {("unit", n): block.lake for n, block in enumerate(cascade.unit_blocks)}
+    lifts = (arc for arc in cascade.arcs if arc.uphill)
+    lakes |= {(kind_of(arc.quantity).name, arc.owner): arc.target or 0 for arc in lifts}
     for (key, owner), columns in core.columns.items():
         if key in QUANTITIES:
-            member = core.cascade.owners(key)[owner]
-            if isinstance(member, UnitBlock | Pump):
-                found[columns] = member.lake if isinstance(member, UnitBlock) else member.target
-            elif kind_of(key).name == "reservoir":
-                found[columns] = owner
+            found[columns] = lakes.get((kind_of(key).name, owner), -1)
     return found

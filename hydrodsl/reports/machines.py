@@ -1,4 +1,4 @@
-"""Blocks of units and switched pumps alike: how many run, their starts and their loads."""
+"""All machines that are switched: how many run, their starts and their loads."""
 
 from dataclasses import dataclass
 
@@ -22,6 +22,11 @@ class Machines:
     kind: str
     commitment: Commitment
     series: dict[str, Floats]
+
+    @property
+    def sign(self) -> int:
+        """In the system's power."""
+        return 1 if self.kind == "unit" else -1
 
     def each(self, quantity: str) -> Floats:
         """Of one that runs, or NaN while none does."""
@@ -64,7 +69,7 @@ def machine_listing(outcome: Outcome) -> Listing:
         "Machine hours": [each.series["running"] @ hours for each in found],
     }
     columns = [[rough(value) for value in values] for values in figures.values()]
-    signs = [-1 if each.kind == "pump" else 1 for each in found]
+    signs = [each.sign for each in found]
     energy = np.array([each.series["power"] @ hours / 1000 for each in found])
     columns.append(column(signs * energy / size, 5))
     columns.append(column([_mean_efficiency(each, hours) for each in found], 4))

@@ -1,1 +1,1 @@
-"""Plants with units, and switched pumps, in the core and on each surface."""
+"""Plants with units, and other switched machines, in the core and on each surface."""

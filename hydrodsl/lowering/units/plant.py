@@ -1,4 +1,4 @@
-"""The core's columns and rows for units and switched pumps. Their limits come as rules."""
+"""The core's columns and rows for machines that are switched. Their limits come as rules."""
 
 import numpy as np
 

@@ -10,7 +10,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.methods.slp.lexicographic import search
 from hydrodsl.model.analysis.limits import bound
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.components import QUANTITIES
+from hydrodsl.model.components import QUANTITIES, RUNNING, kind_of
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.expressions.linear import Var
@@ -19,7 +19,7 @@ from hydrodsl.model.expressions.unit_terms import MachineRule
 from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.model.simulation.simulate import simulate
 
-_OPEN = ("unit_running", "unit_flow", "pump_running")
+_OPEN = (*RUNNING, "unit_flow")
 
 
 def _leaves_machines_open(cascade: Cascade, flows: Decisions) -> bool:
@@ -53,7 +53,10 @@ def _bears_on_machines(cascade: Cascade, rule: Rule) -> bool:
     def is_open(var: Var) -> bool:
         if QUANTITIES[var.quantity].needs == "plant":
             return bool(cascade.units_of[var.owner])
-        return var.quantity.startswith("unit_") or var.quantity in ("pump_running", "pump_starts")
+        return kind_of(var.quantity).nested or QUANTITIES[var.quantity].name in (
+            "running",
+            "starts",
+        )
 
     return any(map(is_open, rule.variables))
 

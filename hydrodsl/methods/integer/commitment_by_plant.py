@@ -1,9 +1,10 @@
 """Whole numbers of units for a plan of the water, one plant after another."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import bmat, csr_array
+from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
 from hydrodsl.arrays import Floats, Ints, Mask
@@ -15,9 +16,11 @@ from hydrodsl.methods.integer.branch import branch
 from hydrodsl.milp.edits import with_slack
 from hydrodsl.milp.lp import picker, row_sizes
 from hydrodsl.milp.program import Axis, Block, Cost, Milp
+from hydrodsl.model.components import RUNNING
 
 GAP = 2e-3  # of one plant's value
 PENALTY = 20.0  # for missing a row by its scale, in multiples of what the best move could gain
+_OF_LAKES = ("storage", "mean_storage", "mean_level", "level", "lake_area", "dry")
 
 
 def by_plant(
@@ -27,38 +30,57 @@ def by_plant(
 
     A rule on several plants sees the others as they stand by then, and may be missed at a price.
     """
-    milp, width = program.milp, len(program.milp.lower)
-    values, scale = (
-        np.r_[point, np.zeros(width - len(point))],
-        np.r_[scale, np.ones(width - len(point))],
-    )
-    lakes = np.zeros(width, dtype=bool)
-    lakes[core.all_of("storage", "mean_storage", "mean_level", "level", "lake_area", "dry")] = True
+    milp, added = program.milp, (0, len(program.milp.lower) - len(point))
+    values, scale = np.pad(point, added), np.pad(scale, added, constant_values=1.0)
+    split, counts = _Split(core, program), core.all_of(*RUNNING)
     flows = core.all_of("outflow", *(arc.quantity for arc in core.cascade.arcs if arc.draws))
-    used = abs(milp.matrix) @ ~lakes > 0
-    used[core.balances] = False
-    plant = np.r_[plant_of_columns(core), np.full(width - len(point), -1)]
-    joint = _joint_rows(milp, np.where(lakes, -1, plant)) & used
-    joint[program.rough[len(program.rough) - program.locks :]] = True
-    parts = list(_parts(milp.matrix[used & ~joint], ~lakes, plant))
-    shared = ~lakes & ~np.isin(np.arange(width), np.concatenate(parts)) & (plant < 0)
     worth = float((np.abs(milp.costs[0].coefficients) * scale).max()) or 1.0
-    for n, own in enumerate(parts):
-        clock.report(f"committing units: plant {n + 1} of {len(parts)}")
-        rows = np.flatnonzero(used & (np.diff(milp.matrix[:, own].indptr) > 0))
-        beside = np.flatnonzero(shared & (abs(milp.matrix[rows]).sum(axis=0) > 0))
-        own, rows = np.r_[own, beside], np.union1d(rows, _rows_among(milp, beside, used))
+    for n, plant in enumerate(split.parts):
+        clock.report(f"committing units: plant {n + 1} of {len(split.parts)}")
+        rows, own = split.around(plant)
         part = _part(milp, rows, own, values, np.flatnonzero(np.isin(own, flows)))
-        soft = np.r_[np.flatnonzero(joint[rows]), np.arange(len(rows), len(part.row_lower))]
-        prices = PENALTY * worth / row_sizes(part.matrix, scale[own])[soft]
-        part = with_slack(part, soft, prices)
-        found = branch(part, clock.turn(min(2 / (len(parts) - n), 1.0)), GAP, local=True)
-        if found.values is None:
+        soft = np.r_[np.flatnonzero(split.joint[rows]), np.arange(len(rows), len(part.row_lower))]
+        part = with_slack(part, soft, PENALTY * worth / row_sizes(part.matrix, scale[own])[soft])
+        turn = clock.turn(min(2 / (len(split.parts) - n), 1.0))
+        if (found := _solved(part, np.flatnonzero(np.isin(own, counts)), turn)) is None:
             return None
-        values[own] = np.where(
-            milp.integer[own], np.rint(found.values[: len(own)]), found.values[: len(own)]
+        values[own] = np.where(part.integer, np.rint(found), found)[: len(own)]
+    return np.asarray(values[: len(point)])
+
+
+def _solved(part: Milp, counts: Ints, clock: Clock) -> Floats | None:
+    """The counts that are best without rough zones are a start, which saves most of the time."""
+    start, whole = None, np.isin(np.arange(len(part.lower)), counts)
+    if (part.integer & ~whole).any():
+        smooth = branch(replace(part, integer=whole), clock.turn(0.5), GAP, local=True).values
+        start = None if smooth is None else (counts, np.rint(smooth[counts]))
+    return branch(part, clock, GAP, start, local=True).values
+
+
+class _Split:
+    """A program without its lakes, in `parts` that only the `joint` rows connect."""
+
+    def __init__(self, core: Core, program: Mixed) -> None:
+        self._matrix, width = abs(program.milp.matrix), len(program.milp.lower)
+        lakes = np.isin(np.arange(width), core.all_of(*_OF_LAKES))
+        self._used = self._matrix @ ~lakes > 0
+        self._used[core.balances] = False
+        plant = np.pad(
+            plant_of_columns(core), (0, width - len(core.milp.lower)), constant_values=-1
         )
-    return values[: len(point)]
+        self.joint = _joint_rows(program.milp, np.where(lakes, -1, plant)) & self._used
+        self.joint[program.rough[len(program.rough) - program.locks :]] = True
+        self.parts = list(_parts(self._matrix[self._used & ~self.joint], ~lakes, plant))
+        self._shared = ~lakes & ~np.isin(np.arange(width), np.concatenate(self.parts))
+
+    def around(self, part: Ints) -> tuple[Ints, Ints]:
+        """Its rows and columns, with those of no plant that they touch, such as a peak."""
+        touched = self._matrix[self._rows(part)].sum(axis=0) > 0
+        columns = np.r_[part, np.flatnonzero(self._shared & touched)]
+        return self._rows(columns), columns
+
+    def _rows(self, columns: Ints) -> Ints:
+        return np.flatnonzero(self._used & (np.diff(self._matrix[:, columns].indptr) > 0))
 
 
 def _joint_rows(milp: Milp, plant: Ints) -> Mask:
@@ -79,13 +101,15 @@ def _parts(matrix: csr_array, open_: Mask, plant: Ints) -> Iterator[Ints]:
     members = csr_array(
         (np.ones(len(owned)), (plant[columns[owned]], owned)), (plant.max() + 1, len(columns))
     )
-    links = bmat([[abs(matrix[:, columns])], [members]])
-    label = connected_components(bmat([[None, links.T], [links, None]]))[1][: len(columns)]
+    links = csr_array(vstack([matrix[:, columns], members]))
+    label = connected_components(_graph(links), directed=False)[1][: len(columns)]
     yield from (columns[label == each] for each in dict.fromkeys(label[owned]))
 
 
-def _rows_among(milp: Milp, columns: Ints, used: Mask) -> Ints:
-    return np.flatnonzero(used & (np.diff(milp.matrix[:, columns].indptr) > 0))
+def _graph(links: csr_array) -> csr_array:
+    """Its nodes are the columns and then the rows."""
+    starts, nodes = np.pad(links.indptr, (links.shape[1], 0)), sum(links.shape)
+    return csr_array((links.data, links.indices, starts), shape=(nodes, nodes))
 
 
 def _part(milp: Milp, rows: Ints, own: Ints, values: Floats, aimed: Ints) -> Milp:
@@ -94,7 +118,7 @@ def _part(milp: Milp, rows: Ints, own: Ints, values: Floats, aimed: Ints) -> Mil
     others[own] = 0.0
     known, targets = matrix @ others, values[own[aimed]]
     return Milp(
-        csr_array(bmat([[matrix[:, own]], [picker(aimed, len(own))]])),
+        csr_array(vstack([matrix[:, own], csr_array(picker(aimed, len(own)))])),
         np.r_[milp.row_lower[rows] - known, targets],
         np.r_[milp.row_upper[rows] - known, targets],
         milp.lower[own],

@@ -15,6 +15,7 @@ from hydrodsl.lowering.ties.protocol import TrustRegion
 from hydrodsl.methods.integer.commitment_by_plant import by_plant
 from hydrodsl.methods.slp.radii import WIDE, Radii
 from hydrodsl.methods.slp.trust_region import PENALTY, Slp
+from hydrodsl.model.components import RUNNING
 
 LARGE = 1000  # blocks × steps
 MOST_MOVES, CALM = 10, 1.5e-3  # the water is planned until a move gains less than this share
@@ -22,7 +23,7 @@ _PRICING = 0.3  # the trust region in which prices are taken: a narrow one would
 
 
 def is_large(core: Core) -> bool:
-    return len(core.all_of("unit_running", "pump_running")) >= LARGE
+    return len(core.all_of(*RUNNING)) >= LARGE
 
 
 def at_integers(core: Core, point: Floats) -> Slp:
@@ -51,7 +52,7 @@ class Rounding:
             return -np.inf
         (aim, plan), slp = self._plans[cost.tobytes()], self._planner
         step = slp.tangent.step(plan, _PRICING * slp.scale, aim, PENALTY)
-        solution = slp.lps.solve(step.lp, clock, plan, 1e-4 * abs(cost @ plan) / step.unit)
+        solution = slp.lps.solve(step.lp, clock, plan, 1e-4 * abs(float(cost @ plan)) / step.unit)
         hull = Hull(slp.core, slp.tangent.scale, 1e-4)
         if solution is None or (region := hull.region(slp.tangent.ranges, clock.expired)) is None:
             return -np.inf

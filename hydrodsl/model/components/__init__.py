@@ -5,6 +5,7 @@ from hydrodsl.model.components.component import Kind
 
 KINDS = (reservoir.KIND, pump.KIND, canal.KIND, unit.KIND)
 QUANTITIES = {quantity.key: quantity for kind in KINDS for quantity in kind.quantities}
+RUNNING = tuple(key for key, quantity in QUANTITIES.items() if quantity.integer)  # of machines
 _KIND_OF = {quantity.key: kind for kind in KINDS for quantity in kind.quantities}
 
 

@@ -1,4 +1,4 @@
-"""What turbines and pumps that are switched on and off have in common."""
+"""What all machines that are switched on and off have in common."""
 
 from dataclasses import dataclass, replace
 

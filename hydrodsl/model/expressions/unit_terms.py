@@ -8,8 +8,6 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.model.components.commitment import Commitment
-from hydrodsl.model.components.pump import Pump
-from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.expressions.affine import Affine
 from hydrodsl.model.expressions.expression import Expression, Harm, Target
@@ -20,9 +18,9 @@ from hydrodsl.model.schedule import Schedule
 
 
 def commitment_of(river: River, running: Var) -> Commitment:
-    machine = river.owners(running.quantity)[running.owner]
-    assert isinstance(machine, UnitBlock | Pump) and machine.commitment is not None
-    return machine.commitment
+    own = getattr(river.owners(running.quantity)[running.owner], "commitment", None)
+    assert isinstance(own, Commitment)
+    return own
 
 
 def starts_of(running: Var) -> Var:
@@ -64,7 +62,7 @@ class Rated(Expression):
 
 
 class MachineRule(Rule):
-    """What a setting of a unit, of its plant or of a switched pump stands for."""
+    """What a setting of a switched machine, or of a plant with units, stands for."""
 
     def is_felt(self, river: River, schedule: Schedule) -> Mask:
         """The steps in which it has any machine to hold."""

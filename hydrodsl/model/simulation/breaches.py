@@ -8,6 +8,7 @@ import numpy as np
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.model.analysis.limits import bound, implied_rules, natural_rules
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components import RUNNING
 from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.expressions.rules import TOLERANCE, Rule
 from hydrodsl.model.expressions.unit_terms import MachineRule
@@ -80,4 +81,4 @@ def _is_felt(cascade: Cascade, schedule: Schedule, rule: Rule) -> Mask | bool:
     """Idle machines meet all their limits exactly, which says nothing."""
     if isinstance(rule, MachineRule):
         return rule.is_felt(cascade, schedule)
-    return rule in cascade.rules or all(var.quantity != "pump_running" for var in rule.variables)
+    return rule in cascade.rules or all(var.quantity not in RUNNING for var in rule.variables)

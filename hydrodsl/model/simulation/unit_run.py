@@ -1,8 +1,9 @@
-"""Units and switched pumps on the exact physics."""
+"""Machines that are switched on and off, on the exact physics."""
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
+from hydrodsl.model.components import RUNNING
 from hydrodsl.model.components.unit import MOST
 from hydrodsl.model.river import River
 from hydrodsl.model.schedule import Decisions, Schedule
@@ -11,7 +12,7 @@ from hydrodsl.model.schedule import Decisions, Schedule
 def switch(river: River, schedule: Schedule) -> None:
     """Count the starts, and make room for what the units give. Machines left open are off."""
     others = schedule.others
-    for key in ("unit_running", "pump_running"):
+    for key in RUNNING:
         others[key] = np.nan_to_num(others[key])
         others[key.replace("running", "starts")] = np.zeros(others[key].shape)
     for kind, index, commitment in river.commitments:

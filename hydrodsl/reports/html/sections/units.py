@@ -20,16 +20,14 @@ def section(outcome: Outcome, timeline: TimeAxis) -> str:
     cascade, found, parts = outcome.cascade, machines(outcome), []
     if not found:
         return ""
-    rows = {
-        each.name: each.series["running"] * (-1 if each.kind == "pump" else 1) for each in found
-    }
+    rows = {each.name: each.series["running"] * each.sign for each in found}
     counts = np.array([each.commitment.count for each in found], dtype=float)
     strips = replace(timeline.strips(rows, ""), unit="running", darkest=counts)
     if cascade.price is not None:
         unit = f"{cascade.currency}/MWh"
         price = timeline.chart("Price", unit, [timeline.trace("", cascade.price, unit, BLUE)])
         parts.append(pictures.chart(replace(price, margin=strips_margin(strips)), "Price", 130))
-    key = "The darkest shade is all of a block." + " Pumps are red." * (
+    key = "The darkest shade is all of a block." + " Those that use power are red." * (
         len(found) > len(cascade.unit_blocks)
     )
     parts += [pictures.strips(strips, "Units running", key), markup.table(machine_listing(outcome))]

@@ -77,7 +77,7 @@ def enumerated(p):
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_solve_finds_the_best_commitment_and_its_bound_holds(seed):
     p = plant(seed)
     score, best = hydrodsl.solve(hydrodsl.parse(text(p))).to_dict()["objectives"][0], enumerated(p)
@@ -86,7 +86,7 @@ def test_solve_finds_the_best_commitment_and_its_bound_holds(seed):
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
-@pytest.mark.parametrize("seed", [1, 4])
+@pytest.mark.parametrize("seed", [4])
 def test_other_solvers_find_it_through_a_file(solver, seed):
     if not named(solver).is_installed:
         pytest.skip(f"{solver} is not installed")

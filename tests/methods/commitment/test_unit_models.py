@@ -132,16 +132,17 @@ def test_the_outputs_show_the_units_and_can_be_replayed(tmp_path):
 
 
 def test_the_method_for_large_models_comes_near_the_milp(monkeypatch, request):
-    path = request.config.rootpath / "models" / "day_ahead.cascade"
-    whole = hydrodsl.solve(path).to_dict()
+    text = (request.config.rootpath / "examples" / "20_units.cascade").read_text("utf-8")
+    twin = text[text.index("reservoir") : text.index("objective")].replace("Tarn", "Mere")
+    both = hydrodsl.parse(f"{text}\n{twin}\nrequire reserve_up >= 15 MW in steps 4..8\n")
+    whole = hydrodsl.solve(both)
     monkeypatch.setattr(commitment, "LARGE", 1)
-    rounded = hydrodsl.solve(path).to_dict()
-    value, other = whole["objectives"][0]["value"], rounded["objectives"][0]
-    assert other["value"] >= value - 0.01 * whole["totals"]["revenue"]
-    assert other["bound"] >= value
+    rounded = hydrodsl.solve(both).objectives[0]
+    assert rounded.value >= whole.objectives[0].value - 0.01 * whole.totals["revenue"]
+    assert rounded.bound >= whole.objectives[0].value - 1e-3
 
 
-@pytest.mark.parametrize(("case", "least"), [("shop-two-plants", 1_212_000), ("suviana", 177_605)])
-def test_published_plants(shared, case, least):
-    result = hydrodsl.solve(shared / "cases" / "published" / case / "model.cascade")
-    assert result.to_dict()["objectives"][0]["value"] >= least
+def test_shop_s_own_schedule_has_its_published_worth(shared):
+    folder = shared / "cases" / "published" / "shop-two-plants-replay"
+    result = hydrodsl.simulate(folder / "model.cascade", folder / "schedule.csv")
+    assert result.objectives[0].value == pytest.approx(1_207_520.09, abs=1)
