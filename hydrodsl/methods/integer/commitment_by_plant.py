@@ -12,14 +12,16 @@ from hydrodsl.clock import Clock
 from hydrodsl.lowering.commitment import plant_of_columns
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.mixed import Mixed
+from hydrodsl.lowering.ties.protocol import Start
 from hydrodsl.methods.integer.branch import branch
-from hydrodsl.milp.edits import with_slack
+from hydrodsl.milp.edits import with_integers_at, with_slack
 from hydrodsl.milp.lp import picker, row_sizes
 from hydrodsl.milp.program import Axis, Block, Cost, Milp
-from hydrodsl.model.components import RUNNING
+from hydrodsl.model.components import QUANTITIES, RUNNING
 
 GAP = 2e-3  # of one plant's value
 PENALTY = 20.0  # for missing a row by its scale, in multiples of what the best move could gain
+LEAST_TURN = 0.4  # seconds, in less than which a search would not improve on its start
 _OF_LAKES = ("storage", "mean_storage", "mean_level", "level", "lake_area", "dry")
 
 
@@ -35,26 +37,49 @@ def by_plant(
     split, counts = _Split(core, program), core.all_of(*RUNNING)
     flows = core.all_of("outflow", *(arc.quantity for arc in core.cascade.arcs if arc.draws))
     worth = float((np.abs(milp.costs[0].coefficients) * scale).max()) or 1.0
+    leisure = clock.turn(0.4)  # the rest is for making zones whole, and for the loads
     for n, plant in enumerate(split.parts):
         clock.report(f"committing units: plant {n + 1} of {len(split.parts)}")
         rows, own = split.around(plant)
         part = _part(milp, rows, own, values, np.flatnonzero(np.isin(own, flows)))
         soft = np.r_[np.flatnonzero(split.joint[rows]), np.arange(len(rows), len(part.row_lower))]
         part = with_slack(part, soft, PENALTY * worth / row_sizes(part.matrix, scale[own])[soft])
-        turn = clock.turn(min(2 / (len(split.parts) - n), 1.0))
-        if (found := _solved(part, np.flatnonzero(np.isin(own, counts)), turn)) is None:
+        places = np.flatnonzero(np.isin(own, counts))
+        start = places, _nearest(core, own, values, clock)
+        turn = leisure.turn(min(1.5 / (len(split.parts) - n), 1.0))
+        if (found := _solved(part, start, turn, clock)) is None:
             return None
         values[own] = np.where(part.integer, np.rint(found), found)[: len(own)]
     return np.asarray(values[: len(point)])
 
 
-def _solved(part: Milp, counts: Ints, clock: Clock) -> Floats | None:
-    """The counts that are best without rough zones are a start, which saves most of the time."""
-    start, whole = None, np.isin(np.arange(len(part.lower)), counts)
-    if (part.integer & ~whole).any():
-        smooth = branch(replace(part, integer=whole), clock.turn(0.5), GAP, local=True).values
-        start = None if smooth is None else (counts, np.rint(smooth[counts]))
-    return branch(part, clock, GAP, start, local=True).values
+def _nearest(core: Core, own: Ints, values: Floats, clock: Clock) -> Floats:
+    """The counts among `own` that are nearest to their fractions and keep the least times."""
+    starts = core.all_of(*(key for key, quantity in QUANTITIES.items() if quantity.counted))
+    counts, milp = own[np.isin(own, core.all_of(*RUNNING))], core.milp
+    columns = np.r_[counts, own[np.isin(own, starts)]]
+    inside = np.isin(np.arange(len(milp.lower)), columns)
+    rows = np.flatnonzero((abs(milp.matrix) @ ~inside == 0) & (np.diff(milp.matrix.indptr) > 0))
+    wanted = np.ceil(values[: len(inside)] - 0.2)  # too few units spill, and too many lose little
+    part = _part(milp, rows, columns, wanted, np.arange(len(counts)))
+    part = replace(part, costs=(Cost("cost", np.zeros(len(columns))),))
+    part = with_slack(part, len(rows) + np.arange(len(counts)), np.ones(len(counts)))
+    found = branch(part, clock, 0.1, local=True).values if len(counts) else None
+    return wanted[counts] if found is None else np.rint(found[: len(counts)])
+
+
+def _solved(part: Milp, start: Start, turn: Clock, clock: Clock) -> Floats | None:
+    """First the counts without rough zones, while its `turn` lasts. Then the zones."""
+    counts, whole = start[0], np.isin(np.arange(len(part.lower)), start[0])
+    values = np.zeros(len(whole))
+    values[counts] = start[1]
+    if turn.remaining > LEAST_TURN:
+        smooth = branch(replace(part, integer=whole), turn, GAP, start, local=True).values
+        if smooth is not None and np.array_equal(whole, part.integer):
+            return smooth
+        values = values if smooth is None else smooth
+    found = branch(with_integers_at(part, values, whole), clock, GAP, local=True).values
+    return branch(part, clock, GAP, local=True).values if found is None else found
 
 
 class _Split:

@@ -38,13 +38,13 @@ class Rounding:
 
     def choose(self, point: Floats, aim: Aim, clock: Clock) -> Floats | None:
         """Values of the core's columns, which may need repair."""
-        tangent, plan = self._tangent, _plan(self._planner, point, aim, clock.turn(0.4))
+        tangent, plan = self._tangent, _plan(self._planner, point, aim, clock.turn(0.3))
         if plan is None:
             return None
         self._plans[aim.cost.tobytes()] = aim, plan
         region = TrustRegion(plan, 1e-3 * tangent.scale, tangent.ranges)
         program = mixed.about(tangent.core, region, aim.cost, aim.locks)
-        return by_plant(tangent.core, program, plan, tangent.scale, clock.turn(0.7))
+        return by_plant(tangent.core, program, plan, tangent.scale, clock)
 
     def bound(self, cost: Floats, locks: Sequence[float], clock: Clock) -> float:
         """The hull's, at the plan's prices. Those at whole numbers say nothing of other counts."""
