@@ -193,6 +193,7 @@ RESERVES = {
     "reserve_down": Entry("how far the running units could lower their power",
                           "require reserve_down >= 30 MW", units.POWER),
 }  # fmt: skip
+QUANTITIES_OF |= {kind: QUANTITIES_OF[kind] | RESERVES for kind in ("reservoir", "unit")}
 
 OBJECTIVES = {
     "spill": Entry("the volume spilled", "minimize spill", units.VOLUME),

@@ -67,14 +67,14 @@ class Backwater:
 
 
 @dataclass(frozen=True, eq=False)
-class Chart:
+class Contours:
     """A hill chart: a curve by flow for each of the rising heads, in m."""
 
     heads: Floats
     lines: tuple[Points, ...]
 
 
-Value = Amount | Points | Chart | Backwater | datetime | str
+Value = Amount | Points | Contours | Backwater | datetime | str
 
 _USUAL = {
     units.SPEED: "mm/d",
@@ -86,7 +86,7 @@ _USUAL = {
 def described(value: Value) -> str:
     if isinstance(value, Amount):
         return noun(value.dimension)
-    nouns = {Points: "a curve", Chart: "a hill chart", Backwater: "a tailwater", str: "text"}
+    nouns = {Points: "a curve", Contours: "a hill chart", Backwater: "a tailwater", str: "text"}
     return nouns.get(type(value), "a date")
 
 

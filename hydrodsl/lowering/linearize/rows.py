@@ -32,7 +32,8 @@ def fixed_rows(core: Core, rough: Mask) -> FixedRows:
     """`rough` marks the columns whose values in an LP are not exact."""
     milp, width = core.milp, len(rough)
     defined = [layer.rows for layer in core.layers]
-    kept = np.setdiff1d(np.arange(len(milp.row_lower)), np.concatenate([[], *defined]))
+    limited = np.flatnonzero(np.isfinite(milp.row_lower) | np.isfinite(milp.row_upper))
+    kept = np.setdiff1d(limited, np.concatenate([[], *defined]))
     soft = _soft(core, rough)
     low, high = milp.lower.copy(), milp.upper
     spills, flows = core.all_of("spill"), core.all_of("spill", "power", "turbine_flow")
