@@ -174,7 +174,9 @@ def _improved(slp: Slp, known: Reached, k: int, clock: Clock, holds: list[Mask])
 def _pursued(slp: Slp, tried: Reached, aim: Aim, clock: Clock, width: float) -> Reached:
     if not slp.tangent.bends[~slp.held].any():
         return tried
-    return slp.cheapest([tried, slp.run(tried.point, aim, clock, width=width)], aim) or tried
+    rough = np.array_equal(aim.cost, slp.tangent.costs[-1])  # a preference needs no last digit
+    further = slp.run(tried.point, aim, clock, width=width, rough=rough)
+    return slp.cheapest([tried, further], aim) or tried
 
 
 def _tried(slp: Slp, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:

@@ -3,6 +3,8 @@
 import pytest
 
 import hydrodsl
+from hydrodsl.clock import Clock
+from hydrodsl.methods.tie_break import sensible
 from tests.methods.tiny import both_methods, model, near, solve, values
 
 ENERGY, NOON = "maximize energy", "2024-01-01 12:00"
@@ -45,7 +47,8 @@ def test_rms_takes_a_goal_with_a_condition():
 def test_a_goal_of_periods_counts_each_miss_once_and_each_failure_by_its_time():
     body = lake("goal g: mean(outflow) >= 9 m3/s each day\noutflow <= [3, 9, 9] m3/s")
     aims = "minimize shortfall(g)", "minimize failure(g)"
-    assert values(solve("refine", "3 * 12 hours", body, *aims, start=NOON)) == near([3, 100 / 3])
+    result = solve("refine", "1 * 6 hours, 2 * 12 hours", body, *aims, start="2024-01-01 18:00")
+    assert values(result) == near([3, 20])
 
 
 def test_a_miss_may_be_pushed_both_ways():
@@ -62,6 +65,12 @@ def test_a_total_at_a_negative_price_is_pushed_the_other_way():
 def test_revenue_at_a_negative_price_keeps_its_range():
     body = "price = [-2, -4] EUR/MWh\nrequire abs(revenue) >= 50 EUR\n" + lake("")
     assert values(solve("refine", "2 hours", body, "minimize energy")) == pytest.approx([0.0125])
+
+
+def test_a_cyclic_past_is_the_last_step():
+    body = lake("downstream = B; delay = 1 h; past_outflow = cyclic") + "\nreservoir B {}"
+    river = model("3 hours", body, "maximize total(previous(A.outflow) in steps 1)")
+    assert values(hydrodsl.simulate(river, {"A": [1, 2, 5]})) == pytest.approx([5 * 0.0036])
 
 
 def test_a_condition_without_a_past_skips_the_first_step():
@@ -82,7 +91,9 @@ def test_a_falling_curve_turns_the_push_on_its_argument():
 
 def test_a_factor_that_changes_sign_turns_a_cap_into_a_floor():
     body = lake("[1, -1] * outflow <= [4, -25] m3/s")
-    assert outflows(solve("refine", "2 hours", body, ENERGY)) == near([4, 25])
+    aim = "maximize total(A.outflow)"
+    body = body.replace("storage <= 30 hm3", "storage <= 30 hm3; outflow <= 40 m3/s")
+    assert outflows(solve("refine", "2 hours", body, aim)) == near([4, 40])
 
 
 @both_methods
@@ -90,6 +101,13 @@ def test_a_lake_rises_past_the_border_of_a_condition_rather_than_spill(method):
     body = lake("outflow >= 5 m3/s if storage > 2 hm3", inflow=50)
     result = solve(method, "4 * 12 hours", body, ENERGY)
     assert outflows(result) == near([20] * 4)
+
+
+def test_a_priority_gets_back_what_no_later_one_needs():
+    body = "price = [10, 30] EUR/MWh\n" + lake("", 0, 0.072)  # water for 20 MWh
+    river = model("2 hours", body, "maximize revenue within 10 %", ENERGY)
+    given = hydrodsl.simulate(river, {"A": [3, 17]})._outcome.schedule
+    assert list(sensible(river._cascade, given, Clock()).outflow[0]) == near([0, 20])
 
 
 def test_a_circle_of_canals_needs_a_limit():
