@@ -34,7 +34,8 @@ def dead_storage_rules(cascade: Cascade, lakes: list[Lake]) -> Iterator[Rule]:
 
 def check_finite_circles(cascade: Cascade) -> None:
     """Water could go round without end, and no range would hold its flows."""
-    ends, below = allowed(cascade), defaultdict(set)
+    ends = allowed(cascade)
+    below: dict[int | None, set[int | None]] = defaultdict(set)
     open_ended = [
         arc
         for arc in cascade.arcs
