@@ -17,7 +17,7 @@ from hydrodsl.language.syntax.source import Place
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.units import PLAIN
 from hydrodsl.model.horizon import Horizon
-from hydrodsl.model.scenarios.ensemble import Branch
+from hydrodsl.model.scenarios.ensemble import Branching
 
 PROBABILITY = "probability"
 _LISTS = 'write `["dry", "wet"]`, `1981..2010`, `columns("file")` or `values("file", "column")`'
@@ -134,12 +134,12 @@ def check_sum(section: Section, total: float) -> None:
         raise section.settings[PROBABILITY].values[0].at.error("E801", message, advice)
 
 
-def read_branches(evaluator: Evaluator, section: Section, horizon: Horizon) -> list[Branch]:
+def read_branches(evaluator: Evaluator, section: Section, horizon: Horizon) -> list[Branching]:
     """In order of time."""
     found = []
     for node in section.branches:
         into = None if node.into is None else _whole(evaluator, node.into, "the count of groups")
-        found.append((Branch(read_wait(evaluator, node.after, horizon), into), node))
+        found.append((Branching(read_wait(evaluator, node.after, horizon), into), node))
     found.sort(key=lambda pair: steps_within(horizon, pair[0].after))
     groups: float = 1
     for branch, node in found:

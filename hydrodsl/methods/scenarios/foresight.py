@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from hydrodsl.clock import Clock
@@ -14,7 +15,7 @@ from hydrodsl.model.analysis.priorities import is_weighted
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.rebuilding import parts_of
-from hydrodsl.model.scenarios.ensemble import Ensemble, Scenario, Tree
+from hydrodsl.model.scenarios.ensemble import Ensemble, Scenario, ScenarioTree
 from hydrodsl.model.scenarios.merging import extensive_form
 from hydrodsl.model.scenarios.splitting import stacked
 from hydrodsl.model.schedule import Schedule
@@ -41,7 +42,7 @@ def first_priority(cascade: Cascade) -> Cascade:
 
 def apart(ensemble: Ensemble, scenarios: Sequence[Scenario]) -> Ensemble:
     """Some scenarios, with nothing shared."""
-    tree = Tree.of_foresight(len(scenarios), len(ensemble.first.horizon))
+    tree = ScenarioTree.of_foresight(len(scenarios), len(ensemble.first.horizon))
     return Ensemble(scenarios, tree, (), ensemble.span)
 
 
@@ -67,28 +68,32 @@ class Foresight:
 
 
 @dataclass(frozen=True)
-class Search:
-    """The work of one task. A worker cannot share the clock, so it gets the seconds."""
+class Task:
+    """What is done with each batch. A worker cannot share the clock, so it gets the seconds."""
 
-    proves: bool
+    work: Callable[[Ensemble, Clock], Any]
     seconds: float
     clock: Clock | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Search, (self.proves, self.seconds)
+        return Task, (self.work, self.seconds)
 
-    def __call__(self, batch: Ensemble) -> Foresight:
-        clock = self.clock or Clock(self.seconds)
-        found = search(extensive_form(batch), clock)
-        if not self.proves or found.schedule is None:
-            return Foresight(found.schedule)
-        proof = prove(found, Prover(found.descent.tangent), clock)
-        return Foresight(found.schedule, min(proof.trees[0].bound, found.stages[0].best))
+    def __call__(self, batch: Ensemble) -> Any:
+        return self.work(batch, self.clock or Clock(self.seconds))
+
+
+def _known(batch: Ensemble, clock: Clock, proves: bool) -> Foresight:
+    found = search(extensive_form(batch), clock)
+    if not proves or found.schedule is None:
+        return Foresight(found.schedule)
+    proof = prove(found, Prover(found.descent.tangent), clock)
+    return Foresight(found.schedule, min(proof.trees[0].bound, found.stages[0].best))
 
 
 def foresee(ensemble: Ensemble, clock: Clock, run: Runner, proves: bool) -> Foresight:
     weights, tasks = zip(*batches(ensemble), strict=True)
-    work, found = Search(proves, clock.remaining, clock.titled("foresight")), dict[int, Any]()
+    work = Task(partial(_known, proves=proves), clock.remaining, clock.titled("foresight"))
+    found: dict[int, Any] = {}
     with closing((run if len(tasks) > FEW else in_turn)(work, tasks)) as answers:
         for n, answer in answers:
             found[n] = answer if isinstance(answer, Foresight) else work(tasks[n])

@@ -15,7 +15,7 @@ from hydrodsl.methods.slp.lexicographic import Found, search
 from hydrodsl.model.analysis.limits import bound
 from hydrodsl.model.expressions.rules import Relation, Rule
 from hydrodsl.model.scenarios.ensemble import ExtensiveForm
-from hydrodsl.model.scenarios.misses import least_miss
+from hydrodsl.model.scenarios.misses import for_least_miss
 from hydrodsl.model.scenarios.sharing import Sharing, overflow_of, tied
 from hydrodsl.model.schedule import Schedule
 
@@ -67,14 +67,11 @@ def _feasible(
 ) -> tuple[Schedule | None, list[Mask]]:
     """The convex-concave procedure: take each lake's nearer side, and make the misses least."""
     choice = [_chosen(relaxed, rule, None, schedule) for rule in rules]
-    volume = relaxed.horizon.volume
     if not broken(relaxed, rules, schedule):
         return schedule, choice
     for _ in range(ROUNDS):
         pinned = _all_pinned(relaxed, rules, choice)
-        priced = ((r, (1.0 if r.subject else volume) / r.terms[0].coefficient) for r in pinned)
-        aim = least_miss(relaxed, ((rule, np.abs(price)) for rule, price in priced))
-        found = search(replace(relaxed, objectives=(aim,)), clock, schedule).schedule
+        found = search(for_least_miss(relaxed, pinned), clock, schedule).schedule
         if found is None:
             break
         if not broken(relaxed, pinned, found):

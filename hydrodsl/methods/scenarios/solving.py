@@ -11,7 +11,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.methods.bounds.proof import DEFAULT_GAP
 from hydrodsl.methods.conclude import judge
 from hydrodsl.methods.replay import assess
-from hydrodsl.methods.scenarios import blame, overflow
+from hydrodsl.methods.scenarios import blame, decomposition, overflow
 from hydrodsl.methods.scenarios.foresight import Runner, foresee, in_turn
 from hydrodsl.methods.scenarios.outcomes import by_scenario
 from hydrodsl.methods.sensitivity.rule_costs import with_costs
@@ -45,7 +45,9 @@ def solve_scenarios(
     )
     outcome = blame.alone(form, known.suspects, clock, name)
     if outcome is None and name == "refine" and gap is None:
-        outcome = _searched(form, clock, start)
+        if decomposition.suits(form):
+            outcome = decomposition.decomposed(form, clock, run or in_turn)
+        outcome = outcome or _searched(form, clock, start)
     outcome = outcome or _lazily(form, clock, partial(method, start=start))
     if outcome.schedule is None or outcome.status not in ("optimal", "feasible"):
         return by_scenario(blame.together(outcome, clock))

@@ -27,13 +27,13 @@ class Wait:
 
 
 @dataclass(frozen=True)
-class Branch:
+class Branching:
     after: Wait
     into: int | None = None  # None: each goes its own way
 
 
 @dataclass(frozen=True, eq=False)
-class Tree:
+class ScenarioTree:
     """Numbers that are equal where scenarios go together; scenarios × steps."""
 
     nodes: Ints  # they share the step's decisions
@@ -49,16 +49,20 @@ class Tree:
         return len(np.unique(self.nodes[:, 0])) == len(self.nodes)
 
     @staticmethod
-    def of_foresight(scenarios: int, steps: int) -> "Tree":
+    def of_foresight(scenarios: int, steps: int) -> "ScenarioTree":
         apart = np.repeat(np.arange(scenarios)[:, None], steps, axis=1)
-        return Tree(apart, apart)
+        return ScenarioTree(apart, apart)
 
 
 class Ensemble:
     """It is no data class, so that a variant of the model that holds it leaves it as it is."""
 
     def __init__(
-        self, scenarios: Sequence[Scenario], tree: Tree, branches: Sequence[Branch], span: Span
+        self,
+        scenarios: Sequence[Scenario],
+        tree: ScenarioTree,
+        branches: Sequence[Branching],
+        span: Span,
     ) -> None:
         self.scenarios, self.tree, self.branches = tuple(scenarios), tree, tuple(branches)
         self.span = span  # of the `scenarios` block

@@ -7,12 +7,12 @@ import numpy as np
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.scenarios.data import differing_data
-from hydrodsl.model.scenarios.ensemble import Tree
+from hydrodsl.model.scenarios.ensemble import ScenarioTree
 
 Fork = tuple[int, int | None]  # the first step after a branch, and the groups from then on
 
 
-def grown(cascades: Sequence[Cascade], forks: Sequence[Fork]) -> Tree:
+def grown(cascades: Sequence[Cascade], forks: Sequence[Fork]) -> ScenarioTree:
     """Without forks, the data alone make the tree. They come in order of time."""
     data = differing_data(cascades)
     histories = _histories(data)
@@ -23,8 +23,8 @@ def grown(cascades: Sequence[Cascade], forks: Sequence[Fork]) -> Tree:
         if into is None:
             nodes[:, step:] = histories[:, step:]
             break
-        nodes[:, step:] = _split(nodes[:, step], data[:, :, :step], into)[:, None]
-    return Tree(nodes, histories)
+        nodes[:, step:] = split(nodes[:, step], data[:, :, :step], into)[:, None]
+    return ScenarioTree(nodes, histories)
 
 
 def _histories(data: Floats) -> Ints:
@@ -38,11 +38,11 @@ def _histories(data: Floats) -> Ints:
     return found
 
 
-def _split(groups: Ints, past: Floats, into: int) -> Ints:
+def split(groups: Ints, past: Floats, into: int) -> Ints:
     """By Ward's clustering within each group: the dearest merges of all are left undone."""
     from scipy.cluster.hierarchy import linkage
 
-    points, families = _scaled(past), [np.flatnonzero(groups == g) for g in np.unique(groups)]
+    points, families = scaled(past), [np.flatnonzero(groups == g) for g in np.unique(groups)]
     if points.size == 0:
         return groups
     links = [linkage(points[f], "ward") if len(f) > 1 else np.zeros((0, 4)) for f in families]
@@ -60,7 +60,7 @@ def _split(groups: Ints, past: Floats, into: int) -> Ints:
     return found
 
 
-def _scaled(past: Floats) -> Floats:
+def scaled(past: Floats) -> Floats:
     """A row for each scenario. Each series counts once, by its spread among them so far."""
     past = past[:, (past != past[0]).any(axis=(0, 2))]
     if past.size == 0:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.language.scenarios.times import steps_within
 from hydrodsl.methods.scenarios.overflow import best_schedule, broken, is_small, without_overflow
@@ -15,8 +14,7 @@ from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.expressions.rules import SIDES, Rule
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
 from hydrodsl.model.scenarios.merging import extensive_form
-from hydrodsl.model.scenarios.misses import least_miss
-from hydrodsl.model.scenarios.sharing import Sharing
+from hydrodsl.model.scenarios.misses import can_give, for_least_miss
 from hydrodsl.model.scenarios.tree import Fork, grown
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.studies.backtest.window import Window
@@ -39,7 +37,7 @@ def outlook(ensemble: Ensemble, window: Window, committed: int) -> ExtensiveForm
 def planned(form: ExtensiveForm, clock: Clock) -> tuple[Schedule | None, bool]:
     """A schedule, and whether rules were eased for it: first `final`, and then the others."""
     finals = [rule for rule in form.rules if rule.final]
-    others = [r for r in form.rules if not isinstance(r, Sharing) and not _is_brim(r)]
+    others = list(filter(can_give, form.rules))
     if _looks_feasible(form, finals, clock) and (schedule := _best(form, clock)):
         return _tie_broken(form, schedule, clock), False
     for soft in filter(None, (finals, others)):
@@ -58,26 +56,15 @@ def _looks_feasible(form: ExtensiveForm, finals: Sequence[Rule], clock: Clock) -
     """A large model takes far longer to fail than to find that `final` is out of reach."""
     if is_small(form) or not finals:
         return True
-    nearest = search(_for_least_miss(without_overflow(form)[0], finals), clock).schedule
+    nearest = search(for_least_miss(without_overflow(form)[0], finals), clock).schedule
     return nearest is not None and not broken(form, finals, nearest)
-
-
-def _for_least_miss(form: ExtensiveForm, soft: Sequence[Rule]) -> ExtensiveForm:
-    chosen, aim = set(soft), least_miss(form, ((rule, _price(form, rule)) for rule in soft))
-    return replace(form, rules=tuple(r for r in form.rules if r not in chosen), objectives=(aim,))
-
-
-def _is_brim(rule: Rule) -> bool:
-    """A lake's size is no matter of policy."""
-    var = rule.subject
-    return var is not None and var.is_state and rule.relation == "<=" and not rule.final
 
 
 def _eased(
     form: ExtensiveForm, soft: Sequence[Rule], clock: Clock
 ) -> tuple[ExtensiveForm | None, Schedule | None]:
     """With the soft rules moved to a schedule that misses them least, and that schedule."""
-    hard = _for_least_miss(form, soft)
+    hard = for_least_miss(form, soft)
     nearest = _best(hard, clock)
     if nearest is None:
         return None, None
@@ -92,16 +79,6 @@ def _eased(
             ease = miss + MARGIN * (miss > rule.tolerance) * np.maximum(np.abs(rule.limit), 1.0)
             moved.append(replace(side, limit=rule.limit + sign * ease))
     return form if moved == list(soft) else replace(form, rules=(*hard.rules, *moved)), nearest
-
-
-def _price(form: ExtensiveForm, rule: Rule) -> Floats:
-    """Water counts by its volume. Other misses count like a flow of their size."""
-    volume = form.horizon.volume
-    if rule.subject is not None and rule.subject.quantity == "level":
-        curve = form.reservoirs[rule.subject.owner].forebay
-        if curve is not None and not curve.is_constant:
-            return np.full(len(volume), np.ptp(curve.x) / np.ptp(curve.y))
-    return np.ones(len(volume)) if rule.unit == "hm3" else volume
 
 
 def _tie_broken(form: ExtensiveForm, schedule: Schedule, clock: Clock) -> Schedule:

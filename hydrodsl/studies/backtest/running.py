@@ -17,11 +17,11 @@ from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.dates import step_list, when
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.outcome import Outcome, Plan
-from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm, Scenario, Tree, Wait
+from hydrodsl.model.scenarios.carrying import Operator
+from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm, Scenario, ScenarioTree, Wait
 from hydrodsl.model.scenarios.splitting import mean_of, share_of
 from hydrodsl.model.schedule import Decisions
 from hydrodsl.reports.formatting.text import counted
-from hydrodsl.studies.backtest.carrying import Operator
 from hydrodsl.studies.backtest.planning import outlook, planned
 from hydrodsl.studies.backtest.window import Window
 
@@ -88,7 +88,7 @@ def _ensemble(happened: Cascade, expected: Cascade) -> Ensemble:
         message = f"a backtest cannot start `{owner.name}` from a flow that is `cyclic`"
         raise InputError(Diagnostic("E805", message, owner.span, help="give the flow itself"))
     if not isinstance(expected, ExtensiveForm):
-        tree = Tree.of_foresight(1, len(happened.horizon))
+        tree = ScenarioTree.of_foresight(1, len(happened.horizon))
         return Ensemble([Scenario("known", 1.0, happened)], tree, (), Span(happened.file))
     return expected.ensemble
 

@@ -1,0 +1,163 @@
+"""Hundreds of scenarios in two stages, where one LP would be too large.
+
+The shared decisions are those that are best for a sample, in which each scenario stands for those
+like it. Every scenario then makes the best of them by itself, on the workers. One that cannot joins
+the sample, as in column-and-constraint generation.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hydrodsl.arrays import Floats
+from hydrodsl.clock import Clock
+from hydrodsl.methods.replay import assess
+from hydrodsl.methods.scenarios import overflow
+from hydrodsl.methods.scenarios.foresight import Runner, Task, batches, is_separable
+from hydrodsl.methods.sensitivity.water_values import worth
+from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.tie_break import sensible
+from hydrodsl.model.analysis.limits import bound
+from hydrodsl.model.analysis.priorities import priorities
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.expressions.linear import Var
+from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.scenarios.carrying import Operator
+from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
+from hydrodsl.model.scenarios.merging import extensive_form
+from hydrodsl.model.scenarios.misses import can_give, for_least_miss
+from hydrodsl.model.scenarios.reduction import Sample
+from hydrodsl.model.scenarios.sharing import Sharing, is_shared
+from hydrodsl.model.scenarios.splitting import share_of, stacked
+from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulation.breaches import breaches
+
+LARGE = 20_000  # water balances
+KINDS = 30  # of scenarios in the first sample, beside the extreme ones
+JOINING = 10  # scenarios in each round
+ROUNDS = 8
+
+
+def suits(form: ExtensiveForm) -> bool:
+    """One mean is aimed for, and all scenarios share the first steps and then part."""
+    ensemble, river = form.ensemble, form.ensemble.first
+    steps, nodes = ensemble.tree.shared_steps, ensemble.tree.nodes
+    if len(form.reservoirs) * len(form.horizon) <= LARGE or len(ensemble) <= 2 * KINDS:
+        return False
+    parts = 0 < steps < len(form.horizon) and len(np.unique(nodes[:, steps])) == len(nodes)
+    cyclic = any(a.travel.cyclic for a in river.arcs) or any(
+        r.starts_free for r in river.reservoirs
+    )
+    return parts and not cyclic and is_separable(river) and len(priorities(form)) == 1
+
+
+def decomposed(form: ExtensiveForm, clock: Clock, run: Runner) -> Outcome | None:
+    """None if no decisions were found that serve all."""
+    ensemble, sample = form.ensemble, Sample.of(form.ensemble, KINDS)
+    for _ in range(ROUNDS):
+        own = clock.titled(f"a sample of {len(sample.members)} scenarios")
+        found = overflow.best_schedule(extensive_form(reduced := sample.ensemble()), own)
+        if found is None:
+            return None
+        plans = [share_of(found, n, len(reduced)) for n in range(len(reduced))]
+        held, misses = zip(*_committed(ensemble, plans), strict=True)
+        if not sample.worst_outside(np.array(misses), 1):
+            scenarios = [
+                replace(s, cascade=c) for s, c in zip(ensemble.scenarios, held, strict=True)
+            ]
+            answers = _second_stage(
+                Ensemble(scenarios, ensemble.tree, (), ensemble.span), clock, run
+            )
+            if all(answer.schedule for answer in answers):
+                return _outcome(form, answers, len(reduced), clock)
+            misses = tuple(np.concatenate([answer.misses for answer in answers]))
+        if clock.expired() or not (worst := sample.worst_outside(np.array(misses), JOINING)):
+            return None
+        sample = sample.joined_by(worst)
+    return None
+
+
+def _committed(ensemble: Ensemble, plans: Sequence[Schedule]) -> Iterator[tuple[Cascade, float]]:
+    """Each scenario held to the plans' first decisions, and by how much these fail it at once."""
+    steps, tree = ensemble.tree.shared_steps, ensemble.tree
+    now = np.arange(tree.nodes.shape[1]) < steps
+    some_alike = len(np.unique(tree.histories[:, 0])) < len(ensemble)
+    for river in (scenario.cascade for scenario in ensemble.scenarios):
+        operator = Operator(river)
+        operator.carry_out(plans, 0, steps)
+        rules, miss = (
+            [],
+            sum(b.severity for b in breaches(river, operator.run) if b.steps[0] < steps),
+        )
+        for quantity, index, member in river.quantities():
+            shared = quantity.decided and is_shared(quantity, member)
+            released = quantity.key == "outflow" and member.has("storage")
+            if (
+                shared
+                or released
+                or (quantity.decided and some_alike and quantity.key != "outflow")
+            ):
+                done = operator.run[quantity.key][index]
+                own = bound(
+                    river, Var(quantity.key, index), "==", done, "the shared decisions hold"
+                )
+                rules.append(Sharing(own.terms, "==", done, now, own.unit, own.text, ensemble.span))
+            if shared:  # it may have been cut to the water that is there, or to the turbines
+                least = np.min([plan[quantity.key][index] for plan in plans], axis=0)
+                short = ((least - done) / own.tolerance)[now].max()
+                miss += short * (short > 1)
+        yield replace(river, rules=(*river.rules, *rules)), float(miss)
+
+
+@dataclass(frozen=True, eq=False)
+class Recourse:
+    misses: Floats  # for each scenario of a batch
+    schedule: Schedule | None = None
+    water: Floats | None = None  # its marginal value
+
+
+def _recourse(batch: Ensemble, clock: Clock) -> Recourse:
+    """A search that must fail takes long, so the rules' least miss comes first."""
+    form = extensive_form(batch)
+    nearest = search(for_least_miss(form, list(filter(can_give, form.rules))), clock).schedule
+    if nearest is None:
+        return Recourse(np.ones(len(batch)))
+    parts = ((s.cascade, share_of(nearest, n, len(batch))) for n, s in enumerate(batch.scenarios))
+    misses = np.array([sum(b.severity for b in breaches(*part)) for part in parts], dtype=float)
+    found = None if misses.any() else search(form, clock)
+    if found is None or found.schedule is None:
+        return Recourse(misses if misses.any() else misses + 1)
+    return Recourse(misses, sensible(form, found.schedule, clock), worth(found, clock).water)
+
+
+def _second_stage(ensemble: Ensemble, clock: Clock, run: Runner) -> list[Recourse]:
+    weights, tasks = zip(*batches(ensemble), strict=True)
+    work, found = Task(_recourse, clock.remaining, clock), dict[int, Any]()
+    with closing(run(work, tasks)) as answers:
+        for n, answer in answers:
+            found[n] = answer if isinstance(answer, Recourse) else work(tasks[n])
+            if found[n].water is not None:
+                found[n] = replace(found[n], water=weights[n] * found[n].water)
+            if clock.interrupted:
+                return [Recourse(np.zeros(len(ensemble)))]
+            clock.report(f"after the branch: {len(found)} of {len(tasks)} batches of scenarios")
+    return [found[n] for n in range(len(tasks))]
+
+
+def _outcome(
+    form: ExtensiveForm, answers: Sequence[Recourse], sample: int, clock: Clock
+) -> Outcome | None:
+    schedule = stacked([answer.schedule for answer in answers if answer.schedule])
+    if breaches(form, schedule):
+        return None
+    water = [answer.water for answer in answers if answer.water is not None]
+    note = f"The shared decisions were chosen on {sample} of the scenarios, and then tried on all."
+    return replace(
+        assess(form, schedule, "refine", "feasible"),
+        marginal_value=np.concatenate(water) if len(water) == len(answers) else None,
+        notes=(note,),
+        stopped=clock.stopped,
+    )
