@@ -29,7 +29,8 @@ def now_title(outcome: Outcome) -> str:
     more = f" The first {outcome.shared_steps} steps are common to them." * (
         outcome.shared_steps > 1
     )
-    return f"Do now ({first}), in {'all ' * (count > 1)}{counted(count, 'scenario')}.{more}"
+    which = {1: "the one scenario", 2: "both scenarios"}.get(count, f"all {count} scenarios")
+    return f"Do now ({first}), in {which}.{more}"
 
 
 def now_listing(outcome: Outcome) -> Listing:

@@ -120,9 +120,13 @@ class Recourse:
 
 
 def _recourse(batch: Ensemble, clock: Clock) -> Recourse:
-    """A search that must fail takes long, so the rules' least miss comes first."""
+    """A search that must fail takes long, so the least miss of `final` comes first."""
     form = extensive_form(batch)
-    nearest = search(for_least_miss(form, list(filter(can_give, form.rules))), clock).schedule
+    choices = [rule for rule in form.rules if rule.final], list(filter(can_give, form.rules))
+    tried = (
+        search(for_least_miss(form, soft), clock) for soft in choices if soft or not any(choices)
+    )
+    nearest = next((found.schedule for found in tried if found.schedule), None)
     if nearest is None:
         return Recourse(np.ones(len(batch)))
     parts = ((s.cascade, share_of(nearest, n, len(batch))) for n, s in enumerate(batch.scenarios))

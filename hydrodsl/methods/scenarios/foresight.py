@@ -23,7 +23,8 @@ from hydrodsl.model.schedule import Schedule
 # Gives the index and answer of each task, in any order. What is no answer stands for a lost one.
 Runner = Callable[[Callable[[Any], Any], Sequence[Any]], Generator[tuple[int, Any]]]
 
-BATCH = 3000  # water balances; smaller scenarios are solved together, which saves Python's time
+# Water balances. Small scenarios are solved together, but no more than still get a close bound.
+BATCH = 1500
 FEW = 2  # batches, for which workers would take longer to start than they save
 
 

@@ -10,6 +10,8 @@ import numpy as np
 from hydrodsl.clock import Clock
 from hydrodsl.methods.bounds.proof import DEFAULT_GAP
 from hydrodsl.methods.conclude import judge
+from hydrodsl.methods.infeasibility.conflict import explain
+from hydrodsl.methods.infeasibility.feasibility import Verdict
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.scenarios import blame, decomposition, overflow
 from hydrodsl.methods.scenarios.foresight import Runner, foresee, in_turn
@@ -47,7 +49,8 @@ def solve_scenarios(
     if outcome is None and name == "refine" and gap is None:
         if decomposition.suits(form):
             outcome = decomposition.decomposed(form, clock, run or in_turn)
-        outcome = outcome or _searched(form, clock, start)
+        outcome = outcome or _given_up(form, clock, start) or _searched(form, clock, start)
+    outcome = outcome or _given_up(form, clock, start)
     outcome = outcome or _lazily(form, clock, partial(method, start=start))
     if outcome.schedule is None or outcome.status not in ("optimal", "feasible"):
         return by_scenario(blame.together(outcome, clock))
@@ -57,6 +60,13 @@ def solve_scenarios(
         cost = min(first.cost(form, each) for each in (known.schedule, outcome.schedule))
         outcome = replace(outcome, foresight=first.sign * cost)
     return by_scenario(outcome)
+
+
+def _given_up(form: ExtensiveForm, clock: Clock, start: Schedule | None) -> Outcome | None:
+    """Merely to lower a large model would take long after the time is up."""
+    if start is not None or overflow.is_small(form) or not clock.expired():
+        return None
+    return explain(form, clock, "refine", Verdict())
 
 
 def _lazily(form: ExtensiveForm, clock: Clock, method: Method) -> Outcome:

@@ -197,6 +197,5 @@ def tied(
 
 
 def _usual_flow(ensemble: Ensemble) -> float:
-    """Of the first step alone, so that not even a tolerance knows the future."""
-    lakes = ([abs(lake.inflow[0]) for lake in s.cascade.reservoirs] for s in ensemble.scenarios)
-    return max(float(np.mean([np.mean(own) for own in lakes])), 1.0)
+    lakes = (lake for scenario in ensemble.scenarios for lake in scenario.cascade.reservoirs)
+    return max(float(np.mean([np.abs(lake.inflow).mean() for lake in lakes])), 1.0)

@@ -15,8 +15,10 @@ from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.analysis.terms import system_power
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.dates import step_list, when
+from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.outcome import Outcome, Plan
+from hydrodsl.model.rebuilding import parts_of
 from hydrodsl.model.scenarios.carrying import Operator
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm, Scenario, ScenarioTree, Wait
 from hydrodsl.model.scenarios.splitting import mean_of, share_of
@@ -96,7 +98,7 @@ def _ensemble(happened: Cascade, expected: Cascade) -> Ensemble:
 def _outcome(happened: Cascade, operator: Operator, done: int, clock: Clock) -> Outcome:
     """A run that was cut short is a result for the steps that it has done."""
     if done == len(happened.horizon):
-        outcome = replace(replay(happened, operator.run.decisions), method=METHOD)
+        outcome = replace(replay(_judged(happened), operator.run.decisions), method=METHOD)
         return replace(outcome, foresight=_foresight(outcome, clock), stopped=clock.stopped)
     date = when(happened.horizon, done)
     message = f"no plan was found {date}, even with the rules eased"
@@ -110,7 +112,7 @@ def _outcome(happened: Cascade, operator: Operator, done: int, clock: Clock) -> 
     short = replace(short, rules=tuple(rule for rule in short.rules if not rule.final))
     others = {key: flows[:, :done] for key, flows in whole.others.items()}
     flows = Decisions(whole.outflow[:, :done], whole.turbine_flow[:, :done], others, whole.initial)
-    outcome = replay(short, flows)
+    outcome = replay(_judged(short), flows)
     return replace(
         outcome,
         method=METHOD,
@@ -121,6 +123,12 @@ def _outcome(happened: Cascade, operator: Operator, done: int, clock: Clock) -> 
         ),
         stopped=clock.stopped,
     )
+
+
+def _judged(river: Cascade) -> Cascade:
+    """One run cannot break a limit on `risk` or `cvar`, which allow for bad luck."""
+    sure = (r for r in river.rules if not any(part.share for part in parts_of(r.terms, Across)))
+    return replace(river, rules=tuple(sure))
 
 
 def _foresight(outcome: Outcome, clock: Clock) -> float | None:

@@ -23,6 +23,9 @@ from hydrodsl.model.river import River
 from hydrodsl.model.routing import History
 from hydrodsl.model.schedule import Schedule
 
+# Figures of the end, and a risk, which an earlier miss would leave with nothing to guard.
+_NOT_CARRIED = ("transit_value", "final_transit", "risk")
+
 
 @dataclass(frozen=True, eq=False)
 class Recalled(Previous):
@@ -171,7 +174,7 @@ class Window:
         period = np.zeros(len(real.weights), int) if real.periods is None else real.periods
         begun, ahead = period == period[self.first], slice(self.first, self.end)
         weights = real.weights * begun * (np.arange(len(period)) < self.first)
-        if not weights.any() or isinstance(part, Rms) or "transit" in part.label:
+        if not weights.any() or isinstance(part, Rms) or part.label in _NOT_CARRIED:
             return part
         done = replace(real, weights=weights).evaluate(self.happened, self.run)[self.first]
         now, ones = 1.0 * begun[ahead], np.ones(self.end - self.first)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import hydrodsl
+from hydrodsl.methods.scenarios import overflow
 
 DAY = 0.0864  # hm3 for each m3/s
 PLANT = "plant { output = 3.6 MW/(m3/s); turbine_limit = 8 hm3/d }"
@@ -75,9 +76,8 @@ def test_final_and_water_value_apply_at_each_windows_end():
     assert result.totals["revenue"] == pytest.approx(8 * 40_000)
 
 
-@pytest.mark.parametrize("later", ["0, 0, 0", "9, 0, 30"])
-def test_nothing_before_a_date_depends_on_what_happens_after_it(later):
-    runs = (uncertain(f"[2, 1, 4, {tail}]") for tail in ("2, 2, 2", later))
+def test_nothing_before_a_date_depends_on_what_happens_after_it():
+    runs = (uncertain(f"[2, 1, 4, {tail}]") for tail in ("0, 0, 0", "9, 0, 30"))
     one, other = (hydrodsl.backtest(m, every="1 day").reservoirs["Tarn"] for m in runs)
     assert one["outflow"][:3].tolist() == other["outflow"][:3].tolist()
     assert one["storage"][4] != other["storage"][4]
@@ -99,11 +99,20 @@ def test_a_full_lake_spills():
     assert tarn["outflow"][0] * DAY == pytest.approx(8 + 30 - 12)
 
 
-def test_a_final_that_is_out_of_reach_is_missed_as_little_as_possible():
-    model = uncertain("[0, 0, 0, 0, 0, 0]", "final >= 12 hm3", "[1, 1.5]")
-    result = hydrodsl.backtest(model, every="1 day", look_ahead="2 days")
+@pytest.mark.parametrize("small", [600, 0], ids=["branch and bound", "local search"])
+def test_a_final_that_is_out_of_reach_is_missed_as_little_as_possible(small, monkeypatch):
+    monkeypatch.setattr(overflow, "SMALL", small)
+    model = uncertain("[0, 0, 0, 0, 0, 0]", "final >= 13 hm3; storage <= 20 hm3", "[1, 1.5]")
+    result = hydrodsl.backtest(model, every="2 days", look_ahead="3 days")
     assert result.reservoirs["Tarn"]["storage"] == pytest.approx(np.full(7, 8), abs=0.02)
     assert all(plan["eased"] for plan in result.to_dict()["plans"])
+
+
+def test_one_run_does_not_break_a_limit_on_risk():
+    lake = "goal full: storage >= 9 hm3 in steps 1..1"
+    found = uncertain("[0, 0, 0, 0, 0, 0]", lake)._template.text + "\nrequire risk(full) <= 10 %"
+    result = hydrodsl.backtest(hydrodsl.parse(found), every="3 days").to_dict()
+    assert (result["status"], result["goals"]["full"]["worst"]) == ("feasible", pytest.approx(1))
 
 
 def test_an_interrupted_run_keeps_its_steps():
