@@ -38,12 +38,15 @@ def solve(
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
     start: AnyPath | Result | Mapping[str, ArrayLike] | None = None,
+    jobs: int | None = None,
+    dask: str | None = None,
 ) -> Result:
     """Find the best schedule, or raise `InfeasibleError` or `NoSolutionError`.
 
     The method is `refine`, or `milp` if a solver or a grid option is given. `gap` is a
     fraction. At `time_limit` seconds, or on Ctrl-C, the best schedule so far is returned.
     `start` is a schedule to begin from, as `simulate` takes it. Its horizon may begin earlier.
+    Many scenarios are spread over `jobs` processes, or the Dask cluster at the address `dask`.
     """
     settings = Settings(method, solver, grid, spacing, encoding, gap, time_limit)
     model, clock, begun = loaded(model), Clock(time_limit, progress), None
@@ -52,8 +55,13 @@ def solve(
 
         settings.check_start()
         begun = GivenStart.of(model._cascade, start)
+    run = None
+    if model.scenarios and (dask or (jobs or 1) > 1):
+        from hydrodsl.studies.runners import runner_for
+
+        run = runner_for(jobs, dask, clock.report)
     with clock.catching_interrupt():
-        outcome = settings.solve(model._cascade, clock, begun.schedule if begun else None)
+        outcome = settings.solve(model._cascade, clock, begun.schedule if begun else None, run)
     return _usable(model, begun.noted_in(outcome) if begun else outcome)
 
 

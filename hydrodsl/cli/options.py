@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 import math
+import os
 import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -114,6 +115,15 @@ effort = together(
         "--time-limit", type=seconds, metavar="SECONDS", help="Then give the best so far."
     ),
 )
+workers = together(
+    click.option(
+        "--jobs",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Worker processes.  [default: one for each core]",
+    ),
+    click.option("--dask", metavar="ADDRESS", help="Run on the cluster of this Dask scheduler."),
+)
 solver = choice("--solver", of=SOLVERS, help="The solver of the MILP.  [default: highs]")
 solving = together(
     choice(
@@ -125,6 +135,18 @@ solving = together(
     grid,
     effort,
 )
+
+
+def processes(jobs: int | None, address: str | None) -> int | None:
+    """How many workers to start here: none if there is a cluster."""
+    from hydrodsl.studies.workers import cores
+
+    if address is not None and jobs is not None:
+        raise click.UsageError("--jobs is for this machine; with --dask the cluster decides")
+    # Workers inherit these: a thread pool in each would only fight for the same cores.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    return None if address else jobs or cores()
 
 
 def load(path: str, let: dict[str, str]) -> "Model":

@@ -26,13 +26,17 @@ result_files = offered("json", "csv", "xlsx", "html")
     metavar="FILE",
     help="Begin from this result or schedule. Its horizon may begin earlier.",
 )
+@options.workers
 @result_files
 def solve(path: str, let: dict[str, str], start: str | None, outputs: Outputs, **how: Any) -> None:
     """Find the best schedule.
 
-    Ctrl-C stops the search and gives the best schedule so far.
+    Ctrl-C stops the search and gives the best schedule so far. Workers serve only a model with
+    many scenarios.
     """
+    jobs, dask = how.pop("jobs"), how.pop("dask")
     options.settings(how, start is not None)
+    how |= {"jobs": options.processes(jobs, dask), "dask": dask}
     model = _prepare(path, let, outputs)  # a result may replace its start, which is read first
     finish(_run(partial(hydrodsl.solve, model, start=start, **how)), outputs)
 

@@ -11,11 +11,10 @@ from hydrodsl.cli import options
 from hydrodsl.cli.outputs import Outputs, offered
 from hydrodsl.cli.terminal import EXIT_STATUS, INTERRUPTED, fail, progress, show, tell
 from hydrodsl.files import check_output
-from hydrodsl.reports.extras import require
 from hydrodsl.reports.formatting.text import counted
 
 if TYPE_CHECKING:
-    from hydrodsl.studies.sweep import Row, Runner
+    from hydrodsl.studies.sweep import Row
 
 
 @click.command()
@@ -30,13 +29,7 @@ if TYPE_CHECKING:
     "Several give every combination.",
 )
 @click.option("--by", multiple=True, metavar="STEP", help='The step of a range: 0.1, "1 year".')
-@click.option(
-    "--jobs",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Worker processes.  [default: one for each core]",
-)
-@click.option("--dask", metavar="ADDRESS", help="Run on the cluster of this Dask scheduler.")
+@options.workers
 @options.solving
 @offered("csv", "xlsx", "html")
 def sweep(
@@ -56,10 +49,11 @@ def sweep(
     """
     from hydrodsl.reports.findings import override_notes
     from hydrodsl.studies.journal import Journal
+    from hydrodsl.studies.runners import runner_for
     from hydrodsl.studies.sweep import Recipe, Sweep
     from hydrodsl.studies.sweep_report import sweep_comparison
 
-    cases, runner = _cases(let, over, by), _runner(jobs, dask)
+    cases, runner = _cases(let, over, by), runner_for(options.processes(jobs, dask), dask, tell)
     recipe = Recipe(path, let, options.settings(how))
     cascade = recipe.prepare(cases)
     show(cascade.warnings)
@@ -97,22 +91,6 @@ def _cases(let: dict[str, str], over: dict[str, str], by: tuple[str, ...]) -> li
         return cases(over, by)
     except ValueError as error:
         raise click.UsageError(str(error)) from None
-
-
-def _runner(jobs: int | None, address: str | None) -> "Runner":
-    from hydrodsl.studies.workers import cores, run_here
-
-    if address is None:
-        # Workers inherit these: a thread pool in each would only fight for the same cores.
-        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-            os.environ.setdefault(name, "1")
-        return partial(run_here, jobs=jobs or cores())
-    if jobs is not None:
-        raise click.UsageError("--jobs is for this machine; with --dask the cluster decides")
-    require("distributed", "dask")
-    from hydrodsl.studies.cluster import run_on_cluster
-
-    return partial(run_on_cluster, address=address, tell=tell)
 
 
 def _journal_path(model: str, outputs: Outputs, inputs: list[str]) -> Path:

@@ -3,16 +3,16 @@
 import hashlib
 import math
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field
 from importlib import metadata
-from typing import Any
 
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.files import read_bytes
 from hydrodsl.language import Template
+from hydrodsl.methods.scenarios.foresight import Runner
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
@@ -24,8 +24,6 @@ from hydrodsl.studies.workers import Lost
 from hydrodsl.tables import Tables
 
 SAMPLES = 50  # if so many cases, spread over the sweep, all have faults, the model has
-
-Runner = Callable[[Callable[[Any], Any], Sequence[Any]], Generator[tuple[int, Any]]]
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ import hydrodsl
 def test_the_public_names_are_these_and_no_more():
     assert sorted(hydrodsl.__all__) == [
         *("Diagnostic", "HydroError", "InfeasibleError", "InputError", "Model"),
-        *("NoSolutionError", "Result", "compare", "compile", "fit", "import_solution"),
-        *("load", "parse", "simulate", "solve"),
+        *("NoSolutionError", "Result", "backtest", "compare", "compile", "fit"),
+        *("import_solution", "load", "parse", "simulate", "solve"),
     ]
     assert all(getattr(hydrodsl, name).__name__ == name for name in hydrodsl.__all__)
     with pytest.raises(AttributeError):
