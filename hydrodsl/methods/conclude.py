@@ -46,7 +46,7 @@ def conclude(
     proof = None
     if found is not None and found.stages and not clock.interrupted:
         costs = [priority.cost(cascade, schedule) for priority in priorities(cascade)]
-        prover = Prover(found.descent.tangent, gap if tighten else None)
+        prover = Prover(found.slp.tangent, gap if tighten else None)
         proof = proofs.prove(found, prover, clock, costs)
         if tighten and gap is not None:
             proof = proofs.tighten(proof, gap, patient(clock), improve=False)
@@ -116,7 +116,7 @@ def _with_bounds(outcome: Outcome, proof: Proof, gap: float, clock: Clock) -> Ou
 
 def _integer_bound(found: Found, k: int, costs: list[float], gap: float, clock: Clock) -> float:
     """A hull knows nothing of integers, and a MILP does. The locks are widened to `costs`."""
-    method, stage = found.descent, found.stages[k]
+    method, stage = found.slp, found.stages[k]
     if not isinstance(method, Alternation):
         return -np.inf
     share = (patient(clock) if gap < DEFAULT_GAP else clock).turn(1 / (len(costs) - k))

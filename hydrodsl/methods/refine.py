@@ -20,7 +20,7 @@ def solve_refine(
         return unsolved
     proof = None
     if not clock.expired():
-        proof = second_start(prove(found, Prover(found.descent.tangent, gap), clock), clock)
+        proof = second_start(prove(found, Prover(found.slp.tangent, gap), clock), clock)
         if gap is not None:
             proof = tighten(proof, gap, patient(clock))
         found = proof.found

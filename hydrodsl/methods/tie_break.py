@@ -44,7 +44,7 @@ GRACE = 0.5  # seconds that it may take when time is up
 def settled(found: Found, prices: Sequence[Prices]) -> list[int]:
     """The priorities with nothing to get back: they gave nothing, or the last one pays for it."""
     last = found.stages[-1]
-    given = found.descent.tangent.costs @ last.reached.point - [s.best for s in found.stages]
+    given = found.slp.tangent.costs @ last.reached.point - [s.best for s in found.stages]
     sizes = np.maximum(np.abs([stage.best for stage in found.stages]), 1.0)
     rates = np.abs(prices[-1].locks) if len(prices) == len(given) else np.zeros(len(given) - 1)
     pays = rates * given[:-1] > 10 * HOLD * sizes[-1]

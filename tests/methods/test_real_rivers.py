@@ -69,7 +69,7 @@ class Countdown(Clock):
         self._interrupted = self.left <= 0
 
 
-@pytest.mark.parametrize("reports", [1, 12, 45])
+@pytest.mark.parametrize("reports", [2, 12, 45])  # the first comes before any LP
 def test_an_interrupted_run_gives_its_best_schedule(root, reports):
     path = root / "models" / "lancang.cascade"
     outcome = solve_refine(load(path), Countdown(reports), gap=1e-6)

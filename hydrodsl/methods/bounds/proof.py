@@ -75,8 +75,8 @@ def _target(best: float, gap: float) -> float:
 
 
 def _better_near(proof: Proof, k: int, point: Floats, gap: float, clock: Clock) -> Reached | None:
-    stage, descent = proof.found.stages[k], proof.found.descent
-    reached = descent.run(descent.exact(point), stage.aim, clock, width=0.1)
+    stage, slp = proof.found.stages[k], proof.found.slp
+    reached = slp.run(slp.exact(point), stage.aim, clock, width=0.1)
     if reached and stage.aim.cost @ reached.point < _target(stage.best, gap / 20):
         return reached
     return None
@@ -95,7 +95,7 @@ def _go_on_from(proof: Proof, k: int, better: Reached, clock: Clock) -> Proof:
 def _branch(proof: Proof, k: int, gap: float, clock: Clock, improve: bool) -> Reached | None:
     """Grow one priority's tree. It stops early with a schedule that is clearly better."""
     best, tree = proof.found.stages[k].best, proof.trees[k]
-    name = priorities(proof.found.descent.core.cascade)[k].name
+    name = priorities(proof.found.slp.core.cascade)[k].name
     better = None
 
     def promising(point: Floats) -> bool:

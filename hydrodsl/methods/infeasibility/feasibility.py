@@ -103,22 +103,22 @@ def _discrete_verdict(core: Core, clock: Clock) -> Verdict:
 
 
 def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
-    descent = Slp(Tangent(core))
+    slp = Slp(Tangent(core))
     aim, sites = (
         Aim(0 * core.milp.costs[0].coefficients),
         sum(len(t) for t in core.ties if t.is_surface),
     )
-    opening = descent.leap(point_of(core, natural_run(core.cascade)), aim, clock)
+    opening = slp.leap(point_of(core, natural_run(core.cascade)), aim, clock)
     if opening is None:
         return Verdict()
-    reached = descent.confirm(opening.point, aim)
-    reached = reached or descent.run(opening.point, aim, clock, rough=True)
+    reached = slp.confirm(opening.point, aim)
+    reached = reached or slp.run(opening.point, aim, clock, rough=True)
     if reached is not None:
         return Verdict(flows=decisions_of(core, reached.point), sites=sites)
-    nearest = opening.point if descent.last is None else descent.last
-    tangent = descent.tangent
-    step = tangent.step(nearest, 1e-3 * descent.scale, aim, PENALTY)
-    if (vertex := descent.lps.solve(step.lp, clock)) is None:
+    nearest = opening.point if slp.last is None else slp.last
+    tangent = slp.tangent
+    step = tangent.step(nearest, 1e-3 * slp.scale, aim, PENALTY)
+    if (vertex := slp.lps.solve(step.lp, clock)) is None:
         return Verdict(nearest=decisions_of(core, nearest), sites=sites)
     prices = tangent.prices(step, aim, vertex.duals)
     tree = Prover(tangent).begin(aim.cost, (), nearest, prices, clock)
@@ -126,7 +126,7 @@ def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
     def settled(point: Floats) -> bool:
         nonlocal reached
         clock.report(f"looking for a schedule: {tree.visited} regions")
-        reached = descent.run(descent.exact(point), aim, clock, width=0.2, rough=True)
+        reached = slp.run(slp.exact(point), aim, clock, width=0.2, rough=True)
         return reached is not None or tree.visited * max(sites, 50) >= regions * 50
 
     tree.grow(1e-12, clock, settled)

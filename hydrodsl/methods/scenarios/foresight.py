@@ -87,7 +87,7 @@ def _known(batch: Ensemble, clock: Clock, proves: bool) -> Foresight:
     found = search(extensive_form(batch), clock)
     if not proves or found.schedule is None:
         return Foresight(found.schedule)
-    proof = prove(found, Prover(found.descent.tangent), clock)
+    proof = prove(found, Prover(found.slp.tangent), clock)
     return Foresight(found.schedule, min(proof.trees[0].bound, found.stages[0].best))
 
 

@@ -89,7 +89,7 @@ def _searched(form: ExtensiveForm, clock: Clock, start: Schedule | None) -> Outc
     found = loose.schedule and overflow.local_search(form, loose.schedule, clock.share(0.8))
     if not isinstance(found, Found) or found.schedule is None:
         return None
-    schedule = sensible(found.descent.core.cascade, found.schedule, clock)
+    schedule = sensible(found.slp.core.cascade, found.schedule, clock)
     outcome, prices = assess(form, schedule, "refine", "feasible"), worth(found, clock)
     binding = with_costs(outcome.binding, found, prices.prices)
     outcome = replace(outcome, marginal_value=prices.water, binding=binding)

@@ -21,7 +21,7 @@ def with_costs(
     binding: Sequence[Binding], found: Found, prices: Sequence[Prices]
 ) -> tuple[Binding, ...]:
     """Easing a rule also moves each earlier priority's best value, and with it that lock."""
-    core = found.descent.core
+    core = found.slp.core
     order = priorities(core.cascade)
     if len(prices) < len(order):
         return tuple(binding)

@@ -17,7 +17,7 @@ MUCH = 5e-3  # of the next
 def slack_hints(found: Found, prices: Sequence[Prices], clock: Clock) -> tuple[Slack, ...]:
     """The lock's dual says where to look. The gain is that of a schedule that was simulated."""
     hints = []
-    slp, tangent = found.descent, found.descent.tangent
+    slp, tangent = found.slp, found.slp.tangent
     for k in range(1, len(prices)):
         earlier, stage = found.stages[k - 1], found.stages[k]
         rate = -float(prices[k].locks[-1])

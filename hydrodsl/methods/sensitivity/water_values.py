@@ -23,7 +23,7 @@ class Worth:
 
 def worth(found: Found, clock: Clock) -> Worth:
     """More water also moves each earlier priority's best value, and with it that lock."""
-    slp = found.descent
+    slp = found.slp
     core, order = slp.core, priorities(slp.core.cascade)
     all_prices: list[Prices] = []
     lock_rates: list[Floats] = []  # change of each lock for each m3/s of inflow

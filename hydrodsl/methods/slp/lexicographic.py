@@ -41,7 +41,7 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    descent: Slp
+    slp: Slp
     stages: tuple[Stage, ...] = ()  # one for each priority, or none
 
     @property
@@ -52,8 +52,8 @@ class Found:
 def search(cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Found:
     """With a `start` that keeps the rules, the result is no worse in the order of priority."""
     found = _search(cascade, clock, start)
-    last = found.descent.last
-    far = start is None and last is not None and found.descent.tangent.rows.violation(last) > 1e-4
+    last = found.slp.last
+    far = start is None and last is not None and found.slp.tangent.rows.violation(last) > 1e-4
     if found.stages or far or clock.expired():
         return found
     return _search(loosened(cascade), clock, start)  # a target may be just within reach
@@ -111,7 +111,7 @@ def _first_feasible(slp: Slp, point: Floats, aim: Aim, clock: Clock) -> Reached 
 
 def resume(found: Found, known: Reached, clock: Clock, width: float = WIDE) -> Found:
     """Go through the priorities that `found` has not, from a schedule that keeps its locks."""
-    slp, stages = found.descent, list(found.stages)
+    slp, stages = found.slp, list(found.stages)
     order = priorities(slp.core.cascade)
     here = known
     for k in range(len(stages), len(order)):

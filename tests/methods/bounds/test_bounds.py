@@ -29,7 +29,7 @@ def test_neither_chance_nor_other_starts_beat_a_bound(seed, practice, branch):
         if solve_refine(cascade, clock).status == "infeasible":
             assert not list(chance_schedules(cascade, natural_run(cascade), 30, seed))
         return
-    trees = prove(found, Prover(found.descent.tangent), clock).trees
+    trees = prove(found, Prover(found.slp.tangent), clock).trees
     for tree, stage in zip(trees if branch else (), found.stages, strict=False):
         tree.grow(stage.best, clock, lambda _, tree=tree: tree.visited >= 8)
     rivals = list(chance_schedules(cascade, found.schedule, 10, seed))

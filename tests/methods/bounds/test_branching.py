@@ -14,7 +14,7 @@ from tests.methods.tiny import plant
 
 def proof_of(cascade):
     found = search(cascade, Clock())
-    return found, prove(found, Prover(found.descent.tangent), Clock()).trees
+    return found, prove(found, Prover(found.slp.tangent), Clock()).trees
 
 
 def gaps(found, trees):
@@ -75,6 +75,6 @@ def test_integers_are_split():
 
 def test_there_is_no_bound_without_time_for_the_outlines():
     found = search(Pair(0).cascade, Clock())
-    trees = prove(found, Prover(found.descent.tangent), Clock(0)).trees
+    trees = prove(found, Prover(found.slp.tangent), Clock(0)).trees
     trees[0].grow(0.0, Clock(), lambda _: False)
     assert [tree.bound for tree in trees] == [-np.inf] * 3

@@ -96,10 +96,10 @@ def about(schedule, reach):
 def test_no_schedule_that_keeps_the_locks_beats_a_bound_or_leaves_its_ranges(seed):
     pair, clock = Pair(seed), Clock()
     found = search(pair.cascade, clock)
-    trees = prove(found, Prover(found.descent.tangent), clock).trees
+    trees = prove(found, Prover(found.slp.tangent), clock).trees
     for tree, stage in zip(trees if seed % 2 else (), found.stages, strict=False):
         tree.grow(stage.best, clock, lambda _, tree=tree: tree.visited >= 4)
-    columns = np.r_[*(found.descent.core.columns["storage", i][1:3] for i in (0, 1))]
+    columns = np.r_[*(found.slp.core.columns["storage", i][1:3] for i in (0, 1))]
     lattices = [about(stage.schedule, reach) for stage in found.stages for reach in (0.1, 1.5)]
     seen = np.zeros(3)
     for inner, costs in (pair.brute_force(*spans) for spans in (EVERYWHERE, *lattices)):

@@ -59,7 +59,7 @@ def test_a_long_linear_model_is_solved_exactly():
       plant {{ output = 1 MW/(m3/s); turbine_limit = 3 m3/s }}
     }}
     objective {{ maximize revenue }}"""
-    assert search(parse(text), clocks.Clock()).descent.lps.interior
+    assert search(parse(text), clocks.Clock()).slp.lps.interior
     result = hydrodsl.solve(hydrodsl.parse(text))
     assert result.status == "optimal"
     assert result.totals["revenue"] == pytest.approx(40 * 3 * sum(range(17, 25)), rel=1e-8)
