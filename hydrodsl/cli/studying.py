@@ -13,7 +13,7 @@ from hydrodsl.cli.terminal import EXIT_STATUS, INTERRUPTED, progress, show
 
 if TYPE_CHECKING:
     from hydrodsl.model.cascade import Cascade
-    from hydrodsl.reports.comparison import Comparison
+    from hydrodsl.reports.comparison import Lineup
     from hydrodsl.studies.trials import Bench
 
 GRIDS = "4x4,6x6,8x8"
@@ -113,7 +113,7 @@ def tradeoff(
 
     settings = options.settings(how)
 
-    def trace(river: "Cascade", on: "Bench") -> "Comparison":
+    def trace(river: "Cascade", on: "Bench") -> "Lineup":
         return trace_frontier(river, pick(river, between), points, settings, on)
 
     _conduct(path, let, outputs, trace)
@@ -123,7 +123,7 @@ def _conduct(
     path: str,
     let: dict[str, str],
     outputs: Outputs,
-    compare: Callable[["Cascade", "Bench"], "Comparison"],
+    compare: Callable[["Cascade", "Bench"], "Lineup"],
 ) -> None:
     from hydrodsl.studies.trials import Bench
 

@@ -8,13 +8,13 @@ from hydrodsl.reports.export.sheets import DataSheet
 from hydrodsl.reports.formatting.text import Listing, plain, wrapped
 from hydrodsl.reports.plots.chart import Chart, Trace
 
-__all__ = ["Chart", "Comparison", "Trace"]
+__all__ = ["Chart", "Lineup", "Trace"]
 
 MOST_ROWS = 120  # on a terminal
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Lineup:
     title: str
     cascade: Cascade
     sheet: DataSheet  # in fixed units

@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 from hydrodsl.files import AnyPath, replacing
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.reports.comparison import Comparison
+from hydrodsl.reports.comparison import Lineup
 
 
 def kind_of_file(path: AnyPath, kind: str | None = None) -> str:
@@ -41,7 +41,7 @@ def write(outcome: Outcome, kind: str, stream: BinaryIO) -> None:
         stream.write(report(outcome).encode())
 
 
-def write_comparison(comparison: Comparison, kind: str, stream: BinaryIO) -> None:
+def write_comparison(comparison: Lineup, kind: str, stream: BinaryIO) -> None:
     if kind == "csv":
         from hydrodsl.reports.export.sheets import write_csv
 

@@ -12,7 +12,7 @@ from hydrodsl.methods.exchange.export import compile_model
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Objective
-from hydrodsl.reports.comparison import Chart, Comparison, Trace
+from hydrodsl.reports.comparison import Chart, Lineup, Trace
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.formatting.text import Listing
 from hydrodsl.solvers import registry
@@ -43,7 +43,7 @@ def compare_grids(
     encodings: Sequence[str],
     settings: Settings,
     bench: Bench,
-) -> Comparison:
+) -> Lineup:
     """Without `encodings`, the solver's best and the paper's binaries are compared."""
     solver = registry.installed(settings.solver or "highs")
     forms = dict.fromkeys(encoding_for(solver, name) for name in encodings or (None, "binary"))
@@ -75,7 +75,7 @@ def compare_grids(
         *bench.remarks(),
     ]
     listings = _listings(cascade, runs)
-    return Comparison(
+    return Lineup(
         "grids", cascade, _sheet(cascade, runs), listings, _charts(cascade, runs), remarks
     )
 

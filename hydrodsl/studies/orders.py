@@ -4,7 +4,7 @@ from itertools import permutations
 
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.reports.comparison import Chart, Comparison, Trace
+from hydrodsl.reports.comparison import Chart, Lineup, Trace
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.formatting.text import Listing
 from hydrodsl.studies.trials import Bench, cell, converted, heading, in_order, unsuited
@@ -12,7 +12,7 @@ from hydrodsl.studies.trials import Bench, cell, converted, heading, in_order, u
 MOST_OBJECTIVES = 5  # 120 orders
 
 
-def compare_orders(cascade: Cascade, settings: Settings, bench: Bench) -> Comparison:
+def compare_orders(cascade: Cascade, settings: Settings, bench: Bench) -> Lineup:
     """Each objective takes its `within` along."""
     aims = cascade.objectives
     if not 2 <= len(aims) <= MOST_OBJECTIVES:
@@ -38,6 +38,6 @@ def compare_orders(cascade: Cascade, settings: Settings, bench: Bench) -> Compar
         charts.append(Chart("Order", title, [Trace("", range(len(codes)), values, False)], codes))
     listing = Listing(["", "Order", *headings, "Status"], rows, f"ll{'r' * len(aims)}l")
     sheet = DataSheet(["order", "status", *(aim.name for aim in aims), "seconds"], raw)
-    return Comparison(
+    return Lineup(
         "orders of priority", cascade, sheet, {"Orders": listing}, charts, bench.remarks()
     )

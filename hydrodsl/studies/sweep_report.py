@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.reports.comparison import Chart, Comparison, Trace
+from hydrodsl.reports.comparison import Chart, Lineup, Trace
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.findings import total_units
 from hydrodsl.reports.formatting.text import Listing, counted, percent, shortened
@@ -33,7 +33,7 @@ def met_in(share: int, values: Sequence[float | None], sign: float) -> float | N
 
 def sweep_comparison(
     cascade: Cascade, cases: list[Case], rows: list[Row], notes: Sequence[str] = ()
-) -> Comparison:
+) -> Lineup:
     aims = [_Figure(aim.name, aim.unit, aim.sign) for aim in cascade.objectives]
     figures = {aim.name: aim for aim in aims}
     for name, unit in total_units(cascade).items():
@@ -59,7 +59,7 @@ def sweep_comparison(
         for f in headline
         for chart in (_exceedance(cascade, f, tried), _by_case(cascade, f, cases, rows))
     ]
-    return Comparison(
+    return Lineup(
         f"sweep over {', '.join(names)}",
         cascade,
         DataSheet([*names, "status", *figures, "gap", "seconds", "message"], raw),

@@ -11,7 +11,7 @@ from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Objective
 from hydrodsl.model.outcome import relative_gap
-from hydrodsl.reports.comparison import Chart, Comparison, Trace
+from hydrodsl.reports.comparison import Chart, Lineup, Trace
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.formatting.text import Listing
 from hydrodsl.studies.trials import Bench, Trial, cell, converted, heading, in_order, unsuited
@@ -44,7 +44,7 @@ def pick(cascade: Cascade, names: tuple[str, str] | None) -> Pair:
 
 def trace_frontier(
     cascade: Cascade, pair: Pair, points: int, settings: Settings, bench: Bench
-) -> Comparison:
+) -> Lineup:
     def run(name: str, lead: Objective, other: Objective, amount: float = 0.0) -> Trial | None:
         lead = replace(lead, within_fraction=END_SLACK, within_amount=amount)
         return bench.run(name, in_order(cascade, (lead, other)), settings)
@@ -80,7 +80,7 @@ def _dominated(trial: Trial, rivals: list[Trial], pair: Pair) -> bool:
     return any(min(both) >= 0 and max(both) > 0 for both in leads)
 
 
-def _comparison(cascade: Cascade, pair: Pair, trials: list[Trial], said: list[str]) -> Comparison:
+def _comparison(cascade: Cascade, pair: Pair, trials: list[Trial], said: list[str]) -> Lineup:
     aims = [*pair, *(aim for aim in cascade.objectives if aim not in pair)]
     beaten = [_dominated(trial, trials, pair) for trial in trials]
     raw: list[list[Cell]] = []
@@ -95,7 +95,7 @@ def _comparison(cascade: Cascade, pair: Pair, trials: list[Trial], said: list[st
         x, y = ([converted(cascade, t.value(aim), aim.unit) for t in chosen] for aim in pair)
         traces += [Trace(name, x, y, joined=not wanted)] if chosen else []
     headings = [heading(cascade, aim.name, aim.unit) for aim in aims]
-    return Comparison(
+    return Lineup(
         f"{pair[0].name} against {pair[1].name}",
         cascade,
         DataSheet(["point", "status", *(aim.name for aim in aims), "dominated", "seconds"], raw),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hydrodsl.diagnostics import Span
-from hydrodsl.tables.spacing import Spacing
+from hydrodsl.tables.cadence import Cadence
 
 # The `name = "value"` arguments of `table(...)`, each with a line of help.
 OPTIONS = {
@@ -32,7 +32,7 @@ class Query:
     column_spans: tuple[Span, ...] = ()
     where: tuple[tuple[str, str], ...] = ()
     options: dict[str, str] = field(default_factory=dict)
-    per: Spacing | None = None  # the values are per calendar period, and are wanted per hour
+    per: Cadence | None = None  # the values are per calendar period, and are wanted per hour
     year: int | None = None  # of the record, for the horizon's start
     usual_year: int | None = None  # the same, but only for a table that has it
     member: int | None = None

@@ -5,11 +5,11 @@ from datetime import tzinfo
 
 import numpy as np
 
+from hydrodsl.tables.cadence import distinct, find_spacing, show
 from hydrodsl.tables.fault import Fault, listed
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.numbers.column import Demands
 from hydrodsl.tables.series import Reading
-from hydrodsl.tables.spacing import distinct, find_spacing, show
 from hydrodsl.tables.spelling.zones import show_offset
 from hydrodsl.tables.time.timeline import Timeline
 from hydrodsl.tables.time.years import later, year_of

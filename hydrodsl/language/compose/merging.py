@@ -12,16 +12,16 @@ _Key = tuple[str, str]
 
 
 @dataclass(frozen=True)
-class Layer:
+class FileTop:
     """The top level of one file."""
 
     items: tuple[Node, ...]
     depth: int = 0  # 0 is the model's own file
 
 
-def without_replaced(layers: Sequence[Layer], findings: Findings) -> list[Layer]:
+def without_replaced(layers: Sequence[FileTop], findings: Findings) -> list[FileTop]:
     """Of a `let`, a setting or a block without a name, that of the outermost file is kept."""
-    winners: dict[_Key, tuple[Layer, Node]] = {}
+    winners: dict[_Key, tuple[FileTop, Node]] = {}
     for layer in sorted(layers, key=lambda layer: layer.depth):
         for item in layer.items:
             if (key := _single(item)) is None:
@@ -35,7 +35,7 @@ def without_replaced(layers: Sequence[Layer], findings: Findings) -> list[Layer]
                     item.at.diagnostic("E103", message, advice, first.at.label("the other"))
                 )
 
-    def stays(item: Node, layer: Layer) -> bool:
+    def stays(item: Node, layer: FileTop) -> bool:
         key = _single(item)
         return not isinstance(item, Include) and (key is None or winners[key][0] is layer)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeGuard
 
 from hydrodsl.language.evaluate import cells, queries
-from hydrodsl.language.evaluate.cells import Found, RowCell
+from hydrodsl.language.evaluate.cells import CellRead, RowCell
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope, lets_in
 from hydrodsl.language.faults import Reported, did_you_mean, listing
 from hydrodsl.language.limits import MOST_ROWS, MOST_WORDS
@@ -39,7 +39,7 @@ class Expander:
         self._count(block, len(rows))
         copies = []
         for row in rows:
-            own = {call: Found(query, column[row]) for call, (query, column) in columns.items()}
+            own = {call: CellRead(query, column[row]) for call, (query, column) in columns.items()}
             with context.findings:
                 copies.append(_Row(self.evaluator, block, table.names[row], own).block(kind))
         if len(copies) < len(rows):
@@ -125,7 +125,7 @@ class _Row:
     evaluator: Evaluator
     pattern: Block
     name: Cell
-    own: dict[Call, Found]
+    own: dict[Call, CellRead]
     _source: Source = field(init=False)
     _goals: dict[str, str] = field(init=False)
 
@@ -188,7 +188,7 @@ class _Row:
                 return type(word)(self._place(word), self._goals[word.text])
         return None
 
-    def _cell(self, node: Node, found: Found, parent: Node) -> Node:
+    def _cell(self, node: Node, found: CellRead, parent: Node) -> Node:
         text = found.cell.text
         if not text:
             raise _Empty
@@ -198,7 +198,7 @@ class _Row:
         self._source.stand_ins[node.at.start, node.at.end] = text
         spans = tuple(replace(span, row=self._source.row) for span in found.query.column_spans)
         query = replace(found.query, span=self._place(node).span, column_spans=spans)
-        return RowCell(self._place(node), text, Found(query, found.cell))
+        return RowCell(self._place(node), text, CellRead(query, found.cell))
 
     def _text(self, kind: type[Word], node: Node, text: str) -> Word:
         plain = kind is Word and text.isidentifier()

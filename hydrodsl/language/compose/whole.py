@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from hydrodsl.language.compose.includes import IncludedFile
-from hydrodsl.language.compose.merging import Layer, Merger, without_replaced
+from hydrodsl.language.compose.merging import FileTop, Merger, without_replaced
 from hydrodsl.language.compose.rows import Expander
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.handlers import evaluator_for
@@ -21,7 +21,7 @@ def compose(
     context_for: Callable[[Layout], Context],
 ) -> tuple[Syntax, Context]:
     """Raises `Abandoned` if a table's rows cannot be had, since all else may rest on them."""
-    layers = [*(Layer(file.syntax.items, file.depth) for file in files), Layer(own.items)]
+    layers = [*(FileTop(file.syntax.items, file.depth) for file in files), FileTop(own.items)]
     layers = without_replaced(layers, findings)
     own = replace(own, damaged=own.damaged or any(file.syntax.damaged for file in files))
     items = [item for layer in layers for item in layer.items]

@@ -25,7 +25,7 @@ from hydrodsl.language.units import (
 from hydrodsl.tables import Query, Tables
 from hydrodsl.tables.captions import Caption
 from hydrodsl.tables.fault import Fault
-from hydrodsl.tables.spelling.units import Stated, phrases
+from hydrodsl.tables.spelling.units import StatedUnit, phrases
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _ANY_CURRENCY = "XXX"  # as ISO 4217 has it
@@ -97,7 +97,7 @@ def _stated(text: str, kind: str) -> list[WrittenUnit]:
     return units
 
 
-def _unit(stated: Stated, alone: bool) -> WrittenUnit | None:
+def _unit(stated: StatedUnit, alone: bool) -> WrittenUnit | None:
     unit = guess_unit(stated.unit.replace("¤", _ANY_CURRENCY))
     if unit is None or (unit.dimension == MONEY and not alone):
         return None

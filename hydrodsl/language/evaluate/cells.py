@@ -19,7 +19,7 @@ _FORM = 'write `cell("plants.csv", "capacity", where "plant" = "Upper")`'
 
 
 @dataclass(frozen=True)
-class Found:
+class CellRead:
     query: Query
     cell: Cell
 
@@ -28,7 +28,7 @@ class Found:
 class RowCell(tree.Text):
     """What takes the place of a `cell(...)` in a block that stands for each row of a table."""
 
-    found: Found
+    found: CellRead
 
 
 def is_cell(evaluator: Evaluator, node: Node) -> bool:
@@ -59,7 +59,7 @@ def measured(evaluator: Evaluator, node: tree.Measured, scope: Scope) -> Value:
     return check_result(measuring.in_unit(measuring.spread(evaluator, figure, per), unit), node)
 
 
-def _filled(evaluator: Evaluator, node: Call | RowCell, scope: Scope) -> Found:
+def _filled(evaluator: Evaluator, node: Call | RowCell, scope: Scope) -> CellRead:
     found = node.found if isinstance(node, RowCell) else find(evaluator, node, scope)
     if not found.cell.text:
         message = f"`{found.query.columns[0]}` is empty in {found.cell.row_name}"
@@ -67,7 +67,7 @@ def _filled(evaluator: Evaluator, node: Call | RowCell, scope: Scope) -> Found:
     return found
 
 
-def find(evaluator: Evaluator, call: Call, scope: Scope) -> Found:
+def find(evaluator: Evaluator, call: Call, scope: Scope) -> CellRead:
     count = len(plain_arguments(call))
     if count == 1:
         message = "`cell` needs a file, except in a block such as `reservoirs from table(...)`"
@@ -80,7 +80,7 @@ def find(evaluator: Evaluator, call: Call, scope: Scope) -> Found:
         message = f"`cell` needs one row of `{query.path.name}`, and finds {len(cells)}"
         advice = 'pick one with `where "column" = "value"`; several `where` may be given'
         raise call.at.error("E132", message, advice, *(cell.place() for cell in cells[:2]))
-    return Found(replace(query, usual_year=None), cells[0])
+    return CellRead(replace(query, usual_year=None), cells[0])
 
 
 def plain_arguments(call: Call) -> list[Node]:

@@ -52,7 +52,7 @@ def read_edge(evaluator: Evaluator, edge: tree.Edge) -> End:
         return dates.read_date(node)
     if isinstance(node, tree.Number):
         return _step(node.value, node)
-    if isinstance(node, tree.Clock):
+    if isinstance(node, tree.TimeOfDay):
         return _time_of_day(node)
     if node.text in evaluator.context.lets and node.text not in _MONTHS and edge.day is None:
         return _named(evaluator, node)
@@ -80,7 +80,7 @@ def _step(figure: float, node: tree.Node) -> int:
     return round(figure)
 
 
-def _time_of_day(clock: tree.Clock) -> TimeOfDay:
+def _time_of_day(clock: tree.TimeOfDay) -> TimeOfDay:
     hours, minutes = map(int, clock.text.split(":"))
     if minutes > 59 or hours * 60 + minutes > 24 * 60:
         advice = "times of day run from 00:00 to 24:00"

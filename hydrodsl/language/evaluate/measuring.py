@@ -12,13 +12,13 @@ from hydrodsl.language.evaluate.values import Amount, Figure, Value, as_amount
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.units import PLAIN, WrittenUnit, noun, read_unit
-from hydrodsl.tables.spacing import Spacing
+from hydrodsl.tables.cadence import Cadence
 from hydrodsl.tables.time.periods import step_means
 
 _CALENDAR = {
-    "month": Spacing("month", 1, 0),
-    "year": Spacing("month", 12, 0),
-    "dekad": Spacing("dekad", 1, 0),
+    "month": Cadence("month", 1, 0),
+    "year": Cadence("month", 12, 0),
+    "dekad": Cadence("dekad", 1, 0),
 }
 _PER_CALENDAR = re.compile(f"(.+)/({'|'.join(_CALENDAR)})s?")
 
@@ -59,7 +59,7 @@ def in_unit(figure: Figure, unit: WrittenUnit) -> Amount:
     return Amount(figure * unit.size, unit.dimension, {}, unit)
 
 
-def per_hour(evaluator: Evaluator, unit: WrittenUnit) -> tuple[WrittenUnit, Spacing | None]:
+def per_hour(evaluator: Evaluator, unit: WrittenUnit) -> tuple[WrittenUnit, Cadence | None]:
     """For `mm/month` it is `mm/h`, and the calendar periods whose hours divide the figures."""
     found = _PER_CALENDAR.fullmatch(unit.text)
     if found is None or evaluator.past is not None:
@@ -67,7 +67,7 @@ def per_hour(evaluator: Evaluator, unit: WrittenUnit) -> tuple[WrittenUnit, Spac
     return read_unit(f"{found[1]}/h"), _CALENDAR[found[2]]
 
 
-def spread(evaluator: Evaluator, figure: Figure, per: Spacing | None) -> Figure:
+def spread(evaluator: Evaluator, figure: Figure, per: Cadence | None) -> Figure:
     """A figure for the horizon or for each step, over the hours of its calendar periods."""
     context = evaluator.context
     if per is None or context.horizon is None:

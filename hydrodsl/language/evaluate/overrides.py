@@ -22,7 +22,7 @@ from hydrodsl.language.syntax.reader import read_value
 from hydrodsl.language.syntax.source import Place, Source
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.units import PLAIN, WrittenUnit
-from hydrodsl.tables.spacing import Spacing, find_spacing, is_even, show
+from hydrodsl.tables.cadence import Cadence, find_spacing, is_even, show
 from hydrodsl.tables.time.periods import step_means
 
 
@@ -179,7 +179,7 @@ def _unit(evaluator: Evaluator, node: Node, original: Node, scope: Scope) -> Wri
 
 
 def _on_steps(
-    evaluator: Evaluator, node: Node, figures: Floats, index: Any, per: Spacing | None
+    evaluator: Evaluator, node: Node, figures: Floats, index: Any, per: Cadence | None
 ) -> Floats:
     """A series with dates is averaged over each step, like a table."""
     horizon = evaluator.context.horizon

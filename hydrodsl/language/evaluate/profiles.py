@@ -17,7 +17,7 @@ from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Call, Node
 from hydrodsl.language.units import PLAIN, WrittenUnit, noun
 from hydrodsl.language.vocabulary import FUNCTIONS
-from hydrodsl.tables.spacing import Spacing
+from hydrodsl.tables.cadence import Cadence
 from hydrodsl.tables.spelling.dates import read_month
 from hydrodsl.tables.time.periods import step_means
 
@@ -68,7 +68,7 @@ def profile(
 
 def _values(
     evaluator: Evaluator, call: Call, scope: Scope, word: tree.Word | None
-) -> tuple[Amount, Spacing | None]:
+) -> tuple[Amount, Cadence | None]:
     """A list or table of any length, which `let`s may name. It is no series of the horizon."""
     context = evaluator.context
     node = _written(evaluator, call.arguments[0])
@@ -119,7 +119,7 @@ def _written(evaluator: Evaluator, node: Node) -> Node:
 
 def _in_unit(
     evaluator: Evaluator, amount: Amount, call: Call, word: tree.Word | None
-) -> tuple[Amount, Spacing | None]:
+) -> tuple[Amount, Cadence | None]:
     if word is None:
         return amount, None
     if amount.dimension != PLAIN:

@@ -14,7 +14,7 @@ from hydrodsl.language.faults import did_you_mean, listing
 from hydrodsl.language.syntax.tree import Call, Filter, Member, Name, Node, Option, trail
 from hydrodsl.language.units import PLAIN, WrittenUnit
 from hydrodsl.tables import OPTIONS, Query
-from hydrodsl.tables.spacing import Spacing
+from hydrodsl.tables.cadence import Cadence
 
 _FORMS = {
     0: ("this takes a file and no column", 'write `columns("forecast.csv")`'),
@@ -33,7 +33,7 @@ def series(
     call: Call,
     scope: Scope,
     unit: WrittenUnit | None = None,
-    per: Spacing | None = None,
+    per: Cadence | None = None,
 ) -> Amount:
     """The figures as they stand in the table, for which the model gives `unit`."""
     if evaluator.past is not None and call not in evaluator.past:

@@ -93,7 +93,7 @@ def _leaf(token: Token, at: Place) -> Node | None:
     if kind == "DATE":
         return tree.Date(at, token.value)
     if kind == "CLOCK":
-        return tree.Clock(at, token.value)
+        return tree.TimeOfDay(at, token.value)
     if kind in ("PLAIN_LIST", "PLAIN_POINTS"):
         return tree.Figures(at, np.array(token.translate(_SEPARATORS).split(), dtype=float))
     return None

@@ -38,7 +38,7 @@ class Date(Word):
 
 
 @dataclass(slots=True, eq=False)
-class Clock(Word):
+class TimeOfDay(Word):
     """A time of day, such as `06:00`."""
 
 

@@ -16,7 +16,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.scenarios import overflow
-from hydrodsl.methods.scenarios.foresight import Runner, Task, batches, is_separable
+from hydrodsl.methods.scenarios.foresight import BatchJob, Runner, batches, is_separable
 from hydrodsl.methods.sensitivity.water_values import worth
 from hydrodsl.methods.slp.lexicographic import search
 from hydrodsl.methods.tie_break import sensible
@@ -139,7 +139,7 @@ def _recourse(batch: Ensemble, clock: Clock) -> Recourse:
 
 def _second_stage(ensemble: Ensemble, clock: Clock, run: Runner) -> list[Recourse]:
     weights, tasks = zip(*batches(ensemble), strict=True)
-    work, found = Task(_recourse, clock.remaining, clock), dict[int, Any]()
+    work, found = BatchJob(_recourse, clock.remaining, clock), dict[int, Any]()
     with closing(run(work, tasks)) as answers:
         for n, answer in answers:
             found[n] = answer if isinstance(answer, Recourse) else work(tasks[n])

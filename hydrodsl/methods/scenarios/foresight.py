@@ -69,7 +69,7 @@ class Foresight:
 
 
 @dataclass(frozen=True)
-class Task:
+class BatchJob:
     """What is done with each batch. A worker cannot share the clock, so it gets the seconds."""
 
     work: Callable[[Ensemble, Clock], Any]
@@ -77,7 +77,7 @@ class Task:
     clock: Clock | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Task, (self.work, self.seconds)
+        return BatchJob, (self.work, self.seconds)
 
     def __call__(self, batch: Ensemble) -> Any:
         return self.work(batch, self.clock or Clock(self.seconds))
@@ -93,7 +93,7 @@ def _known(batch: Ensemble, clock: Clock, proves: bool) -> Foresight:
 
 def foresee(ensemble: Ensemble, clock: Clock, run: Runner, proves: bool) -> Foresight:
     weights, tasks = zip(*batches(ensemble), strict=True)
-    work = Task(partial(_known, proves=proves), clock.remaining, clock.titled("foresight"))
+    work = BatchJob(partial(_known, proves=proves), clock.remaining, clock.titled("foresight"))
     found: dict[int, Any] = {}
     with closing((run if len(tasks) > FEW else in_turn)(work, tasks)) as answers:
         for n, answer in answers:

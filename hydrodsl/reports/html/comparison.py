@@ -1,11 +1,11 @@
 """The HTML report of a study or sweep."""
 
 from hydrodsl.reports import findings
-from hydrodsl.reports.comparison import Comparison
+from hydrodsl.reports.comparison import Lineup
 from hydrodsl.reports.html import markup, pictures
 
 
-def comparison_page(comparison: Comparison) -> str:
+def comparison_page(comparison: Lineup) -> str:
     cascade = comparison.cascade
     first, *others = (markup.section(k, markup.table(v)) for k, v in comparison.listings.items())
     return markup.page(

@@ -9,7 +9,7 @@ from hydrodsl.tables.layout.headers import names_in
 from hydrodsl.tables.layout.labels import Labels, labels_in
 from hydrodsl.tables.layout.rearranged import Rearranged
 from hydrodsl.tables.layout.table import Table
-from hydrodsl.tables.layout.unfolding import YEAR, Block, Grid
+from hydrodsl.tables.layout.unfolding import YEAR, Crosstab, Stanza
 from hydrodsl.tables.readers.sheet import Sheet, check_size, is_comment
 from hydrodsl.tables.spelling.dates import read_month
 from hydrodsl.tables.spelling.kinds import is_data, is_number
@@ -47,7 +47,7 @@ class Sideways:
         if row != self.header:
             return 2 * sum(map(bool, self.sheet.rows[row])) < len(self.names)
         corner = fold(self.names[0]) == fold(name) and self._keys == [0] and not role_of(name)
-        grid = Grid(self.sheet, self.header, self._keys, self._families[0], self._blocks)
+        grid = Crosstab(self.sheet, self.header, self._keys, self._families[0], self._blocks)
         return corner and grid.key_names() == ["year"]
 
     def named(self, name: str) -> Table | None:
@@ -58,7 +58,7 @@ class Sideways:
         if (labels := self._only_family()) is None:
             return None
         if rows := self._rows_named.get(fold(name)):
-            blocks = [Block(b.titles, [r for r in b.rows if r in rows]) for b in self._blocks]
+            blocks = [Stanza(b.titles, [r for r in b.rows if r in rows]) for b in self._blocks]
             cells = self.sheet.rows[min(rows)]  # its own name may add a unit
             full = next((cell for cell in cells if fold(cell).startswith(fold(name))), name)
             table = self._table(full, labels, blocks)
@@ -97,7 +97,7 @@ class Sideways:
         bare = [labels for labels in self._families if not labels.stem] or self._families
         return bare[0] if len(bare) == 1 else None
 
-    def _title(self, block: Block) -> str:
+    def _title(self, block: Stanza) -> str:
         return " ".join([*block.title(self.sheet), *self.names[:1]])
 
     def _goes_on(self) -> bool:
@@ -108,13 +108,13 @@ class Sideways:
         )
 
     @cached_property
-    def _blocks(self) -> list[Block]:
+    def _blocks(self) -> list[Stanza]:
         rows, columns = self.sheet.rows, list(self._families[0].texts)
-        blocks, after = [Block(range(self.header), [])], self.header + 1
+        blocks, after = [Stanza(range(self.header), [])], self.header + 1
         for at in range(self.header + 1, len(rows)):
             row = rows[at]
             if row == rows[self.header]:
-                blocks.append(Block(range(after, at), []))
+                blocks.append(Stanza(range(after, at), []))
             elif not is_comment(row) and any(is_number(self.sheet.cell(at, c)) for c in columns):
                 after = at + 1
                 if self._is_record(at, blocks[0].rows):
@@ -140,9 +140,9 @@ class Sideways:
                     named.setdefault(name, set()).add(row)
         return named
 
-    def _table(self, name: str, labels: Labels, blocks: list[Block]) -> Table:
+    def _table(self, name: str, labels: Labels, blocks: list[Stanza]) -> Table:
         blocks = [block for block in blocks if block.rows]
-        return Grid(self.sheet, self.header, self._keys, labels, blocks).unfolded(name)
+        return Crosstab(self.sheet, self.header, self._keys, labels, blocks).unfolded(name)
 
 
 def _with_years(sheet: Sheet, at: int, labels: Labels) -> Labels:

@@ -19,7 +19,7 @@ _OF_A_DAY = ("hour", "time", "interval")
 
 
 @dataclass(frozen=True)
-class Block:
+class Stanza:
     """The rows under one copy of the header. A yearbook has a block for each year or station."""
 
     titles: range
@@ -30,12 +30,12 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Crosstab:
     sheet: Sheet
     header: int
     keys: list[int]  # the columns that tell the rows apart
     labels: Labels
-    blocks: list[Block]
+    blocks: list[Stanza]
 
     def unfolded(self, name: str) -> Table:
         """Its columns are the keys, what the titles add to them, the labels, and the values."""
@@ -90,7 +90,7 @@ class Grid:
             return [role], times
         return [], [[] for _ in titles]
 
-    def _places(self, block: Block) -> list[tuple[int, int]]:
+    def _places(self, block: Stanza) -> list[tuple[int, int]]:
         """In order of time, less the empty cells of a 25th hour."""
         self._check_shape(block.rows)
         role, columns = self.labels.role, self.labels.texts

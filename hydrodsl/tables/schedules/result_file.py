@@ -14,10 +14,10 @@ from hydrodsl.model.components import KINDS
 from hydrodsl.model.components.component import Component, Quantity
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.schedule import Decisions
+from hydrodsl.tables.cadence import show
 from hydrodsl.tables.fault import Fault, listed, shortened
 from hydrodsl.tables.schedules.decisions import START, decisions_from, is_needed
 from hydrodsl.tables.source import TableFile
-from hydrodsl.tables.spacing import show
 
 FORMAT = 1
 _AGAIN = "write it again with `hydrodsl solve MODEL --json FILE`"

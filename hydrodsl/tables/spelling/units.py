@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 
-class Stated(NamedTuple):
+class StatedUnit(NamedTuple):
     """Such as a million times `m3`."""
 
     unit: str
@@ -70,10 +70,13 @@ def ordinary(text: str) -> str:
     return re.sub(r"(?<=[\u4e00-\u9fff])(?=[万亿][mk])", " ", text)
 
 
-def phrases(text: str) -> list[tuple[Stated, bool]]:
+def phrases(text: str) -> list[tuple[StatedUnit, bool]]:
     """Each word that could be a unit, with its multiplier, and whether it ends the text."""
     text = ordinary(text)
     return [
-        (Stated(found[2], float(found[1] or found[3] or 1)), not text[found.end() :].strip(" )]."))
+        (
+            StatedUnit(found[2], float(found[1] or found[3] or 1)),
+            not text[found.end() :].strip(" )]."),
+        )
         for found in _PHRASE.finditer(text)
     ]

@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from hydrodsl.arrays import Ints, Mask
+from hydrodsl.tables.cadence import distinct, is_even, show
 from hydrodsl.tables.fault import Fault, shortened
-from hydrodsl.tables.spacing import distinct, is_even, show
 from hydrodsl.tables.spelling.dates import DAY, Stamp
 from hydrodsl.tables.time.calendars import midnights_near
 from hydrodsl.tables.time.columns import not_a_date

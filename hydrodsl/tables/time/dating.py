@@ -6,10 +6,10 @@ from datetime import tzinfo
 import numpy as np
 
 from hydrodsl.arrays import Ints
+from hydrodsl.tables.cadence import distinct
 from hydrodsl.tables.fault import Fault, listed
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.options import Options
-from hydrodsl.tables.spacing import distinct
 from hydrodsl.tables.spelling.zones import zone_in
 from hydrodsl.tables.time.columns import TimeColumns
 from hydrodsl.tables.time.daylight import looks_like_clock_change

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, tzinfo
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.tables.spacing import distinct
+from hydrodsl.tables.cadence import distinct
 from hydrodsl.tables.spelling.dates import DAY
 from hydrodsl.tables.spelling.kinds import is_number
 from hydrodsl.tables.time.timeline import UNSTATED, Timeline

@@ -7,7 +7,7 @@ from datetime import tzinfo
 import numpy as np
 
 from hydrodsl.arrays import Ints
-from hydrodsl.tables.spacing import distinct
+from hydrodsl.tables.cadence import distinct
 from hydrodsl.tables.spelling.dates import DAY, is_range, read_clock
 from hydrodsl.tables.spelling.names import names_an_end, role_of
 from hydrodsl.tables.time.columns import TimeColumns, not_a_date

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodsl.arrays import Ints, Mask
+from hydrodsl.tables.cadence import distinct, show
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.layout.table import Table
-from hydrodsl.tables.spacing import distinct, show
 from hydrodsl.tables.spelling.dates import CHINESE_DEKADS, DAY, Precision, read_month
 from hydrodsl.tables.spelling.names import role_of
 from hydrodsl.tables.time.calendars import midnights, midnights_near, mondays

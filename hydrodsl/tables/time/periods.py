@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
+from hydrodsl.tables.cadence import Cadence, distinct, find_spacing, is_even, show
 from hydrodsl.tables.fault import Fault
-from hydrodsl.tables.spacing import Spacing, distinct, find_spacing, is_even, show
 from hydrodsl.tables.spelling.dates import DAY
 from hydrodsl.tables.time.daylight import looks_like_clock_change
 from hydrodsl.tables.time.timeline import Timeline
@@ -22,7 +22,7 @@ class Periods:
     time_column: int | None = None
 
 
-def step_means(edges: Ints, values: Floats, steps: Ints, per: Spacing | None = None) -> Floats:
+def step_means(edges: Ints, values: Floats, steps: Ints, per: Cadence | None = None) -> Floats:
     """The mean in each step of values that hold between `edges`. It keeps their volume.
 
     Values that are `per` calendar month, year or dekad come back per hour.
@@ -38,7 +38,7 @@ def step_means(edges: Ints, values: Floats, steps: Ints, per: Spacing | None = N
     return np.asarray(np.bincount(step, held * shares), dtype=float)
 
 
-def _per_hour(edges: Ints, amounts: Floats, steps: Ints, per: Spacing) -> tuple[Ints, Floats]:
+def _per_hour(edges: Ints, amounts: Floats, steps: Ints, per: Cadence) -> tuple[Ints, Floats]:
     own = find_spacing(edges, "time")
     if own and own.unit == per.unit:  # months from the 15th, or water years
         shifted = replace(own, count=per.count)
@@ -106,7 +106,7 @@ def _at_two_spacings(timeline: Timeline, steps: Ints) -> Periods | None:
 
 
 def _with_gaps(
-    timeline: Timeline, spacing: Spacing, held: Ints, begin: int, bounds: tuple[int, int]
+    timeline: Timeline, spacing: Cadence, held: Ints, begin: int, bounds: tuple[int, int]
 ) -> Periods:
     cuts = distinct(np.concatenate([bounds, held, held + 1]))
     rows = np.full(len(cuts) - 1, GAP)
@@ -124,7 +124,7 @@ def _starts_with_steps(timeline: Timeline, first: int, steps: Ints) -> bool:
     return len(times) == len(steps) - 1 or not is_even(times, timeline.precision)
 
 
-def _spacing(timeline: Timeline, steps: Ints) -> Spacing:
+def _spacing(timeline: Timeline, steps: Ints) -> Cadence:
     times = distinct(timeline.times)
     begin, end = np.searchsorted(times, steps[[0, -1]]).tolist()
     margin = 1 if end - begin > _NEIGHBOURS // 2 else _NEIGHBOURS
@@ -148,7 +148,7 @@ def _spacing(timeline: Timeline, steps: Ints) -> Spacing:
     return spacing
 
 
-def _check_rows(timeline: Timeline, spacing: Spacing, periods: Ints, needed: range) -> None:
+def _check_rows(timeline: Timeline, spacing: Cadence, periods: Ints, needed: range) -> None:
     times, part = timeline.times, slice(needed.start, needed.stop)
     sheet, precision = timeline.table.sheet, timeline.precision
     repeats = np.flatnonzero(np.diff(times[part]) == 0)
@@ -166,7 +166,7 @@ def _check_rows(timeline: Timeline, spacing: Spacing, periods: Ints, needed: ran
         )
 
 
-def _repeated(timeline: Timeline, spacing: Spacing, at: int, throughout: bool) -> Fault:
+def _repeated(timeline: Timeline, spacing: Cadence, at: int, throughout: bool) -> Fault:
     time, lines = timeline.times[at], sorted([timeline.line(at), timeline.line(at + 1)])
     fault = Fault(
         "E317",
@@ -181,7 +181,7 @@ def _repeated(timeline: Timeline, spacing: Spacing, at: int, throughout: bool) -
     return _with_clock_change(fault, timeline, spacing, time, "comes twice when clocks go back")
 
 
-def _check_gaps(timeline: Timeline, spacing: Spacing, periods: Ints, low: int, high: int) -> None:
+def _check_gaps(timeline: Timeline, spacing: Cadence, periods: Ints, low: int, high: int) -> None:
     gaps = np.flatnonzero((np.diff(periods) > 1) & (periods[1:] > low) & (periods[:-1] < high))
     if not len(gaps):
         return
@@ -204,7 +204,7 @@ def _check_gaps(timeline: Timeline, spacing: Spacing, periods: Ints, low: int, h
 
 
 def _with_clock_change(
-    fault: Fault, timeline: Timeline, spacing: Spacing, time: int, what: str
+    fault: Fault, timeline: Timeline, spacing: Cadence, time: int, what: str
 ) -> Fault:
     hourly = spacing.unit == "second" and spacing.count <= 3600
     if hourly and timeline.offsets is None and looks_like_clock_change(time):
@@ -214,7 +214,7 @@ def _with_clock_change(
     return fault
 
 
-def _check_ends(timeline: Timeline, spacing: Spacing, periods: Ints, steps: Ints) -> None:
+def _check_ends(timeline: Timeline, spacing: Cadence, periods: Ints, steps: Ints) -> None:
     first, last = spacing.start(np.array([periods[0], periods[-1] + 1]))
     title, precision = timeline.table.sheet.title, timeline.precision
     if first > steps[0]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodsl.arrays import Ints
+from hydrodsl.tables.cadence import distinct, find_spacing, show
 from hydrodsl.tables.fault import Fault
-from hydrodsl.tables.spacing import distinct, find_spacing, show
 from hydrodsl.tables.spelling.dates import DAY
 from hydrodsl.tables.spelling.names import names_a_start, names_an_end
 from hydrodsl.tables.time.timeline import Timeline

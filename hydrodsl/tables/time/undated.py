@@ -3,9 +3,9 @@
 import numpy as np
 
 from hydrodsl.arrays import Ints
+from hydrodsl.tables.cadence import Cadence, show
 from hydrodsl.tables.fault import Fault, shortened
 from hydrodsl.tables.layout.table import Table
-from hydrodsl.tables.spacing import Spacing, show
 from hydrodsl.tables.spelling.dates import DAY, read_clock, read_month
 from hydrodsl.tables.time.columns import month_of_day
 from hydrodsl.tables.time.parts import read_part
@@ -65,7 +65,7 @@ def _expected(steps: Ints) -> dict[str, Ints]:
         "clock": steps[:-1] % DAY,
         "week": (middles - middles.astype("datetime64[Y]")).astype(int) // (7 * DAY) + 1,
         "day": (middles - middles.astype("datetime64[Y]")).astype(int) // DAY + 1,
-        "dekad": Spacing("dekad", 1, 0).period(middles.astype(np.int64)) % 36 + 1,
+        "dekad": Cadence("dekad", 1, 0).period(middles.astype(np.int64)) % 36 + 1,
     }
 
 

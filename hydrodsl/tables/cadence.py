@@ -12,7 +12,7 @@ Unit = Literal["second", "dekad", "month"]
 
 
 @dataclass(frozen=True)
-class Spacing:
+class Cadence:
     """Periods of `count` units, numbered from the one that starts at the unit `origin`."""
 
     unit: Unit
@@ -43,7 +43,7 @@ class Spacing:
         return f"{count} {unit}{'s' * (count > 1)}"
 
 
-def find_spacing(times: Ints, precision: Precision) -> Spacing | None:
+def find_spacing(times: Ints, precision: Precision) -> Cadence | None:
     """The spacing that most of these rising, distinct times keep."""
     if len(times) == 1:
         return _implied(times, precision)
@@ -56,14 +56,14 @@ def find_spacing(times: Ints, precision: Precision) -> Spacing | None:
             count = _usual(np.diff(months))
             if not (count == 12 or (count in (3, 6) and len(times) > 2)):
                 count = 1  # anything else is a gap
-            return Spacing("month", count, _usual((months + by_last_day) % count), lag, by_last_day)
+            return Cadence("month", count, _usual((months + by_last_day) % count), lag, by_last_day)
     for by_last_day in (False, True):
         starts = times + DAY * by_last_day
         on_dekads = _start("dekad", _ordinal("dekad", starts)) == starts
         if np.mean(on_dekads) > 0.8 and len(times) > 1 + by_last_day:
-            return Spacing("dekad", 1, 0, 0, by_last_day)
+            return Cadence("dekad", 1, 0, 0, by_last_day)
     length = _usual(np.diff(times))
-    return Spacing("second", length, _usual(times % length))
+    return Cadence("second", length, _usual(times % length))
 
 
 def is_even(times: Ints, precision: Precision) -> bool:
@@ -81,13 +81,13 @@ def distinct(times: Ints) -> Ints:
     return np.delete(ordered, np.flatnonzero(np.diff(ordered) == 0))
 
 
-def _implied(times: Ints, precision: Precision) -> Spacing | None:
+def _implied(times: Ints, precision: Precision) -> Cadence | None:
     """A row on its own holds for the year, month or day that it names."""
     if precision == "time":
         return None
     if precision == "day":
-        return Spacing("second", DAY, 0)
-    return Spacing("month", 12 if precision == "year" else 1, int(_ordinal("month", times)[0]))
+        return Cadence("second", DAY, 0)
+    return Cadence("month", 12 if precision == "year" else 1, int(_ordinal("month", times)[0]))
 
 
 def _usual(values: Ints) -> int:
