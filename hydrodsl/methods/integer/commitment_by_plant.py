@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
-from scipy.sparse.csgraph import connected_components
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.clock import Clock
@@ -127,6 +126,8 @@ def _parts(matrix: csr_array, open_: Mask, plant: Ints) -> Iterator[Ints]:
         (np.ones(len(owned)), (plant[columns[owned]], owned)), (plant.max() + 1, len(columns))
     )
     links = csr_array(vstack([matrix[:, columns], members]))
+    from scipy.sparse.csgraph import connected_components  # slow to import, and seldom needed
+
     label = connected_components(_graph(links), directed=False)[1][: len(columns)]
     yield from (columns[label == each] for each in dict.fromkeys(label[owned]))
 
