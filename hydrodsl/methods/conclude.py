@@ -7,6 +7,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock, Stop
+from hydrodsl.lowering.units.reach import covers_all_flows
 from hydrodsl.methods.bounds import proof as proofs
 from hydrodsl.methods.bounds.proof import DEFAULT_GAP, Proof
 from hydrodsl.methods.bounds.prover import Prover
@@ -104,7 +105,7 @@ def _with_bounds(outcome: Outcome, proof: Proof, gap: float, clock: Clock) -> Ou
         if not np.isfinite(floor) or relative_gap(best, floor) > 1e-6:
             held = [each.sign * score.value for each, score in zip(order, scores, strict=True)]
             floor = max(floor, _integer_bound(proof.found, k, held, gap, clock))
-        bound = _bound_beside(floor, best)
+        bound = _bound_beside(floor, best) if covers_all_flows(outcome.cascade) else None
         proven &= bound is not None and relative_gap(best, bound) <= gap
         known = None if bound is None else priority.sign * bound + 0.0
         scores[k] = replace(scores[k], bound=known, best=priority.sign * best + 0.0)

@@ -29,13 +29,22 @@ def kept_ends(cascade: Cascade) -> list[tuple[End, ...]]:
     return [tuple(ends) for ends in found]
 
 
-@derived
 def top_flows(cascade: Cascade) -> list[float]:
     """For each block, the most flow of one unit in any step."""
+    return _reach(cascade)[0]
+
+
+def covers_all_flows(cascade: Cascade) -> bool:
+    """Whether no unit could pass its top flow. If one could, no bound is proven."""
+    return _reach(cascade)[1]
+
+
+@derived
+def _reach(cascade: Cascade) -> tuple[list[float], bool]:
     tops = [_most(cascade, n, "unit_flow", "turbine_flow") for n in range(len(cascade.unit_blocks))]
     if all(np.isfinite(block.most_flow) for block in cascade.unit_blocks):
-        return tops
-    water = propagated(cascade)
+        return tops, True
+    water, is_whole = propagated(cascade), True
     for i, blocks in enumerate(cascade.units_of):
         by_power = [n for n, block in blocks.items() if np.isinf(block.most_flow)]
         if not by_power:
@@ -50,10 +59,12 @@ def top_flows(cascade: Cascade) -> list[float]:
                 tops[n] = _flow_for(
                     blocks[n], _most(cascade, n, "unit_power", "power"), head, caps[n]
                 )
-    return [
-        top * (1.001 if np.isinf(b.most_flow) else 1)
-        for b, top in zip(cascade.unit_blocks, tops, strict=True)
-    ]
+        is_whole &= all(
+            tops[n] >= caps[n] or low - _shared_loss(cascade, blocks[n], tops) >= _LEAST_HEAD * high
+            for n in by_power
+        )
+    pairs = zip(cascade.unit_blocks, tops, strict=True)
+    return [top * (1.001 if np.isinf(b.most_flow) else 1) for b, top in pairs], is_whole
 
 
 def _most(cascade: Cascade, n: int, key: str, of_plant: str) -> float:

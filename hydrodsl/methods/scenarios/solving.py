@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hydrodsl.clock import Clock
+from hydrodsl.lowering.units.reach import covers_all_flows
 from hydrodsl.methods.bounds.proof import DEFAULT_GAP
 from hydrodsl.methods.conclude import judge
 from hydrodsl.methods.infeasibility.conflict import explain
@@ -100,6 +101,8 @@ def _with_floor(outcome: Outcome, floor: float, gap: float | None) -> Outcome:
     """No schedule does better than one with foresight can."""
     order, score = priorities(outcome.cascade), outcome.weighted or outcome.scores[0]
     sign, value = order[0].sign, score.value if score.best is None else score.best
+    if not covers_all_flows(outcome.cascade):
+        return outcome
     if not np.isfinite(floor) or (score.bound is not None and sign * score.bound >= floor):
         return outcome
     score = replace(score, bound=sign * min(floor, sign * value))

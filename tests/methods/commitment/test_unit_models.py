@@ -146,3 +146,14 @@ def test_shop_s_own_schedule_has_its_published_worth(shared):
     folder = shared / "cases" / "published" / "shop-two-plants-replay"
     result = hydrodsl.simulate(folder / "model.cascade", folder / "schedule.csv")
     assert result.objectives[0].value == pytest.approx(1_207_520.09, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("limit", "is_proven"), [("", False), ("flow_range = 0 m3/s..1000 m3/s", True)]
+)
+def test_no_bound_rests_on_a_guess_of_the_least_head(limit, is_proven):
+    # At 1000 m3/s the tailwater leaves 1 m of the 125 m, and only power limits the units.
+    text = model(f"{UNIT}; {limit}", lake="inflow = [25, 25, 1000] m3/s")
+    text = text.replace("tailwater = 0 m", "tailwater = curve m3/s -> m { 0: 0, 1000: 124 }")
+    (objective,) = hydrodsl.solve(hydrodsl.parse(text)).objectives
+    assert (objective.bound is not None) == is_proven
