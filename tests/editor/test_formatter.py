@@ -13,6 +13,7 @@ from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.editor.formatter import format_text
 from hydrodsl.language import parse
 from hydrodsl.language.syntax.reader import read_syntax
+from hydrodsl.model.scenarios.ensemble import Ensemble
 
 ROOT = Path(__file__).resolve().parents[2]
 MODELS = sorted(
@@ -93,6 +94,10 @@ def meaning(value):
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value) if field.name != "text"]
         return [meaning(getattr(value, name)) for name in names]
+    if isinstance(value, Ensemble):
+        return meaning([value.scenarios, value.tree, value.branches])
+    if isinstance(value, dict):
+        return meaning(list(value.items()))
     if isinstance(value, tuple | list):
         return [meaning(item) for item in value]
     if isinstance(value, str):
