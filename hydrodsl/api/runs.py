@@ -40,6 +40,7 @@ def solve(
     start: AnyPath | Result | Mapping[str, ArrayLike] | None = None,
     jobs: int | None = None,
     dask: str | None = None,
+    log: Callable[[str], None] | None = None,
 ) -> Result:
     """Find the best schedule, or raise `InfeasibleError` or `NoSolutionError`.
 
@@ -47,9 +48,10 @@ def solve(
     fraction. At `time_limit` seconds, or on Ctrl-C, the best schedule so far is returned.
     `start` is a schedule to begin from, as `simulate` takes it. Its horizon may begin earlier.
     Many scenarios are spread over `jobs` processes, or the Dask cluster at the address `dask`.
+    `log` is given a line for each phase of the search.
     """
     settings = Settings(method, solver, grid, spacing, encoding, gap, time_limit)
-    model, clock, begun = loaded(model), Clock(time_limit, progress), None
+    model, clock, begun = loaded(model), Clock(time_limit, progress, log), None
     if start is not None:
         from hydrodsl.api.start import GivenStart
 
@@ -94,7 +96,7 @@ def compile(
     from hydrodsl.api.flows import flows_by_name, named_flows
     from hydrodsl.methods.exchange.export import compile_model
     from hydrodsl.methods.exchange.grids import Sizing
-    from hydrodsl.methods.scenarios.replay import flows_for
+    from hydrodsl.methods.replay import flows_for
 
     options = Settings(None, solver, grid, spacing, encoding, None, time_limit).grid_options()
     clock, cascade = Clock(time_limit, progress), loaded(model)._cascade
@@ -149,7 +151,7 @@ def simulate(
     Nothing is mended. If rules are broken, `status` is "infeasible" and `diagnostics` lists them.
     """
     from hydrodsl.api.flows import flows_by_name, named_flows
-    from hydrodsl.methods.scenarios.replay import flows_for, replay_stated
+    from hydrodsl.methods.replay import flows_for, replay
     from hydrodsl.tables import Tables
     from hydrodsl.tables.schedules.table import read_flows
 
@@ -163,10 +165,10 @@ def simulate(
 
     flows = flows_for(model._cascade, read)
     if model._cascade.commitments:
-        from hydrodsl.methods.commitment.given import committed
+        from hydrodsl.methods.completion import committed
 
         flows = committed(model._cascade, flows, Clock())
-    outcome = replay_stated(model._cascade, flows)
+    outcome = replay(model._cascade, flows)
     said = (*dict.fromkeys(doubts), *outcome.diagnostics)
     return _result(model, replace(outcome, diagnostics=said))
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from hydrodsl.cli.terminal import show
+from hydrodsl.cli.terminal import log_line, show
 
 if TYPE_CHECKING:
     from hydrodsl.api.model import Model
@@ -124,7 +124,16 @@ workers = together(
     ),
     click.option("--dask", metavar="ADDRESS", help="Run on the cluster of this Dask scheduler."),
 )
-solver = choice("--solver", of=SOLVERS, help="The solver of the MILP.  [default: highs]")
+verbose = click.option(
+    "-v",
+    "--verbose",
+    "log",
+    is_flag=True,
+    callback=lambda _, __, wanted: log_line if wanted else None,
+    help="Print each phase with its value, bound and work, and why it ended.",
+)
+
+solver = choice("--solver", of=SOLVERS, help="The solver of every MILP.  [default: highs]")
 solving = together(
     choice(
         "--method",

@@ -27,6 +27,7 @@ result_files = offered("json", "csv", "xlsx", "html")
     help="Begin from this result or schedule. Its horizon may begin earlier.",
 )
 @options.workers
+@options.verbose
 @result_files
 def solve(path: str, let: dict[str, str], start: str | None, outputs: Outputs, **how: Any) -> None:
     """Find the best schedule.
@@ -34,9 +35,9 @@ def solve(path: str, let: dict[str, str], start: str | None, outputs: Outputs, *
     Ctrl-C stops the search and gives the best schedule so far. Workers serve only a model with
     many scenarios.
     """
-    jobs, dask = how.pop("jobs"), how.pop("dask")
+    jobs, dask, log = how.pop("jobs"), how.pop("dask"), how.pop("log")
     options.settings(how, start is not None)
-    how |= {"jobs": options.processes(jobs, dask), "dask": dask}
+    how |= {"jobs": options.processes(jobs, dask), "dask": dask, "log": log}
     model = _prepare(path, let, outputs)  # a result may replace its start, which is read first
     finish(_run(partial(hydrodsl.solve, model, start=start, **how)), outputs)
 

@@ -29,6 +29,12 @@ def tell(text: str) -> None:
     click.echo(plain(text), err=True)
 
 
+def log_line(text: str) -> None:
+    """In a terminal it takes the place of the progress line."""
+    blank = " " * max(20, shutil.get_terminal_size().columns - 1)
+    click.echo(f"\r{blank}\r" * sys.stderr.isatty() + plain(text), err=True)
+
+
 def fail(text: str, status: int) -> NoReturn:
     tell(f"error: {text}")
     raise click.exceptions.Exit(status)

@@ -25,10 +25,10 @@ from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.evaluator import Evaluator, lets_in
 from hydrodsl.language.evaluate.handlers import evaluator_for
 from hydrodsl.language.faults import Abandoned
-from hydrodsl.language.layout import Section
 from hydrodsl.language.limits import MOST_RESERVOIR_STEPS
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.reader import Syntax
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.vocabulary import BLOCKS
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import kind_of

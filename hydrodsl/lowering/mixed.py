@@ -7,13 +7,11 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.core import Core
-from hydrodsl.lowering.ties.protocol import NO_COLUMNS, Layer, Ranges, Start, TrustRegion
+from hydrodsl.lowering.ties.protocol import NO_COLUMNS, Detail, Layer, Ranges, Start, TrustRegion
 from hydrodsl.lowering.ties.segments import joined
 from hydrodsl.lowering.ties.weights import counting
 from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.program import Block, Cost, Milp
-
-TIGHT = 400  # sites of all ties, up to which a relaxation keeps gentle curves exact too
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +29,9 @@ def is_exact(core: Core) -> bool:
     return all(tie.is_linear or tie.closes_exactly for tie in core.ties)
 
 
-def about(core: Core, region: TrustRegion, cost: Floats, locks: Sequence[float]) -> Mixed:
+def about(
+    core: Core, region: TrustRegion, cost: Floats, locks: Sequence[float], detail: Detail
+) -> Mixed:
     """Kinked ties close themselves, and the others are linearised."""
     builder, point = Builder.extending(core.milp), region.point
     kinked = [tie for tie in core.ties if tie.kinked]
@@ -42,7 +42,7 @@ def about(core: Core, region: TrustRegion, cost: Floats, locks: Sequence[float])
         _add_tangent(builder, layer, region, closed)
     _add_locks(builder, core, locks)
     rough, whole = np.arange(first, builder.height), np.flatnonzero(core.milp.integer)
-    starts = [(whole, point[whole]), *(tie.close_about(builder, region) for tie in kinked)]
+    starts = [(whole, point[whole]), *(tie.close_about(builder, region, detail) for tie in kinked)]
     milp = _with_cost(builder, cost)
     for tie in core.ties:
         if tie.is_surface and not tie.is_linear:  # idle, a tangent's power is a little off zero
@@ -51,13 +51,19 @@ def about(core: Core, region: TrustRegion, cost: Floats, locks: Sequence[float])
     return Mixed(milp, joined(starts), rough, len(locks))
 
 
-def relaxed(core: Core, ranges: Ranges, cost: Floats, locks: Sequence[float]) -> Milp:
+def relaxed(
+    core: Core, ranges: Ranges, cost: Floats, locks: Sequence[float], detail: Detail
+) -> Milp:
     """Every schedule that keeps the rules and the locks is a solution of it."""
-    builder, tight = Builder.extending(core.milp), sum(map(len, core.ties)) <= TIGHT
+    builder = Builder.extending(core.milp)
     _add_locks(builder, core, locks)
     for tie in core.ties:
-        tie.relax(builder, ranges, tight)
-    return _with_cost(builder, cost)
+        tie.relax(builder, ranges, detail)
+    milp, own = _with_cost(builder, cost), slice(len(cost))
+    milp.lower[own], milp.upper[own] = (
+        np.clip(r, core.milp.lower, core.milp.upper) for r in ranges
+    )
+    return milp
 
 
 def _add_tangent(builder: Builder, layer: Layer, region: TrustRegion, closed: Mask) -> None:

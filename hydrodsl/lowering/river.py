@@ -8,7 +8,7 @@ from hydrodsl.lowering.ties.curve import CurveTie
 from hydrodsl.lowering.ties.plant import PlantTie
 from hydrodsl.lowering.ties.turbine import TurbineTie
 from hydrodsl.lowering.units import plant as units
-from hydrodsl.lowering.units.head_gain import Levels
+from hydrodsl.lowering.units.relaxation import Levels
 from hydrodsl.milp.program import Block
 from hydrodsl.model.analysis.choice import may_spill_by_choice, pushes
 from hydrodsl.model.analysis.limits import start_limits
@@ -20,9 +20,12 @@ from hydrodsl.model.expressions.expression import BOTH, DOWN, UP, Side
 
 
 def add_quantities(builder: CoreBuilder) -> None:
-    for quantity, index, _ in builder.river.quantities():
+    for quantity, index, member in builder.river.quantities():
         if quantity.column:
-            start = start_limits(builder.river, index) if quantity.state else None
+            start = None
+            if quantity.state:
+                first = member.start(quantity.key)
+                start = start_limits(builder.river, index) if np.isnan(first) else (first, first)
             builder.quantity(
                 quantity.key, index, start, units.own_bounds(builder.river, quantity.key, index)
             )
@@ -67,7 +70,8 @@ def _add_units(builder: CoreBuilder, i: int) -> None:
     gross = drop(builder, i, flow)
     below = None if lake.backwater is None else _mean_level(builder, lake.backwater).columns
     storage = mean_storage(builder, builder.river.headwater(i))
-    levels = Levels(builder.river.production(i), storage, below, flow)
+    forebay = _mean_level(builder, i).columns
+    levels = Levels(builder.river.production(i), gross, forebay, below, storage, flow)
     return units.add_power(builder, i, gross, levels)
 
 

@@ -1,37 +1,52 @@
-"""The default method: successive LPs for the schedule, and hulls for its bounds."""
+"""The default method from end to end: search, prove, break ties and conclude."""
 
 from hydrodsl.clock import Clock
-from hydrodsl.methods.bounds.proof import prove, second_start, tighten
-from hydrodsl.methods.bounds.prover import Prover
-from hydrodsl.methods.conclude import judge, patient
-from hydrodsl.methods.find import find
+from hydrodsl.methods.bounds.proof import prove
+from hydrodsl.methods.conclude import conclude, with_model_values
+from hydrodsl.methods.infeasibility import scenarios
+from hydrodsl.methods.infeasibility.conflict import explain
+from hydrodsl.methods.infeasibility.feasibility import decide
+from hydrodsl.methods.plan import USUAL, Plan
 from hydrodsl.methods.replay import assess
+from hydrodsl.methods.search.pipeline import Found, search
 from hydrodsl.methods.tie_break import sensible, settled
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulation.simulate import simulate
+
+
+def find(
+    cascade: Cascade, clock: Clock, plan: Plan, method: str, start: Schedule | None = None
+) -> tuple[Found, Outcome | None]:
+    """A schedule, or the reason why there is none. The outcome is there only in that case."""
+    found = search(cascade, clock, start, plan)
+    if found.stages:
+        return found, None
+    if isinstance(cascade, ExtensiveForm) and (alone := scenarios.alone(cascade, clock, method)):
+        return found, alone
+    verdict = decide(cascade, clock)
+    if verdict.flows is not None:
+        found = search(cascade, clock, simulate(cascade, verdict.flows), plan)
+    if found.stages:
+        return found, None
+    return found, scenarios.together(explain(cascade, clock, method, verdict), clock)
 
 
 def solve_refine(
-    cascade: Cascade, clock: Clock, gap: float | None = None, start: Schedule | None = None
+    cascade: Cascade, clock: Clock, plan: Plan = USUAL, start: Schedule | None = None
 ) -> Outcome:
-    found, unsolved = find(cascade, clock, "refine", start)
+    found, unsolved = find(cascade, clock, plan, "refine", start)
     if unsolved is not None:
         return unsolved
-    proof = None
-    if not clock.expired():
-        proof = second_start(prove(found, Prover(found.slp.tangent, gap), clock), clock)
-        if gap is not None:
-            proof = tighten(proof, gap, patient(clock))
-        found = proof.found
-    reached = found.stages[-1].reached
-    done = settled(found, [] if proof is None else proof.worth.prices)
-    schedule = sensible(cascade, reached.schedule, clock, done)
+    proof = prove(found, clock)
+    reached = proof.found.stages[-1].reached
+    with clock.phase("break ties"):
+        done = settled(proof.found, proof.worth.prices)
+        schedule = sensible(cascade, reached.schedule, clock, plan, done)
     outcome = assess(cascade, schedule, "refine", "feasible")
-    believed = reached.believed
-    if believed is not None:  # the LP's error stays what it was, wherever the tie-break went
-        before = (each.value(cascade, reached.schedule) for each in cascade.objectives)
-        believed = believed + [
-            now.value - old for now, old in zip(outcome.scores, before, strict=True)
-        ]
-    return judge(outcome, proof, gap, believed, clock)
+    if reached.believed is not None:  # the LP's error stays, wherever the tie-break went
+        error = reached.believed - [o.value(cascade, reached.schedule) for o in cascade.objectives]
+        outcome = with_model_values(outcome, error + [score.value for score in outcome.scores])
+    return conclude(outcome, proof, clock, plan)

@@ -1,6 +1,7 @@
 """How a model is to be solved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from hydrodsl.model.schedule import Schedule
 
 if TYPE_CHECKING:
     from hydrodsl.lowering.piecewise.grid import GridOptions
-    from hydrodsl.methods.scenarios.foresight import Runner
+    from hydrodsl.methods.plan import Plan, Runner
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,8 @@ class Settings:
             raise ValueError(f"the method is refine, milp or sqp, not {self.method!r}")
         if self.method in ("refine", "sqp") and self._has_grid:
             raise ValueError(f"grid, spacing and encoding belong to milp, not to {self.method}")
-        own = (None, "highs") if self.method == "refine" else (None,)
-        if self.method in ("refine", "sqp") and self.solver not in own:
-            raise ValueError(f"{self.method} takes no outside solver: use the method milp")
+        if self.method == "sqp" and self.solver is not None:
+            raise ValueError("sqp takes no outside solver: use the method refine or milp")
         if self.grid is not None and not _is_grid(self.grid):
             raise ValueError(f"a grid is two counts from 2, such as (8, 8), not {self.grid!r}")
         if self.gap is not None and not 0 <= self.gap < 1:
@@ -65,27 +65,35 @@ class Settings:
         clock: Clock,
         start: Schedule | None = None,
         run: "Runner | None" = None,
+        plan: "Plan | None" = None,
     ) -> Outcome:
         """The clock is the caller's to set, from `time_limit`. Scenarios may `run` on workers."""
+        from hydrodsl.methods.plan import USUAL, in_turn
+        from hydrodsl.solvers.registry import installed
+
+        solver = "highs" if self.solver is None else installed(self.solver).name
+        plan = replace(plan or USUAL, gap=self.gap, solver=solver)
+        method = partial(self._by, cascade, clock, plan, start)
         if not isinstance(cascade, ExtensiveForm):
-            return self._by(cascade, clock, start)
+            return method()
         from hydrodsl.methods.scenarios.solving import solve_scenarios
 
-        return solve_scenarios(cascade, clock, self._by, self._method, self.gap, start, run)
+        may_decompose = self._method == "refine" and start is None
+        return solve_scenarios(cascade, clock, plan, run or in_turn, method, may_decompose)
 
-    def _by(self, cascade: Cascade, clock: Clock, start: Schedule | None = None) -> Outcome:
+    def _by(self, cascade: Cascade, clock: Clock, plan: "Plan", start: Schedule | None) -> Outcome:
         method = self._method
         if method == "milp":
             from hydrodsl.methods.milp.stages import solve_milp
 
-            return solve_milp(cascade, clock, self.grid_options(), self.solver or "highs", self.gap)
+            return solve_milp(cascade, clock, self.grid_options(), plan)
         if method == "sqp":
             from hydrodsl.methods.sqp import solve_sqp
 
-            return solve_sqp(cascade, clock, self.gap)
+            return solve_sqp(cascade, clock, plan)
         from hydrodsl.methods.refine import solve_refine
 
-        return solve_refine(cascade, clock, self.gap, start)
+        return solve_refine(cascade, clock, plan, start)
 
 
 def _is_grid(grid: object) -> bool:

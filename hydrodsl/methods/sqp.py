@@ -1,6 +1,6 @@
 """The baseline: scipy's SLSQP on the exact physics, with exact derivatives and scaled variables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -11,21 +11,22 @@ from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.lowering.core import Core, lower
 from hydrodsl.lowering.linearize.tangent import Aim, Tangent
 from hydrodsl.lowering.values import decisions_of, point_of
-from hydrodsl.methods.conclude import conclude
+from hydrodsl.methods.conclude import conclude_given, with_model_values
 from hydrodsl.methods.infeasibility.conflict import explain
-from hydrodsl.methods.slp.lexicographic import natural_run
+from hydrodsl.methods.plan import USUAL, Plan
+from hydrodsl.methods.replay import assess
 from hydrodsl.methods.slp.repair import repair
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.simulation.breaches import breaches
-from hydrodsl.model.simulation.simulate import simulate
+from hydrodsl.model.simulation.simulate import natural_run, simulate
 
 MOST_VARIABLES = 1200  # SLSQP is dense: an iteration takes time by the cube of this
 MOST_ITERATIONS = 300
 
 
-def solve_sqp(cascade: Cascade, clock: Clock, gap: float | None = None) -> Outcome:
+def solve_sqp(cascade: Cascade, clock: Clock, plan: Plan = USUAL) -> Outcome:
     """It starts from the natural flow, and takes the priorities in turn as `refine` does."""
     tangent = Tangent(lower(cascade))
     core = tangent.core
@@ -36,14 +37,15 @@ def solve_sqp(cascade: Cascade, clock: Clock, gap: float | None = None) -> Outco
     for priority, cost in zip(priorities(cascade), tangent.costs, strict=True):
         aim = Aim(cost, locks, (0.0,) * len(locks))
         point = _Problem(tangent, aim, point).solve(clock, priority.name)
-        locks += (priority.lock(float(cost @ point)),)
+        stake = priority.stake(cascade, simulate(cascade, decisions_of(core, point)))
+        locks += (priority.lock(float(cost @ point), stake),)
     raw = simulate(cascade, decisions_of(core, point))
     if (schedule := repair(cascade, raw)) is None:
         return explain(cascade, clock, "sqp")
     repaired = "SLSQP's schedule broke a rule, and was repaired by refinement steps."
     notes = [repaired] if breaches(cascade, raw) else []
-    believed = core.objectives @ point
-    return conclude(cascade, schedule, clock, "sqp", gap=gap, model_values=believed, notes=notes)
+    outcome = replace(assess(cascade, schedule, "sqp", "feasible"), notes=tuple(notes))
+    return conclude_given(with_model_values(outcome, core.objectives @ point), clock, plan)
 
 
 def _refuse_integers(core: Core) -> None:

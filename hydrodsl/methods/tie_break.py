@@ -7,28 +7,34 @@ LPs before it is pursued.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from hydrodsl.arrays import Floats, Mask
+from hydrodsl.arrays import Floats, Ints
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.linearize.tangent import Aim, Prices, Tangent
 from hydrodsl.lowering.ties.linear import Switch
 from hydrodsl.lowering.ties.protocol import NO_COLUMNS
-from hydrodsl.methods.slp.lexicographic import Found, natural_run
+from hydrodsl.methods.plan import USUAL, Plan, balances
+from hydrodsl.methods.search.pipeline import Found, search
 from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.repair import fill_turbines
-from hydrodsl.methods.slp.trust_region import LENIENCY, Reached, Slp
+from hydrodsl.methods.slp.trust_region import LENIENCY, ROUGH, Reached, Slp
 from hydrodsl.model.analysis.limits import limits
 from hydrodsl.model.analysis.preferences import preferences, with_last_priority
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.linear import Linear, Var
 from hydrodsl.model.expressions.periods import Total
+from hydrodsl.model.expressions.risk import TailMean
+from hydrodsl.model.expressions.rules import Relation, Rule
+from hydrodsl.model.rebuilding import rebuilt
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.breaches import breaches
-from hydrodsl.model.simulation.simulate import simulate
+from hydrodsl.model.simulation.simulate import natural_run, simulate
 from hydrodsl.model.variants import loosened
 
 HOLD = 1e-8  # the share by which a priority may move: the rounding of an LP
@@ -36,39 +42,44 @@ WIDTH = 0.1  # of a trial move
 NARROW = 0.003  # of a second one for a priority, if the first is too wide to repair
 REPAIRS = 3  # LPs after it, to get back to the priorities' values
 CROSSINGS = 4  # rounds in which conditions may change
-SMALL = 200  # reservoirs × steps, up to which every lake is tried
 NOTICEABLE = 1e-3  # m3/s
-GRACE = 0.5  # seconds that it may take when time is up
 
 
 def settled(found: Found, prices: Sequence[Prices]) -> list[int]:
     """The priorities with nothing to get back: they gave nothing, or the last one pays for it."""
     last = found.stages[-1]
     given = found.slp.tangent.costs @ last.reached.point - [s.best for s in found.stages]
-    sizes = np.maximum(np.abs([stage.best for stage in found.stages]), 1.0)
+    sizes = np.maximum([stage.stake for stage in found.stages], 1.0)
     rates = np.abs(prices[-1].locks) if len(prices) == len(given) else np.zeros(len(given) - 1)
     pays = rates * given[:-1] > 10 * HOLD * sizes[-1]
     return np.flatnonzero(pays | (given <= 200 * HOLD * sizes)[:-1]).tolist()
 
 
 def sensible(
-    cascade: Cascade, schedule: Schedule, clock: Clock, settled: Sequence[int] = ()
+    cascade: Cascade,
+    schedule: Schedule,
+    clock: Clock,
+    plan: Plan = USUAL,
+    settled: Sequence[int] = (),
 ) -> Schedule:
     """No priority is worse in it."""
-    last = len(priorities(cascade))
+    if clock.expired():
+        return schedule
+    if (variant := for_best_mean(cascade, schedule)) is not None:
+        best = search(variant, clock, schedule, plan).schedule
+        return schedule if best is None else sensible(variant, best, clock, plan)
+    last, everywhere = len(priorities(cascade)), balances(cascade) <= plan.ties_everywhere_to
     owed = [k for k in range(last - 1) if k not in settled]
-    loose = _loose(cascade, schedule)
-    if not owed and not loose and schedule.outflow.size > SMALL:
+    if not (owed or everywhere or _loose(cascade, schedule)):
         return fill_turbines(cascade, schedule, clock)
-    clock = clock.with_grace(GRACE)
     base = loosened(cascade) if breaches(cascade, schedule, LENIENCY) else cascade
     wishes = preferences(cascade, natural_run(cascade).spill.max(axis=1))
-    slp = Slp(Tangent(lower(with_last_priority(base, wishes))))
+    slp = Slp(Tangent(lower(with_last_priority(base, wishes))), plan)
     if (here := slp.adopt(schedule)) is None:
         return fill_turbines(cascade, schedule, clock)
     for k in owed:
-        here = _improved(slp, here, k, clock, [np.zeros(len(slp.scale), dtype=bool)])
-    holds = list(_holds(slp, _loose(cascade, here.schedule)))
+        here = _improved(slp, here, k, clock, [NO_COLUMNS])
+    holds = list(_holds(slp, _loose(cascade, here.schedule), everywhere))
     here = _improved(slp, here, last, clock, holds)
     for _ in range(CROSSINGS):
         if (across := _across_borders(slp, here)) is None:
@@ -115,17 +126,15 @@ def _spills_for_nothing(cascade: Cascade, schedule: Schedule, i: int) -> bool:
     return bool((costs[1] <= costs[0] + 1e-6 * np.maximum(np.abs(costs[0]), 1.0)).all())
 
 
-def _holds(slp: Slp, loose: set[int]) -> Iterator[Mask]:
+def _holds(slp: Slp, loose: set[int], everywhere: bool) -> Iterator[Ints]:
     """Ever more columns to keep still, since where head counts, any move may cost something."""
-    core, free = slp.core, slp.tangent.free
-    storage = np.isin(free, core.all_of("storage"))
-    pinned = storage & ~np.isin(free, [core.columns["storage", i] for i in loose])
-    choices = [pinned, pinned | (storage & slp.tangent.bends)]
-    if core.balances.size <= SMALL:
-        choices.insert(0, np.zeros_like(storage))
+    core, storage = slp.core, slp.core.all_of("storage")
+    pinned = np.setdiff1d(storage, [core.columns["storage", i] for i in loose])
+    bent = np.intersect1d(storage, slp.tangent.free[slp.tangent.bends])
+    choices = [NO_COLUMNS] * everywhere + [pinned, np.union1d(pinned, bent)]
     for n, held in enumerate(choices):
         repeats = n > 0 and np.array_equal(held, choices[n - 1])
-        if not repeats and ((storage & ~held).any() or not held.any()):
+        if not repeats and (len(held) < len(storage) or not len(held)):
             yield held
 
 
@@ -154,16 +163,17 @@ def _across_borders(slp: Slp, known: Reached) -> Reached | None:
     return replace(known, point=point) if (point != known.point).any() else None
 
 
-def _improved(slp: Slp, known: Reached, k: int, clock: Clock, holds: list[Mask]) -> Reached:
+def _improved(slp: Slp, known: Reached, k: int, clock: Clock, holds: list[Ints]) -> Reached:
     """A schedule that is better in cost `k`, and no worse in any priority."""
     costs = slp.tangent.costs[:-1] @ known.point
     margins = HOLD * np.maximum(np.abs(costs), 1.0)
     aim = Aim(slp.tangent.costs[k], tuple(costs + margins), tuple(margins))
     widths = (WIDTH, NARROW) if k < len(costs) else (WIDTH,)
+    slp, point = slp.at_integers(known.point)
     for held in holds:
-        slp.held, tried = held, None
+        slp.held, tried = np.isin(slp.tangent.free, held), None
         for width in widths:
-            tried = _tried(slp, known.point, aim, clock, width)
+            tried = _tried(slp, point, aim, clock, width)
             if tried is not None and _gains(aim, known.point, tried.point):
                 return _pursued(slp, tried, aim, clock, WIDE if width == WIDTH else width)
         if tried is not None:
@@ -175,7 +185,7 @@ def _pursued(slp: Slp, tried: Reached, aim: Aim, clock: Clock, width: float) -> 
     if not slp.tangent.bends[~slp.held].any():
         return tried
     rough = np.array_equal(aim.cost, slp.tangent.costs[-1])  # a preference needs no last digit
-    further = slp.run(tried.point, aim, clock, width=width, rough=rough)
+    further = slp.run(tried.point, aim, clock, width=width, precision=ROUGH if rough else None)
     return slp.cheapest([tried, further], aim) or tried
 
 
@@ -196,3 +206,25 @@ def _tried(slp: Slp, point: Floats, aim: Aim, clock: Clock, width: float) -> Rea
 
 def _gains(aim: Aim, before: Floats, after: Floats) -> bool:
     return bool(aim.cost @ (before - after) > 1e-7 * max(abs(float(aim.cost @ before)), 1e-3))
+
+
+def for_best_mean(cascade: Cascade, schedule: Schedule) -> Cascade | None:
+    """`cvar` and `worst_case` do not care what the better scenarios do. This is the model with
+    each objective held where it is, and with means in their place. None if it has neither.
+    """
+
+    def mean(part: Any, _: str) -> Any:
+        return replace(part, share=1.0) if isinstance(part, TailMean) and part.share < 1 else part
+
+    if not isinstance(cascade, ExtensiveForm):
+        return None
+    if (means := rebuilt(cascade.objectives, mean)) is cascade.objectives:
+        return None
+    locks, last = [], np.arange(len(cascade.horizon)) == len(cascade.horizon) - 1
+    for each in cascade.objectives:
+        limit = each.value(cascade, schedule) - each.expression.constant
+        limit = limit + np.sign(each.harm[-1]) * HOLD * np.abs(limit)
+        relation: Relation = "<=" if each.harm[-1] > 0 else ">="
+        locks.append(Rule(each.expression.terms, relation, limit, last, "", each.name, each.span))
+    changed = (new for new, old in zip(means, cascade.objectives, strict=True) if new is not old)
+    return replace(cascade, rules=(*cascade.rules, *locks), objectives=tuple(changed))

@@ -70,3 +70,29 @@ def with_slack(milp: Milp, rows: Ints, prices: Floats) -> Milp:
         "cost", np.arange(builder.width), np.r_[milp.costs[0].coefficients, prices, prices]
     )
     return builder.build()
+
+
+def part_of(milp: Milp, rows: Ints, columns: Ints, values: Floats) -> Milp:
+    """These rows and columns. All other columns stay at their values."""
+    others, matrix = values.copy(), milp.matrix[rows]
+    others[columns] = 0.0
+    known = matrix @ others
+    return Milp(
+        csr_array(matrix[:, columns]),
+        milp.row_lower[rows] - known,
+        milp.row_upper[rows] - known,
+        milp.lower[columns],
+        milp.upper[columns],
+        milp.integer[columns],
+        (Cost("cost", milp.cost[columns]),),
+        (Block("row", (Axis(rows),)),),
+        (Block("column", (Axis(columns),)),),
+    )
+
+
+def with_targets(milp: Milp, columns: Ints, values: Floats, weights: Floats) -> Milp:
+    """The program whose only cost is the weighted distance of some columns from their values."""
+    builder = Builder.extending(with_cost(milp, Cost("cost", 0 * milp.cost)))
+    rows = builder.rows(Block("target", (Axis(columns),)), values[columns], values[columns])
+    builder.put(rows, columns, 1)
+    return with_slack(builder.build(), rows, weights[columns])

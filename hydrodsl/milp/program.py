@@ -65,3 +65,8 @@ class Milp:
     row_blocks: tuple[Block, ...]  # they tile the rows, in order
     column_blocks: tuple[Block, ...]
     sets: tuple[Sos2, ...] = ()
+
+    @property
+    def cost(self) -> Floats:
+        """The first."""
+        return self.costs[0].coefficients

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydrodsl.arrays import Floats
+from hydrodsl.arrays import Floats, Ints
 from hydrodsl.milp.program import Milp
 
 ROUNDING = 1e-11  # of the sizes of a row's terms
@@ -11,21 +11,26 @@ ROUNDING = 1e-11  # of the sizes of a row's terms
 def propagate(
     milp: Milp, low: Floats, high: Floats, rounds: int = 4
 ) -> tuple[Floats, Floats] | None:
-    """Finite ranges that hold every solution within the given ones, or None if there is none."""
+    """Ranges that hold every solution within the given ones, or None if there is none."""
     entries = milp.matrix.tocoo()
-    row, column, factor = entries.row, entries.col, entries.data
-    height = len(milp.row_lower)
-    low, high = low.copy(), high.copy()
+    row, column, factor = entries.row.astype(int), entries.col, entries.data
+    low, high, rising = low.copy(), high.copy(), factor > 0
     for _ in range(rounds):
-        least, most = np.sort([factor * low[column], factor * high[column]], axis=0)
-        spare = ROUNDING * np.bincount(row, np.maximum(-least, most), height)
-        below = (np.bincount(row, most, height) - milp.row_lower + spare)[row]
-        above = (milp.row_upper - np.bincount(row, least, height) + spare)[row]
-        if (below < 0).any() or (above < 0).any():
-            return None
-        ends = np.sort([(most - below) / factor, (least + above) / factor], axis=0)
-        np.maximum.at(low, column, ends[0])
-        np.minimum.at(high, column, ends[1])
+        least = factor * np.where(rising, low[column], high[column])
+        most = factor * np.where(rising, high[column], low[column])
+        top = _room(row, least, milp.row_upper) / factor
+        bottom = -_room(row, -most, -milp.row_lower) / factor
+        np.maximum.at(low, column, np.where(rising, bottom, top))
+        np.minimum.at(high, column, np.where(rising, top, bottom))
         if (low > high).any():
             return None
     return low, high
+
+
+def _room(row: Ints, least: Floats, limits: Floats) -> Floats:
+    """The most that each term can be, while the others of its row are at their least."""
+    endless, height = np.isinf(least), len(limits)
+    finite = np.where(endless, 0.0, least)
+    spare = ROUNDING * np.bincount(row, np.abs(finite), height)
+    room = (limits - np.bincount(row, finite, height) + spare)[row] + finite
+    return np.asarray(np.where(np.bincount(row, endless, height)[row] > endless, np.inf, room))

@@ -24,17 +24,23 @@ class Score:
     model_value: float | None = None  # what the linearised model believed
     bound: float | None = None  # proven for the exact curves, under the earlier locks
     best: float | None = None  # its value before `within` was spent on later priorities
+    stake: float | None = None  # the sum of the sizes of its terms
 
     @property
     def gap(self) -> float | None:
-        """The proven distance from `value` to the optimum, as a fraction."""
-        return None if self.bound is None else relative_gap(self.value, self.bound)
+        """The proven distance from `value` to the optimum, as a share of the stake."""
+        if self.bound is None:
+            return None
+        return share_of_stake(abs(self.value - self.bound), self.stake or 0.0)
 
 
-def relative_gap(value: float, bound: float) -> float:
-    """A difference within a millionth of the unit is none, so that a value of 0 has a gap."""
-    distance = abs(value - bound)
-    return 0.0 if distance <= 1.001e-6 else distance / max(abs(value), abs(bound))
+def share_of_stake(distance: float, stake: float) -> float:
+    """A millionth of the unit is no distance, and more than the stake is all of it."""
+    return 0.0 if distance <= 1.001e-6 else distance / max(stake, distance)
+
+
+def relative_gap(one: float, other: float) -> float:
+    return share_of_stake(abs(one - other), max(abs(one), abs(other)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +78,21 @@ class Outcome:
     diagnostics: tuple[Diagnostic, ...] = ()  # broken rules, conflicts, warnings of this run
     notes: tuple[str, ...] = ()  # sentences for the summary, such as that it was repaired
     stopped: Stop | None = None
+    exhausted: bool = False  # a budget of work ended the search or the proof
     # Under uncertainty, the river and schedule above are the means of these.
     scenarios: tuple["ScenarioOutcome", ...] = ()
     shared_steps: int = 0
     foresight: float | None = None  # the first priority's best value, were the future known
-    plans: tuple["Plan", ...] = ()  # of a backtest
+    plans: tuple["Expectation", ...] = ()  # of a backtest
+
+    @property
+    def ended(self) -> str | None:
+        """Why the search ended, if there was one."""
+        if self.stopped or self.method in ("simulate", "backtest") or self.schedule is None:
+            return self.stopped
+        if self.status == "optimal":
+            return "gap"
+        return "work limit" if self.exhausted else "converged"
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +103,7 @@ class ScenarioOutcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Expectation:
     """What a backtest expected at one date: means over the scenarios, from its `first` step on."""
 
     first: int

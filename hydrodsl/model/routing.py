@@ -37,6 +37,15 @@ class Travel:
     def last_flow(self) -> float | None:
         return None if self.past is None else float(self.past.flows[-1])
 
+    def resumed(self, flows: Floats | int, horizon: Horizon, step: int) -> "Travel":
+        """With the flows before a step for its past."""
+        if self.past is None or self.longest == 0:
+            return self
+        edges = np.r_[self.past.edges[:-1], horizon.elapsed[: step + 1]] - horizon.elapsed[step]
+        first = max(int(np.searchsorted(edges, -self.longest, "right")) - 1, 0)
+        known = np.r_[self.past.flows, np.asarray(flows)[:step]]
+        return replace(self, past=History(edges[first:], known[first:]))
+
     def without_past(self) -> "Travel":
         return replace(self, past=None)
 

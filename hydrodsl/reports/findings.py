@@ -1,5 +1,6 @@
 """What a planner should know of an outcome, worded once for the terminal and the page."""
 
+import math
 import re
 from collections.abc import Mapping
 from pathlib import PurePath
@@ -11,7 +12,7 @@ from hydrodsl.arrays import Ints
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Rule
-from hydrodsl.model.outcome import Binding, Outcome, Score, Slack, relative_gap
+from hydrodsl.model.outcome import Binding, Outcome, Score, Slack, relative_gap, share_of_stake
 from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.model.wording import amount
@@ -81,7 +82,10 @@ def priority_listing(outcome: Outcome) -> Listing:
 
 def _score_row(cascade: Cascade, rank: str, score: Score) -> list[str]:
     unit = shown(cascade, score.unit)
-    gave_much = score.best is not None and relative_gap(score.value, score.best) > 1e-3
+    gave_much = (
+        score.best is not None
+        and share_of_stake(abs(score.value - score.best), score.stake or 0.0) > 1e-3
+    )
     value, best, bound, believed = (
         figure(None if number is None else number / unit.size)
         for number in (
@@ -92,7 +96,7 @@ def _score_row(cascade: Cascade, rank: str, score: Score) -> list[str]:
         )
     )
     gap = percent(score.gap)
-    if score.bound is not None and relative_gap(score.value, score.bound) > 0.9999:
+    if score.bound is not None and (score.gap or 0.0) > 0.9999:
         gap = amount(cascade, abs(score.value - score.bound), score.unit)  # no share of 0
     name = f"{score.sense} {score.name}"
     off = percent(model_error(score), "+")
@@ -119,10 +123,28 @@ def remarks(outcome: Outcome) -> list[str]:
     if outcome.stopped is not None:
         usable = outcome.status in ("optimal", "feasible")
         said.append(STOPS[outcome.stopped] + (": this is the best so far." if usable else "."))
-    said += scenarios.remarks(outcome)
+    if outcome.ended == "work limit":
+        said.append("The search used up its budget of work with a gap left; `--gap` gives it more.")
+    said += [*_distances(outcome), *scenarios.remarks(outcome)]
     said += [*outcome.notes, *start_remarks(outcome), *_other_totals(outcome)]
     said += [*_power_error(outcome), *_transit(outcome)]
     return said + [_slack_hint(outcome, slack) for slack in outcome.slack]
+
+
+def _distances(outcome: Outcome) -> list[str]:
+    """The gap in each priority's own unit."""
+    scores, parts = [outcome.weighted] if outcome.weighted else outcome.scores, []
+    for score in scores:
+        if score.bound is not None and score.gap:
+            distance = amount(
+                outcome.cascade, abs(score.value - score.bound), score.unit, math.ceil
+            )
+            parts.append(
+                f"{score.name} is " * (len(scores) > 1)
+                + f"at most {distance} ({percent(score.gap)})"
+            )
+    start = "This is " if len(scores) == 1 else "Here "
+    return [f"{start}{', '.join(parts)} from the best."] if parts else []
 
 
 def told_totals(outcome: Outcome) -> dict[str, float]:

@@ -41,25 +41,20 @@ class Interior:
         self._equations = NormalEquations()
         self._simplex = Simplex()
         self.basis: WarmStart | None = None  # serves as a simplex basis does
-        self.steps = 0
 
     def solve(
         self, lp: Lp, clock: Clock, origin: Floats | None = None, accuracy: Accuracy | None = None
     ) -> Solution | None:
-        """None if there is no solution, or time runs out. The simplex method is the last resort.
-
-        A move from an `origin` is of use unfinished, so it is given as soon as it meets the rows.
-        """
+        """None if there is no solution, or time runs out. The simplex method is the last resort."""
         form, accuracy = Form(lp, self._scale), accuracy or Accuracy()
         if not len(form.slot) or (form.low > form.high).any():
             return self._simplex.solve(lp, clock)
+        clock.spend(LPs=1)
         self._equations.load(lp.matrix)
         for caution, shift in ((1.0, 1e-15), (1e4, 1e-12)):
             warm = form.warm_start(self.basis, origin) if self.basis and caution == 1 else None
             path = CentralPath(form, self._equations, warm or form.cold_start(caution), shift)
             if self._follow(path, accuracy, clock):
-                return self._solution(path, origin)
-            if origin is not None and clock.expired() and path.is_feasible:
                 return self._solution(path, origin)
             if clock.expired() or path.is_hopeless:
                 return None
@@ -81,7 +76,7 @@ class Interior:
                     return True
             if clock.expired() or (count % 5 == 4 and path.is_hopeless):
                 break
-            self.steps += 1
+            clock.spend(iterations=1)
             try:
                 with np.errstate(over="raise", invalid="raise", divide="raise"):
                     path.step(wanted, accuracy.exact_rows)

@@ -17,10 +17,10 @@ from hydrodsl.solvers.backends import highs
 _WORTH_ANOTHER_PASS = 0.2  # of the members that a pass could cut
 
 
-def probed(milp: Milp, known: Floats, gap: float, clock: Clock, task: str = "solving") -> Milp:
-    """The program with members fixed at 0. It keeps `known`, and all that beats it by the gap."""
+def probed(milp: Milp, known: Floats, distance: float, clock: Clock, task: str = "solving") -> Milp:
+    """The program with members fixed at 0. It keeps `known`, and all that is so much better."""
     best = float(milp.costs[0].coefficients @ known)
-    relaxation = _Relaxation(milp, best - max(gap * abs(best), 1e-6), clock)
+    relaxation = _Relaxation(milp, best - distance, clock)
     # Each end of each set, from the outside to the first member of the known point's segment.
     ends = [
         (members, end)

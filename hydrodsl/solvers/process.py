@@ -12,12 +12,14 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Literal
+
+import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
@@ -29,11 +31,12 @@ from hydrodsl.formats.solutions.record import quoted
 from hydrodsl.milp.points import violation
 from hydrodsl.milp.program import Milp
 from hydrodsl.solvers.files import column_names, start_text, takes_start
-from hydrodsl.solvers.solver import GRACE, Answer, Command, Job, Solver, SolverError
+from hydrodsl.solvers.solver import GRACE, Answer, Command, Effort, Job, Solver, SolverError
 
 _WINDOWS = os.name == "nt"
 _TOO_LARGE = re.compile(r"too large for size-limited|Error +1016|too many rows and col", re.I)
 _UNLICENSED = re.compile(r"(error|exception|fail).*licen[sc]|licen[sc].*(error|expired|fail)", re.I)
+_OUT_OF_NODES = re.compile(r"node limit|STOPPED", re.I)
 _INFEASIBLE = re.compile(
     r"(?im)^(integer infeasible|infeasible)$|\[infeasible\]|COMPLETED INFEASIBLE"
     r"|problem is (integer )?infeasible|MIP - Integer infeasible"
@@ -42,28 +45,39 @@ _INFEASIBLE = re.compile(
 
 
 def solve(
-    solver: Solver, milp: Milp, clock: Clock, gap: float, start: Floats | None, task: str
+    solver: Solver, milp: Milp, clock: Clock, effort: Effort, start: Floats | None, task: str
 ) -> Answer:
+    cost = milp.costs[0].coefficients
+    # Commands take a relative gap. Without a start, the size of the cost is not known.
+    size = np.inf if start is None else max(abs(float(cost @ start)), 1.0)
+    gap = float(f"{max(effort.gap, min(effort.distance / size, 1e-2)):.3g}")
     with _unwinding(), TemporaryDirectory(prefix="hydrodsl-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        job = _write_job(solver, milp, gap, start, folder)
+        job = replace(_write_job(solver, milp, gap, start, folder), nodes=effort.nodes)
         if math.isfinite(clock.remaining):
             job = replace(job, seconds=max(0.01, round(clock.remaining, 2)))
         command = solver.command(job, solver.has_package)
         log = _run(solver, command, folder, clock, task)
         record = _read(folder / job.solution)
     late = clock.remaining <= 0.05
+    cut_short: Literal["stopped", "exhausted"] = "stopped" if late else "exhausted"
     if record is not None and record.has_solution:
         values = record.values if record.names is None else record.pick(column_names(milp))
         # Xpress writes a relaxation as if it were a solution.
         if len(values) == len(milp.lower) and violation(milp, values) < 1e-4:
             # GLPK says "non-optimal" when it has reached the gap.
-            stopped = late or (record.verdict == "stopped" and "MIP GAP TOLERANCE" not in log)
-            return Answer("stopped" if stopped else "solved", values)
+            if late or (record.verdict == "stopped" and "MIP GAP TOLERANCE" not in log):
+                return Answer(cut_short, values)
+            value, silent = float(cost @ values), record.verdict == "unstated" and effort.nodes
+            return Answer(
+                "solved", values, -np.inf if silent else value - (gap + 1e-6) * abs(value)
+            )
     if late or (record is not None and record.verdict in ("stopped", "relaxation")):
-        return Answer("stopped")
+        return Answer(cut_short)
     if (record is not None and record.verdict == "infeasible") or _INFEASIBLE.search(log):
-        return Answer("infeasible")
+        return Answer("infeasible", bound=np.inf)
+    if effort.nodes and _OUT_OF_NODES.search(log):
+        return Answer("exhausted")
     raise _failure(solver, milp, log, record)
 
 
@@ -119,12 +133,11 @@ def _run(solver: Solver, command: Command, folder: Path, clock: Clock, task: str
 
 
 def _wait(child: "subprocess.Popen[bytes]", clock: Clock, task: str) -> None:
-    began = time.monotonic()
     while clock.remaining > 0:
         with suppress(subprocess.TimeoutExpired):
             child.wait(0.2)
             return
-        clock.report(f"{task}: {time.monotonic() - began:.0f} s")
+        clock.report(task)
     with suppress(subprocess.TimeoutExpired):
         child.wait(0 if clock.interrupted else GRACE / 2)
         return

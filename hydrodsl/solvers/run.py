@@ -1,12 +1,14 @@
 """Solve a program with any solver."""
 
+from dataclasses import replace
+
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.milp.encodings import ENCODINGS, encode
 from hydrodsl.milp.program import Milp
 from hydrodsl.solvers import process
 from hydrodsl.solvers.backends import highs
-from hydrodsl.solvers.solver import Answer, Solver, misuse
+from hydrodsl.solvers.solver import Answer, Effort, Solver, misuse
 
 
 def encoding_for(solver: Solver | None, wanted: str | None, has_integers: bool = False) -> str:
@@ -23,25 +25,29 @@ def encoding_for(solver: Solver | None, wanted: str | None, has_integers: bool =
     return wanted or ("sos2" if has_sos else "log")
 
 
-def solve(
+def solve_mip(
     solver: Solver,
     milp: Milp,
     clock: Clock,
-    gap: float,
-    encoding: str | None = None,
+    effort: Effort,
     start: Floats | None = None,
+    encoding: str | None = None,
     task: str = "solving",
 ) -> Answer:
-    """Minimise the program's one cost to a relative gap. `task` heads reports of progress."""
+    """Minimise the program's one cost. `task` heads reports of progress."""
     if clock.expired():
         return Answer("stopped")
     encoded = encode(milp, encoding_for(solver, encoding, bool(milp.integer.any())))
     start = None if start is None else encoded.extend(start)
     if solver.name == "highs":
-        answer = highs.solve(encoded.milp, clock, gap, start, task)
+        answer = highs.solve(encoded.milp, clock, effort, start, task)
     else:
-        answer = process.solve(solver, encoded.milp, clock, gap, start, task)
+        clock.spend(**{f"runs of {solver.title}": 1})
+        answer = process.solve(solver, encoded.milp, clock, effort, start, task)
     if answer.verdict == "stopped":
         clock.time_out()
-    values = None if answer.values is None else answer.values[: len(milp.lower)]
-    return Answer(answer.verdict, values)
+    return (
+        answer
+        if answer.values is None
+        else replace(answer, values=answer.values[: len(milp.lower)])
+    )

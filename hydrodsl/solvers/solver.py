@@ -1,5 +1,6 @@
 """What each solver module provides, and what comes of a run."""
 
+import math
 import re
 import shutil
 import sys
@@ -29,10 +30,24 @@ def misuse(message: str, help: str = "") -> InputError:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`values` are None, or were checked against the program."""
+    """`values` are None, or were checked against the program.
 
-    verdict: Literal["solved", "stopped", "infeasible"]
+    A run is `exhausted` by its limit on nodes, and `stopped` by the clock.
+    """
+
+    verdict: Literal["solved", "exhausted", "stopped", "infeasible", "failed"]
     values: Floats | None = None
+    bound: float = -math.inf  # as exact as the solver's tolerances
+
+
+@dataclass(frozen=True)
+class Effort:
+    """When branch and bound may end."""
+
+    gap: float = 0.0  # a share of the cost
+    distance: float = 0.0  # in the cost's own unit
+    nodes: int | None = None
+    lean: bool = False  # without the solver's own searches, which seldom beat a good start
 
 
 @dataclass(frozen=True)
@@ -46,6 +61,7 @@ class Job:
     seconds: float | None = None
     has_sets: bool = False
     has_integers: bool = False
+    nodes: int | None = None
 
     @property
     def is_mps(self) -> bool:

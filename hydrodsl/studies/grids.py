@@ -12,9 +12,10 @@ from hydrodsl.methods.exchange.export import compile_model
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Objective
-from hydrodsl.reports.comparison import Chart, Lineup, Trace
+from hydrodsl.reports.comparison import Lineup
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.formatting.text import Listing
+from hydrodsl.reports.plots.chart import Chart, Trace
 from hydrodsl.solvers import registry
 from hydrodsl.solvers.run import encoding_for
 from hydrodsl.studies.trials import Bench, Trial, cell, converted, heading

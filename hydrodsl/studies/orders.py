@@ -4,9 +4,10 @@ from itertools import permutations
 
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.reports.comparison import Chart, Lineup, Trace
+from hydrodsl.reports.comparison import Lineup
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.formatting.text import Listing
+from hydrodsl.reports.plots.chart import Chart, Trace
 from hydrodsl.studies.trials import Bench, cell, converted, heading, in_order, unsuited
 
 MOST_OBJECTIVES = 5  # 120 orders

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from hydrodsl.methods.scenarios.foresight import Runner
+from hydrodsl.methods.plan import Runner
 from hydrodsl.reports.extras import require
 from hydrodsl.studies.workers import run_here
 

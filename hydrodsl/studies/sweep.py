@@ -12,7 +12,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.files import read_bytes
 from hydrodsl.language import Template
-from hydrodsl.methods.scenarios.foresight import Runner
+from hydrodsl.methods.plan import Runner
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome

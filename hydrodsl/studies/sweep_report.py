@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.reports.comparison import Chart, Lineup, Trace
+from hydrodsl.reports.comparison import Lineup
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.findings import total_units
 from hydrodsl.reports.formatting.text import Listing, counted, percent, shortened
+from hydrodsl.reports.plots.chart import Chart, Trace
 from hydrodsl.studies.cases import Case
 from hydrodsl.studies.sweep import Row
 from hydrodsl.studies.trials import cell, converted, heading

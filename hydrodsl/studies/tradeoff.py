@@ -11,9 +11,10 @@ from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Objective
 from hydrodsl.model.outcome import relative_gap
-from hydrodsl.reports.comparison import Chart, Lineup, Trace
+from hydrodsl.reports.comparison import Lineup
 from hydrodsl.reports.export.sheets import Cell, DataSheet
 from hydrodsl.reports.formatting.text import Listing
+from hydrodsl.reports.plots.chart import Chart, Trace
 from hydrodsl.studies.trials import Bench, Trial, cell, converted, heading, in_order, unsuited
 
 Pair = tuple[Objective, Objective]

@@ -6,7 +6,7 @@ import hydrodsl
 from hydrodsl.clock import Clock
 from hydrodsl.methods.bounds.branching import Tree
 from hydrodsl.methods.conclude import PATIENCE, conclude, patient
-from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.search.pipeline import search
 from tests.methods.tiny import model, near
 
 # Water for 30 MWh. The best use of it is 10 MWh at 20 EUR and 20 MWh at 30 EUR: 800 EUR.

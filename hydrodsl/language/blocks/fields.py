@@ -20,8 +20,8 @@ from hydrodsl.language.evaluate.values import (
     check_size,
 )
 from hydrodsl.language.faults import Reported
-from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.units import PLAIN, Dimension, fixed_unit, noun
 from hydrodsl.language.vocabulary import KEYS

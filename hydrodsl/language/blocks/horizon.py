@@ -11,9 +11,9 @@ from hydrodsl.language.evaluate.dates import Moments
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.values import Amount, as_constant, described, wrong_kind
 from hydrodsl.language.faults import Reported
-from hydrodsl.language.layout import Section
 from hydrodsl.language.limits import MOST_STEPS
 from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.units import DEKADS, MONTHS, PLAIN, TIME, Dimension
 from hydrodsl.model.horizon import Horizon

@@ -17,7 +17,7 @@ from hydrodsl.language.evaluate.values import (
     wrong_dimension,
 )
 from hydrodsl.language.faults import Reported
-from hydrodsl.language.layout import Section
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Node, ObjectiveLine
 from hydrodsl.language.units import PLAIN, Dimension, fixed_unit
 from hydrodsl.model.expressions.applied import Applied

@@ -14,8 +14,8 @@ from hydrodsl.language.evaluate.measuring import recorded
 from hydrodsl.language.evaluate.names import needs
 from hydrodsl.language.evaluate.values import as_known, check_size
 from hydrodsl.language.faults import Reported
-from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.horizon import midpoints

@@ -17,7 +17,7 @@ from hydrodsl.language.evaluate.names import needs
 from hydrodsl.language.evaluate.operators import level_of
 from hydrodsl.language.evaluate.values import Amount, Points, as_constant
 from hydrodsl.language.faults import Reported
-from hydrodsl.language.layout import Section
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.components.unit import UnitBlock

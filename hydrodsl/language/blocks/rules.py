@@ -15,8 +15,8 @@ from hydrodsl.language.evaluate.operators import linear_of
 from hydrodsl.language.evaluate.seasons import chosen_steps
 from hydrodsl.language.evaluate.values import Amount
 from hydrodsl.language.faults import Reported
-from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Comparison, Node
 from hydrodsl.language.units import Dimension, fixed_unit
 from hydrodsl.language.vocabulary import KEYS

@@ -11,8 +11,8 @@ from hydrodsl.language.evaluate.names import needs
 from hydrodsl.language.evaluate.pending import Pending
 from hydrodsl.language.evaluate.values import Amount, as_amount, as_constant
 from hydrodsl.language.faults import Reported
-from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Comparison, Node
 from hydrodsl.model.expressions.linear import Start, Var
 

@@ -50,14 +50,15 @@ def _switched(fields: Fields, pump: Pump) -> Pump:
     """Without a `flow_range`, each machine takes up to its share of the limit on flow."""
     commitment = read_commitment(fields)
     if "flow_range" not in fields:
-        return replace(pump, commitment=commitment, flow_range=(0.0, pump.limit / commitment.count))
+        each = 0.0, pump.limit / commitment.count
+        return replace(pump, commitment=replace(commitment, load_range=each))
     node = fields.node("flow_range")
     ends = read_band(fields, "flow_range", node).ends
     if not all(end.is_constant for end in ends):
         advice = "a pump has no head; write it like `15 m3/s..20 m3/s`"
         raise node.at.error("E114", "the ends of a pump's `flow_range` must be constants", advice)
     least, most = (float(end.y[0]) for end in ends)
-    pump = replace(pump, commitment=commitment, flow_range=(least, most), whole_steps=True)
+    pump = replace(pump, commitment=replace(commitment, load_range=(least, most)), whole_steps=True)
     return replace(pump, limit=min(pump.limit, commitment.count * most))
 
 

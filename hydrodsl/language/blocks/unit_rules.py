@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.language.layout import Layout, Section
+from hydrodsl.language.layout import Layout
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import QUANTITIES
 from hydrodsl.model.components.commitment import Commitment
@@ -19,7 +20,14 @@ from hydrodsl.model.expressions.applied import Applied
 from hydrodsl.model.expressions.expression import Expression
 from hydrodsl.model.expressions.linear import Term, Var
 from hydrodsl.model.expressions.rules import Relation, Rule
-from hydrodsl.model.expressions.unit_terms import BandRule, Held, MachineRule, Rated, starts_of
+from hydrodsl.model.expressions.unit_terms import (
+    BandRule,
+    Held,
+    MachineRule,
+    Rated,
+    commitment_of,
+    starts_of,
+)
 
 Figure = Floats | float
 _LONGEST = 60  # characters of a setting that a message quotes
@@ -104,7 +112,8 @@ def _bands(cascade: Cascade, section: Section, block: UnitBlock, running: Var) -
 
 def _pump_range(cascade: Cascade, section: Section, pump: Pump, running: Var) -> Iterator[Rule]:
     key = "flow_range" if pump.whole_steps else "count"
-    setting, (least, most) = _Setting(cascade, section, key, pump.name), pump.flow_range
+    setting = _Setting(cascade, section, key, pump.name)
+    least, most = commitment_of(cascade, running).load_range
     flow = Var("pump_flow", running.owner)
     if least == most:
         yield setting.band(flow, "==", {running: -most}, most)

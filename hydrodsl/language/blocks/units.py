@@ -13,7 +13,7 @@ from hydrodsl.language.blocks.unit_settings import read_band, read_commitment, s
 from hydrodsl.language.evaluate.unit_names import blocks_in
 from hydrodsl.language.evaluate.values import Contours, Points
 from hydrodsl.language.faults import Reported
-from hydrodsl.language.layout import Section
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.model.components.hill import HillChart
 from hydrodsl.model.components.production import PERFECT_EFFICIENCY, Plant
 from hydrodsl.model.components.unit import MOST, Band, UnitBlock

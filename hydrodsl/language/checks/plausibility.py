@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydrodsl.diagnostics import Diagnostic
-from hydrodsl.language.blocks.plants import PERFECT_EFFICIENCY
 from hydrodsl.language.blocks.rules import Stated, is_final
 from hydrodsl.language.blocks.terms import outermost
 from hydrodsl.language.checks.hints import idle_plants
 from hydrodsl.language.evaluate.context import Context
-from hydrodsl.language.layout import Section
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.components.production import ProductionFunction
+from hydrodsl.model.components.production import PERFECT_EFFICIENCY, ProductionFunction
 from hydrodsl.model.components.reservoir import Reservoir
 
 # Each is a little beyond anything on earth.

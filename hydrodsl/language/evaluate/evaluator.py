@@ -9,9 +9,9 @@ from hydrodsl.diagnostics import InputError
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.values import Amount, Value
 from hydrodsl.language.faults import Reported
-from hydrodsl.language.layout import Section
 from hydrodsl.language.limits import MOST_DEPTH
 from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.source import Place
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.vocabulary import FUNCTIONS

@@ -8,8 +8,9 @@ from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.pending import Pending
 from hydrodsl.language.evaluate.values import Amount, Figure, Value, as_amount
 from hydrodsl.language.faults import Reported, did_you_mean, listing
-from hydrodsl.language.layout import Layout, Section
+from hydrodsl.language.layout import Layout
 from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Node, Word
 from hydrodsl.language.vocabulary import (
     KEYS,

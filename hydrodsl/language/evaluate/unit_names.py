@@ -3,8 +3,9 @@
 from hydrodsl.language import units
 from hydrodsl.language.evaluate.values import Amount, Figure
 from hydrodsl.language.faults import Reported, did_you_mean, listing
-from hydrodsl.language.layout import Layout, Section
+from hydrodsl.language.layout import Layout
 from hydrodsl.language.syntax import tree
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Node, Word
 from hydrodsl.language.vocabulary import SWITCHING
 from hydrodsl.model.components import QUANTITIES

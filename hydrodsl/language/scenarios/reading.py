@@ -8,11 +8,11 @@ from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.handlers import evaluator_for
 from hydrodsl.language.faults import did_you_mean, listing
-from hydrodsl.language.layout import Section
 from hydrodsl.language.limits import MOST_SCENARIO_STEPS
 from hydrodsl.language.scenarios import block
 from hydrodsl.language.scenarios.block import Draft
 from hydrodsl.language.scenarios.times import steps_within
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.source import Place, Source
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.model.cascade import Cascade

@@ -4,17 +4,19 @@ Columns that follow from others are substituted away, which leaves storage and f
 are only approximate may be missed at a price, so that no LP fails because of a linearisation.
 """
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
-from hydrodsl.arrays import Floats, Ints
+from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.core import Core
-from hydrodsl.lowering.linearize.rows import fixed_rows
+from hydrodsl.lowering.linearize.rows import fixed_rows, held
 from hydrodsl.lowering.linearize.scales import bending, scales
 from hydrodsl.lowering.ties.protocol import NO_COLUMNS, Caps, Slopes, TrustRegion
 from hydrodsl.milp.lp import Lp, row_sizes, slacks
+from hydrodsl.milp.program import Milp
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,11 @@ class Aim:
     cost: Floats
     locks: tuple[float, ...] = ()
     margins: tuple[float, ...] = ()  # how far inside each lock an LP stays
+    stake: float | None = None  # None if that is the cost itself
+
+    def size(self, point: Floats) -> float:
+        """What tolerances are shares of."""
+        return max(abs(float(self.cost @ point)) if self.stake is None else self.stake, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,26 +65,53 @@ class Tangent:
     """An LP's rows are the fixed ones, then a lock for each priority, then the turbines' caps."""
 
     def __init__(self, core: Core) -> None:
-        self.core = core
         self.ranges = core.ranges()
         self.scale = scales(core, self.ranges)
         self.costs = np.array([cost.coefficients for cost in core.milp.costs])
         self.layers = [layer for layer in core.layers if len(layer.columns)]
-        rough = np.zeros(len(self.scale), dtype=bool)
+        self._rough = np.zeros(len(self.scale), dtype=bool)
         for layer in core.layers:
-            rough[layer.columns] = True
-        self.free = np.flatnonzero(~rough)
-        self.bends = bending(core)[self.free]
-        turbines = np.concatenate([NO_COLUMNS, *(layer.capped for layer in self.layers)])
-        rough[turbines] = True
-        self.rows = rows = fixed_rows(core, rough)
-        self._lower, self._upper = core.milp.lower.copy(), core.milp.upper.copy()
-        self._lower[turbines], self._upper[turbines] = 0.0, np.inf  # rules on them are rows
+            self._rough[layer.columns] = True
+        self.core, self._turbines = (
+            core,
+            np.concatenate([NO_COLUMNS, *(n.capped for n in self.layers)]),
+        )
+        self.free = np.flatnonzero(~self._rough)
+        self._bends = bending(core)
+        self._rough[self._turbines] = True
+        self._set_rows(core.milp, np.zeros(len(core.milp.row_lower), dtype=bool))
+
+    def held(self, point: Floats) -> "Tangent":
+        """With the point's integers. What they ask for may be missed, so every choice has an LP.
+
+        What they fix is set in the point, in place.
+        """
+        other, (milp, yielding) = copy(self), held(self.core, point)
+        fixed = self.free[(milp.lower >= milp.upper)[self.free]]
+        point[fixed], other.free = milp.lower[fixed], np.setdiff1d(self.free, fixed)
+        other._set_rows(milp, yielding)
+        return other
+
+    def relaxed(self) -> "Tangent":
+        """In which integers take fractions."""
+        other, milp = copy(self), self.core.milp
+        other._whole = milp.integer & False
+        return other
+
+    @property
+    def bends(self) -> Mask:
+        """Of the free columns, those whose moves it follows only roughly."""
+        return self._bends[self.free]
+
+    def _set_rows(self, milp: Milp, yielding: Mask) -> None:
+        self.rows = rows = fixed_rows(self.core, milp, self._rough, yielding)
+        self._lower, self._upper, self._whole = milp.lower.copy(), milp.upper.copy(), milp.integer
+        self._lower[self._turbines], self._upper[self._turbines] = 0.0, np.inf  # theirs are rows
         self._floors = np.flatnonzero(rows.soft & np.isfinite(rows.lower))
         caps = np.flatnonzero(rows.soft & np.isfinite(rows.upper))
         self._caps = np.r_[caps, self.lock_rows(len(self.costs))]
         self._with_locks: dict[int, csr_array] = {}
-        sizes = row_sizes(self._locked_rows(len(self.costs)), self.scale)
+        sizes = row_sizes(self._locked_rows(len(self.costs)), self.scale * ~milp.integer)
         self._slack_size = sizes[np.r_[self._floors, self._caps]]
 
     def step(self, point: Floats, radius: Floats, aim: Aim, penalty: float) -> Step:
@@ -95,7 +129,7 @@ class Tangent:
             matrix, cost = matrix @ substitution, cost @ substitution
         unit = float(np.abs(cost).max()) or 1.0
         down, up = (self._lower - point)[self.free], (upper - point)[self.free]
-        whole = self.core.milp.integer[self.free]  # integers stay as they are
+        whole = self._whole[self.free]  # integers stay as they are
         down[whole] = up[whole] = 0.0
         bounds = np.clip(-radius, down, up), np.clip(radius, down, up)
         matrix_of_moves = csc_array(matrix.tocsc()[:, self.free])

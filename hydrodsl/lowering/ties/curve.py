@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.ties.protocol import (
+    Detail,
     Layer,
     Outline,
     Ranges,
@@ -116,14 +117,14 @@ class CurveTie(Tie):
     def closes_exactly(self) -> bool:
         return self.sharp
 
-    def close_about(self, builder: Builder, region: TrustRegion) -> Start:
+    def close_about(self, builder: Builder, region: TrustRegion, detail: Detail) -> Start:
         return self._segments(builder, region.ranges).start(region.point[self.x])
 
-    def relax(self, builder: Builder, ranges: Ranges, tight: bool) -> None:
-        if tight or self.sharp:
+    def relax(self, builder: Builder, ranges: Ranges, detail: Detail) -> None:
+        if detail.exact or self.sharp:
             self._segments(builder, ranges)
         else:
-            super().relax(builder, ranges, tight)
+            super().relax(builder, ranges, detail)
 
     def _segments(self, builder: Builder, ranges: Ranges) -> Segments:
         x, whole = self.curve.corners(*self.box(ranges)), self._points(ranges)

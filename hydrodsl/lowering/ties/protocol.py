@@ -109,6 +109,13 @@ class Spacing(NamedTuple):
     spanned: Ranges  # that a surface's points are to cover
 
 
+class Detail(NamedTuple):
+    """How closely a MILP without sets follows the curves."""
+
+    tolerance: float  # of a unit's curve, as a share of its most power
+    exact: bool  # gentle bends get binaries too
+
+
 class Closure(Protocol):
     """The sets with which a tie was closed."""
 
@@ -185,12 +192,12 @@ class Tie(Link):
         """Whether `close_about` is the same at every point, and leaves out no true point."""
         return False
 
-    def close_about(self, builder: Builder, region: TrustRegion) -> Start:
+    def close_about(self, builder: Builder, region: TrustRegion, detail: Detail) -> Start:
         """Close a kinked tie with integer columns, so that it is exact at the region's point."""
         raise NotImplementedError
 
-    def relax(self, builder: Builder, ranges: Ranges, tight: bool) -> None:
-        """Add rows, and if `tight` perhaps integer columns, that every true point keeps."""
+    def relax(self, builder: Builder, ranges: Ranges, detail: Detail) -> None:
+        """Add rows, and perhaps integer columns, that every true point keeps."""
         box, points = self.hull_points(self.box(ranges), 1e-3)
         mix = builder.columns(Block(f"mix_{self.name}", (Axis(np.arange(len(box))),)))
         builder.put(builder.rows(Block(f"whole_{self.name}", (self.axis,)), 1, 1)[box], mix, 1)

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import comb
 from typing import Self
 
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.lowering.ties.bezier import sample_shares, to_controls
 from hydrodsl.lowering.ties.protocol import (
     Caps,
+    Detail,
     Layer,
     Outline,
     Ranges,
@@ -27,12 +28,7 @@ from hydrodsl.milp.program import Axis
 from hydrodsl.model.components.production import Plant, under_drop
 from hydrodsl.model.curve import Curve, bends
 
-# Between the points of its curve, power is a polynomial of degree 4 at most in flow. This matrix
-# takes five even samples of one to its Bézier control points, whose convex hull holds it.
-_SAMPLES = np.linspace(0, 1, 5)
-_TO_CONTROLS = np.linalg.inv(
-    [[comb(4, k) * t**k * (1 - t) ** (4 - k) for k in range(5)] for t in _SAMPLES]
-)
+_DEGREE = 4  # of power by flow, at most, between the points of its curve
 _PIECES = 6
 
 
@@ -166,10 +162,10 @@ class TurbineTie(Tie, Layer):
     def _controls(self, boxes: Floats) -> Floats:
         """Coordinates × steps × points. At one flow all is linear in the drop, so its ends do."""
         edges = self._flows(boxes[2], boxes[3], _PIECES + 1)[:, None, :, None]
-        flow = edges[:, :, :-1] + np.diff(edges, axis=2) * _SAMPLES
+        flow = edges[:, :, :-1] + np.diff(edges, axis=2) * sample_shares(_DEGREE)
         drop, flow = np.broadcast_arrays(boxes[:2].T[:, :, None, None], flow)
         samples = np.array([drop, flow, *self._run(drop, flow)])
-        return np.asarray(samples @ _TO_CONTROLS.T).reshape(4, len(self), -1)
+        return np.asarray(samples @ to_controls(_DEGREE).T).reshape(4, len(self), -1)
 
     def hull_points(self, boxes: Floats, excess: float) -> Outline:
         most = np.clip(self._flow_limit(boxes[0], boxes[1], boxes[3]), boxes[2], boxes[3])
@@ -200,7 +196,7 @@ class TurbineTie(Tie, Layer):
             builder.put(grid.row(stem, self.coordinates[n]), weights, clean(table[n]))
         return _Sets(self, table)
 
-    def close_about(self, builder: Builder, region: TrustRegion) -> Start:
+    def close_about(self, builder: Builder, region: TrustRegion, detail: Detail) -> Start:
         """The curve of flow at the present drop, and the present effect of a change of drop."""
         drop, flow = region.point[self.drop], region.point[self.flow]
         least, most = self.box(region.ranges)[2:]

@@ -6,13 +6,14 @@ because a block that is switched off must give nothing, whatever becomes of the 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.lowering.ties.protocol import (
     NO_COLUMNS,
+    Detail,
     Layer,
     Outline,
     Ranges,
@@ -24,21 +25,14 @@ from hydrodsl.lowering.ties.protocol import (
 )
 from hydrodsl.lowering.ties.weights import clean, counting
 from hydrodsl.lowering.units.losses import LossTie
+from hydrodsl.lowering.units.relaxation import Levels, Relaxed
 from hydrodsl.lowering.units.tie import UnitTie
 from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.program import Axis, Block
-from hydrodsl.model.components.production import ProductionFunction
 from hydrodsl.model.curve import Curve
 
 _POINTS = 7
 _MOVES = np.array([-1, -0.2, -0.04, 0, 0.04, 0.2, 1])  # of storage, as shares of its range
-
-
-class Levels(NamedTuple):
-    production: ProductionFunction
-    storage: Ints | None  # the mean, if the level depends on it
-    backwater: Ints | None
-    outflow: Ints  # that raises the tailwater
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +47,9 @@ class HeadGain(Tie):
     levels: Levels
     pipes: tuple[tuple[LossTie, tuple[UnitTie, ...]], ...]  # each with the blocks that share it
 
-    def close_about(self, builder: Builder, region: TrustRegion) -> Start:
+    def close_about(self, builder: Builder, region: TrustRegion, detail: Detail) -> Start:
         """The present sensitivity times the change of level, less what other flows lose."""
-        point, (production, storage, backwater, outflow) = region.point, self.levels
+        point, (production, _, _, backwater, storage, outflow) = region.point, self.levels
         worth = np.sum([block.sensitivity(point) for block in self.blocks], axis=0)
         floor = np.full(len(self), -np.inf) if backwater is None else point[backwater]
         backed = production.drop(0.0, point[outflow], floor) < production.drop(0.0, point[outflow])
@@ -76,6 +70,15 @@ class HeadGain(Tie):
             saved = pipe.friction * (flows[:, :1] ** 2 - flows**2)
             self._add_term(builder, pipe.name, rows, pipe.flow, flows, worths * saved)
         return NO_COLUMNS, np.zeros(0)
+
+    def relax(self, builder: Builder, ranges: Ranges, detail: Detail) -> None:
+        self._hold_at_zero(builder)
+        Relaxed(builder, self.name, self.axis, ranges, detail.tolerance).add(
+            self.blocks, self.levels
+        )
+
+    def _hold_at_zero(self, builder: Builder) -> None:
+        builder.put(builder.rows(Block(f"no_{self.name}", (self.axis,)), 0, 0), self.gain, 1)
 
     def _add_term(
         self, builder: Builder, stem: str, rows: Ints, flow: Ints, flows: Floats, gains: Floats
@@ -129,7 +132,7 @@ class HeadGain(Tie):
         return 0
 
     def to_milp(self, builder: Builder, spacing: Spacing) -> Self:
-        builder.put(builder.rows(Block(f"no_{self.name}", (self.axis,)), 0, 0), self.gain, 1)
+        self._hold_at_zero(builder)
         return self
 
     def cells(self, values: Floats) -> list[Ints]:

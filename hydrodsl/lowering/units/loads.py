@@ -11,13 +11,10 @@ from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.program import Block
 from hydrodsl.model.components.unit import share
 
-FEW_STEPS = 24  # up to which a curve gets many points, and binaries wherever it is not concave
-_POINTS, _POINTS_IF_FEW = 7, 24
-
 
 def add_loads(
     builder: Builder, counts: Counts, surface: UnitSurface, columns: tuple[Ints, ...],
-    point: Floats, order: str,
+    point: Floats, order: str, tolerance: float,
 ) -> Start:  # fmt: skip
     """Exact at the point. `columns` are head, flow, running and the surface's outputs.
 
@@ -25,7 +22,7 @@ def add_loads(
     """
     head, flow, running = (point[each] for each in columns[:3])
     head, number = head[:, None], counts.counts
-    flows = surface.points(number, head, _POINTS_IF_FEW if len(head) <= FEW_STEPS else _POINTS)
+    flows = surface.points(number, head, 24 + len(surface.corners), tolerance)
     present = np.clip(share(flow, running)[:, None, None], flows[..., :1], flows[..., -1:])
     flows = np.sort(np.concatenate([flows, present], axis=-1), axis=-1)
     outputs = surface.outputs(number[:, None], flows, head[..., None])

@@ -5,10 +5,10 @@ import numpy as np
 from hydrodsl.arrays import Ints
 from hydrodsl.lowering.builder import CoreBuilder
 from hydrodsl.lowering.ties.weights import clean
-from hydrodsl.lowering.units.head_gain import HeadGain, Levels
-from hydrodsl.lowering.units.loads import FEW_STEPS
+from hydrodsl.lowering.units.head_gain import HeadGain
 from hydrodsl.lowering.units.losses import LossTie
 from hydrodsl.lowering.units.reach import kept_ends, top_flows
+from hydrodsl.lowering.units.relaxation import Levels
 from hydrodsl.lowering.units.surface import UnitSurface
 from hydrodsl.lowering.units.tie import UnitTie
 from hydrodsl.model.analysis.choice import pushes
@@ -75,6 +75,9 @@ def add_power(builder: CoreBuilder, i: int, drop: Ints, levels: Levels | None) -
     cascade, ties, pipes = builder.river, dict[int, UnitTie](), list[tuple[LossTie, list[int]]]()
     blocks, plant = cascade.units_of[i], cascade.production(i).plant
     head = Affine.of(drop).plus(-plant.head_loss)
+    piped = [block.penstock for block in blocks.values() if block.penstock_friction]
+    shares = len(piped) > len(set(piped)) or (bool(plant.friction) and len(blocks) > 1)
+    alone = levels is None or (_is_steady(levels) and not shares)
     if plant.friction:
         stem, flow = builder.own_stem("head_loss", i), builder.columns["turbine_flow", i]
         head -= Affine.of((pipe := _add_loss(builder, stem, flow, plant.friction)).loss)
@@ -88,9 +91,9 @@ def add_power(builder: CoreBuilder, i: int, drop: Ints, levels: Levels | None) -
         elif len(users) > 1 and friction:
             pipe, left = _add_penstock(builder, users, net)
             pipes, friction = [*pipes, (pipe, users)], 0.0
-        ties |= {n: _add_block(builder, n, left, loss, friction) for n in users}
+        ties |= {n: _add_block(builder, n, left, loss, friction, levels, alone) for n in users}
     power = _sum(builder, "unit_power", list(blocks))
-    if levels is not None and (pipes or not _is_steady(levels)):
+    if levels is not None and not alone:
         shared = tuple((pipe, tuple(ties[n] for n in users)) for pipe, users in pipes)
         stem, gain = builder.own_stem("head_gain", i), builder.add("head_gain", i)
         builder.links.append(HeadGain(stem, builder.axis, gain, (*ties.values(),), levels, shared))
@@ -125,7 +128,10 @@ def _sum(builder: CoreBuilder, key: str, blocks: list[int]) -> Affine:
     return Affine.total([Affine.of(builder.columns[key, n]) for n in blocks])
 
 
-def _add_block(builder: CoreBuilder, n: int, head: Ints, loss: float, friction: float) -> UnitTie:
+def _add_block(
+    builder: CoreBuilder, n: int, head: Ints, loss: float, friction: float,
+    levels: Levels | None, alone: bool,
+) -> UnitTie:  # fmt: skip
     cascade, name = builder.river, builder.names[KIND][n]
     block = cascade.unit_blocks[n]
     kept, top = kept_ends(cascade)[n], top_flows(cascade)[n]
@@ -137,10 +143,8 @@ def _add_block(builder: CoreBuilder, n: int, head: Ints, loss: float, friction: 
     keys = "unit_power", *(rated_key(*end) for end in surface.rated)
     flow, running = builder.columns["unit_flow", n], builder.columns["unit_running", n]
     given = np.array([builder.columns[key, n] for key in keys])
-    inputs = head, flow, running
-    tie = UnitTie(
-        f"unit_{name}", builder.axis, block.name, *inputs, given, surface, _order(cascade, n)
-    )
+    inputs, closing = (head, flow, running), (levels, alone, _order(cascade, n))
+    tie = UnitTie(f"unit_{name}", builder.axis, block.name, *inputs, given, surface, *closing)
     builder.links.append(tie)
     return tie
 
@@ -158,4 +162,4 @@ def _order(cascade: Cascade, n: int) -> str:
     wasteful = asked or ("spill", i, DOWN) in pushed or ("turbine_flow", i, UP) in pushed
     if wasteful or lake.spill_to is not None:
         return "always"
-    return "convex" if len(cascade.horizon) <= FEW_STEPS or not lake.stores else "never"
+    return "never" if lake.stores else "convex"

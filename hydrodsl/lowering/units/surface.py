@@ -6,14 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from hydrodsl.arrays import Floats, Mask
+from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.lowering.ties.bezier import sample_shares, to_controls
+from hydrodsl.lowering.units.mesh import Mesh, candidates, telling
+from hydrodsl.milp.program import Axis
 from hydrodsl.model.components.hill import HillChart
 from hydrodsl.model.components.unit import LEAST, MOST, UnitBlock
 from hydrodsl.model.curve import Curve
 
 End = tuple[str, int]  # a band's name, and one of its ends
-_SAMPLES = np.linspace(0, 1, 3)
-_TO_CONTROLS = np.array([[1, 0, 0], [-0.5, 2, -0.5], [0, 0, 1]])  # of a parabola's three samples
+_MOST_FLOWS, _MOST_HEADS = 24, 5  # of a mesh
 _CLOSE = 2e-4  # of the most power: straight lines that are this near need no more points
 
 
@@ -39,6 +41,20 @@ class UnitSurface:
         flows = turbine.flows if isinstance(turbine, HillChart) else turbine.x
         return flows if "points" in self.block.bands else np.zeros(0)
 
+    @cached_property
+    def kinks(self) -> Floats:
+        """The net heads at which an output turns."""
+        turbine, own = self.block.turbine, [np.zeros(1), *(c.x for c in self.rated.values())]
+        if isinstance(turbine, HillChart) and len(turbine.heads) > 1:
+            own.append(turbine.heads)
+        return np.unique(np.concatenate(own))
+
+    @property
+    def is_straight(self) -> bool:
+        """Whether at one head its power is straight between its corners."""
+        turbine = self.block.turbine
+        return not self.is_lossy and (isinstance(turbine, Curve) or len(turbine.flows) == 1)
+
     @property
     def is_lossy(self) -> bool:
         return bool(self.friction or self.block.friction)
@@ -55,9 +71,10 @@ class UnitSurface:
 
     def outputs(self, running: Floats | float, flow: Floats, head: Floats) -> Floats:
         """Its power, then each of `rated`, along a new first axis."""
-        return self._at(flow, self.net_head(running, flow, head))
+        return self.at(flow, self.net_head(running, flow, head))
 
-    def _at(self, flow: Floats, net_head: Floats) -> Floats:
+    def at(self, flow: Floats, net_head: Floats) -> Floats:
+        """The same, by net head."""
         ends = (curve(net_head) for curve in self.rated.values())
         return np.array([self.block.unit_power(flow, net_head), *ends])
 
@@ -98,35 +115,32 @@ class UnitSurface:
             for n in names
         ]
 
-    def points(self, running: Floats, head: Floats, count: int) -> Floats:
+    def points(
+        self, running: Floats, head: Floats, count: int, tolerance: float = _CLOSE
+    ) -> Floats:
         """Rising flows along a new last axis, between which power is nearly straight.
 
         There are at most `count`, and the edges of the rough zones.
         """
         least, most = self.span(running, head)
-        inner = self._inner(float(least.min()), float(most.max()), running, head, count)
+        flows = np.union1d(
+            np.linspace(least.min(), most.max(), 49), np.clip(self.corners, least.min(), most.max())
+        )
+        power = self.power(float(np.max(running)), flows, np.array(np.median(head)))
+        inner = telling(flows, power[None], tolerance, count)[1:-1]
         edges = [least, most, *(edge for zone in self.zones(running, head) for edge in zone)]
         flows = np.concatenate([np.stack(edges, axis=-1), inner + 0 * least[..., None]], axis=-1)
         return np.sort(np.clip(flows, least[..., None], most[..., None]), axis=-1)
 
-    def _inner(
-        self, least: float, most: float, running: Floats, head: Floats, count: int
-    ) -> Floats:
-        """Each next point is where the lines through the others err most, at a typical head."""
-        flows = np.union1d(np.linspace(least, most, 49), np.clip(self.corners, least, most))
-        power = self.power(float(np.max(running)), flows, np.array(np.median(head)))
-        taken = sorted({0, len(flows) - 1})
-        while len(taken) < count:
-            errors = np.abs(power - np.interp(flows, flows[taken], power[taken]))
-            if errors.max() <= _CLOSE * power.max():
-                break
-            taken = sorted([*taken, int(errors.argmax())])
-        return flows[taken[1:-1]]
-
-    def best_flow(self, head: float) -> float:
-        """That of the most power for its water."""
-        flows = np.linspace(self.least_flow(head), self.top, 25)[1:]
-        return float(flows[(self.power(1.0, flows, np.array(head)) / flows.clip(1e-9)).argmax()])
+    def mesh(self, lowest: float, low: float, high: float, tolerance: float) -> Mesh:
+        """Over all its flows, and net heads from `low` to `high`. None is below `lowest`."""
+        flows = candidates(self.least_flow(high + self.head_loss), self.top, self.corners, 49)
+        heads = candidates(low, high, self.kinks, 9) if high > low + 1e-9 else np.array([high])
+        power = self.block.unit_power(*np.meshgrid(flows, heads))
+        lossy = self.power(1.0, flows, heads[-1:] + self.head_loss)
+        flows = telling(flows, np.vstack([power, lossy]), tolerance, _MOST_FLOWS)
+        heads = telling(heads, power.T, tolerance, _MOST_HEADS)
+        return Mesh(flows, heads, self.corners, self.kinks, min(lowest, heads[0]))
 
     def least_flow(self, highest: float) -> float:
         """No running unit takes less, at any head up to the highest."""
@@ -147,24 +161,20 @@ class UnitSurface:
         Between the chart's points each is a polynomial of degree 2 in net head and in flow, and
         these are its Bézier control points.
         """
-        least, turbine = self.least_flow(float(high.max())), self.block.turbine
+        least = self.least_flow(float(high.max()))
         edges = np.linspace(least, self.top, 25 if self.is_lossy else 9 if self.corners.size else 2)
         edges = np.union1d(edges, np.clip(self.corners, least, self.top))
         edges = edges if len(edges) > 1 else np.repeat(edges, 2)
         lowest = self.net_head(running, edges[1:], low[:, None])
         highest = self.net_head(running, edges[:-1], high[:, None])
-        charted: Floats | list[float] = (
-            turbine.heads if isinstance(turbine, HillChart) and len(turbine.heads) > 1 else []
-        )
-        kinks = np.unique(np.concatenate([[0.0], charted, *(c.x for c in self.rated.values())]))
-        kinks = kinks[(kinks > lowest.min()) & (kinks < highest.max())]
+        kinks = self.kinks[(self.kinks > lowest.min()) & (self.kinks < highest.max())]
         heads = np.clip(np.r_[-np.inf, kinks, np.inf], lowest[..., None], highest[..., None])
-        net_head = (heads[..., :-1, None] + np.diff(heads)[..., None] * _SAMPLES)[..., None]
-        flow = (edges[:-1, None] + np.diff(edges)[:, None] * _SAMPLES)[:, None, None, :]
+        net_head = (heads[..., :-1, None] + np.diff(heads)[..., None] * sample_shares(2))[..., None]
+        flow = (edges[:-1, None] + np.diff(edges)[:, None] * sample_shares(2))[:, None, None, :]
         net_head, flow = np.broadcast_arrays(net_head, flow)
         head = net_head + self.head_loss + self.drag(running) * flow**2
-        samples = np.array([head, flow, *self._at(flow, net_head)])
-        found = _TO_CONTROLS @ samples @ _TO_CONTROLS.T
+        samples = np.array([head, flow, *self.at(flow, net_head)])
+        found = to_controls(2) @ samples @ to_controls(2).T
         return np.asarray(found).reshape(len(samples), len(low), -1)
 
 
@@ -181,3 +191,21 @@ def first_crossing(is_over: Callable[[Floats], Mask], top: Floats) -> Floats:
         low = np.take_along_axis(flows, np.maximum(first - 1, 0), -1)
         high = np.take_along_axis(flows, np.minimum(first, 16), -1)
     return np.array([low[..., 0], high[..., 0]])
+
+
+@dataclass(frozen=True, eq=False)
+class UnitColumns:
+    """A block in the core."""
+
+    name: str
+    axis: Axis
+    title: str
+    head: Ints
+    flow: Ints
+    running: Ints
+    given: Ints  # outputs × steps: power, then the ends of bands that move with the head
+    surface: UnitSurface
+
+    @property
+    def count(self) -> int:
+        return self.surface.block.commitment.count

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.ties.protocol import (
+    Detail,
     Layer,
     Outline,
     Ranges,
@@ -20,38 +21,27 @@ from hydrodsl.lowering.ties.protocol import (
 )
 from hydrodsl.lowering.units.chart_grid import ChartGrid, add_chart_grid
 from hydrodsl.lowering.units.counts import Counts
-from hydrodsl.lowering.units.cuts import add_cuts
 from hydrodsl.lowering.units.loads import add_loads
-from hydrodsl.lowering.units.surface import UnitSurface
+from hydrodsl.lowering.units.relaxation import Levels, Relaxed
+from hydrodsl.lowering.units.surface import UnitColumns
 from hydrodsl.milp.builder import Builder
-from hydrodsl.milp.program import Axis
 from hydrodsl.model.components.hill import HillChart
 from hydrodsl.model.components.unit import share
 from hydrodsl.model.curve import Curve
 
 
 @dataclass(frozen=True, eq=False)
-class UnitTie(Tie):
+class UnitTie(UnitColumns, Tie):
     is_surface = True
     spanning = 1
 
-    name: str
-    axis: Axis
-    title: str
-    head: Ints
-    flow: Ints
-    running: Ints
-    given: Ints  # outputs × steps: power, then the ends of bands that move with the head
-    surface: UnitSurface
+    levels: Levels | None  # None if its power does not depend on the head
+    alone: bool  # nothing else moves its head; otherwise its plant's `HeadGain` relaxes it
     order: str  # see `add_loads`
 
     @property
     def kinked(self) -> bool:
         return True
-
-    @property
-    def count(self) -> int:
-        return self.surface.block.commitment.count
 
     @property
     def inputs(self) -> Ints:
@@ -119,18 +109,24 @@ class UnitTie(Tie):
         flow = np.clip(points[1], 0.0, running * self.surface.top)
         return np.array([head, flow, running, *self.run(running, flow, head)])
 
-    def _counts(self, builder: Builder, apart: bool) -> Counts:
-        return Counts(builder, self.name, self.axis, self.running, self.count, apart)
+    @property
+    def closes_exactly(self) -> bool:
+        return self.alone and self.surface.is_straight
 
-    def close_about(self, builder: Builder, region: TrustRegion) -> Start:
+    def close_about(self, builder: Builder, region: TrustRegion, detail: Detail) -> Start:
         """At the point's heads. What other heads would add is the plant's `HeadGain`."""
-        counts = self._counts(builder, apart=bool(self.surface.friction))
-        return add_loads(builder, counts, self.surface, self.coordinates, region.point, self.order)
+        apart = bool(self.surface.friction)
+        counts = Counts(builder, self.name, self.axis, self.running, self.count, apart)
+        order = "convex" if self.order == "never" and detail.exact else self.order
+        tolerance = 1e-9 if self.closes_exactly else detail.tolerance
+        columns = self.coordinates
+        return add_loads(builder, counts, self.surface, columns, region.point, order, tolerance)
 
-    def relax(self, builder: Builder, ranges: Ranges, tight: bool) -> None:
-        heads = self.box(ranges)
-        apart = bool(self.surface.friction) or (tight and bool(np.ptp(heads, axis=0).max() > 1e-6))
-        add_cuts(builder, self._counts(builder, apart), self.surface, self.coordinates, heads)
+    def relax(self, builder: Builder, ranges: Ranges, detail: Detail) -> None:
+        if self.alone:
+            Relaxed(builder, self.name, self.axis, ranges, detail.tolerance).add(
+                [self], self.levels
+            )
 
     def weights(self, spacing: Spacing) -> int:
         return len(self) * self.count * spacing.points[0] * spacing.points[1]
@@ -140,7 +136,7 @@ class UnitTie(Tie):
         heads = np.linspace(
             low, high, spacing.points[0] if (high > low + 1e-9).any() else 1, axis=1
         )
-        counts = self._counts(builder, apart=True)
+        counts = Counts(builder, self.name, self.axis, self.running, self.count, apart=True)
         return add_chart_grid(
             builder, counts, self.surface, self.coordinates, heads, spacing.points[1]
         )
@@ -168,25 +164,18 @@ class _Blocks(Layer):
 
 
 def _secants(tie: UnitTie, region: TrustRegion) -> Slopes:
-    """Those by the number running serve where it may be a fraction. Idle units get their best."""
+    """By flow and by head. LPs leave the number that run as it is."""
     surface, (low, high) = tie.surface, region.ends(tie.flow)
     running, flow, head = (region.point[each] for each in (tie.running, tie.flow, tie.head))
-    idle, least = running < 1e-3, surface.least_flow(float(head.max()))
-    each = np.where(idle, surface.best_flow(float(head.mean())), share(flow, running))
-    ends = np.where(idle, each, np.clip(share(np.array([low, high]), running), least, surface.top))
+    ends = share(np.array([low, high]), running)
+    ends = np.clip(ends, surface.least_flow(float(head.max())), surface.top)
     less, more = np.maximum(ends + np.array([[-1e-6], [1e-6]]), 0.0)
     below, above = np.add(region.ends(tie.head), [[-1e-4], [1e-4]])
+    each = share(flow, running)
     flows, heads = np.array([less, more, each, each]), np.array([head, head, below, above])
-    found = surface.outputs(running, flows, heads)
+    found = surface.outputs(running, flows, heads) * (running > 0)
     by_flow = (found[:, 1] - found[:, 0]) / (more - less)
     by_head = running * (found[:, 3] - found[:, 2]) / (above - below)
-    now, further = (surface.outputs(running + more, each, head) for more in (0.0, 1e-3))
-    by_running = now + running * (further - now) / 1e-3 - each * by_flow
-    by_flow[0], by_running[0] = np.where(
-        idle, [now[0] / each.clip(1e-9), 0 * each], [by_flow[0], by_running[0]]
-    )
     region.radius[tie.given] = np.abs(by_flow) * (high - low) + np.abs(by_head) * (above - below)
-    inputs = np.concatenate(
-        [np.tile(own, len(tie.given)) for own in (tie.flow, tie.head, tie.running)]
-    )
-    return np.tile(tie.outputs, 3), inputs, np.ravel([by_flow, by_head, by_running])
+    inputs = np.concatenate([np.tile(own, len(tie.given)) for own in (tie.flow, tie.head)])
+    return np.tile(tie.outputs, 2), inputs, np.ravel([by_flow, by_head])

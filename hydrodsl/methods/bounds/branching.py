@@ -61,6 +61,10 @@ class Tree:
             self._open = [_Node(root.best.bound, root.region.ranges, None, root.best.duals, None)]
 
     @property
+    def is_open(self) -> bool:
+        return bool(self._open)
+
+    @property
     def hint(self) -> Floats | None:
         """The optimum of the whole hull, if it was solved."""
         root = self.root
@@ -92,6 +96,7 @@ class Tree:
                 return
             mixture, is_leaf = self._visit(heapq.heappop(self._open), target, clock)
             self.visited += 1
+            clock.spend(regions=1)
             report()
             if mixture is not None and (is_leaf or self.visited >= self._next_look):
                 self._next_look = min(2 * self.visited, self.visited + 128)

@@ -13,7 +13,8 @@ from hydrodsl.arrays import Floats, Ints
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.relax.hull import Region, Relaxation, Valuation
 from hydrodsl.milp.lp import Lp, slacks
-from hydrodsl.solvers.simplex import Simplex, Vertex
+from hydrodsl.solvers.lp.solution import Solution
+from hydrodsl.solvers.simplex import Simplex
 
 SitePoints = tuple[Ints, Floats]  # sites, and a row for each coordinate with a point for each
 MOST_ROUNDS = 60
@@ -51,7 +52,7 @@ class MasterProblem:
         self._unit = float((np.abs(relaxation.cost) * hull.scale).max()) or 1.0
         self._columns: list[SitePoints] = []
         self._simplex = Simplex(tolerance=1e-7)
-        self._vertex: Vertex | None = None
+        self._vertex: Solution | None = None
 
     @property
     def cost(self) -> float:

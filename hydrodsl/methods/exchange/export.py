@@ -119,7 +119,7 @@ class Compiled:
         handover.check_letter_case(model, self._solver)
         handover.check_outputs(solver, model, begin, self._inputs)
         solution = handover.solution_path(solver, model, (*self._inputs, begin or model))
-        clock = (clock or Clock(progress=self._report)).at_most(self._seconds_left)
+        clock = clock or Clock(self._seconds_left, self._report)
         point, warnings = None if begin is None else self._start(clock), []
         with ExitStack() as stack:
             if begin is not None and point is not None:
@@ -231,7 +231,7 @@ def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> GridPlan:
     if sizing.around is not None:
         from hydrodsl.methods.exchange.starting import centre_of
 
-        centre, origin = centre_of(cascade, sizing.given, clock.share(0.6))
+        centre, origin = centre_of(cascade, sizing.given, clock)
         notes.append(
             f"Each storage and flow stays within {grids.percent(sizing.radius or grids.RADIUS)} of"
             f" its range from {origin}, so a solver's proof holds only there."

@@ -78,7 +78,7 @@ def _finest(coverage: "Coverage", clock: Clock) -> "SizedGrid":
     """The finest that a free solver is likely to finish, or else the coarsest."""
 
     def check(weights: int) -> None:
-        if weights > _NONZEROS or clock.remaining <= 0:
+        if weights > _NONZEROS or clock.expired():
             raise _Enough
 
     best = coverage.closed(ERRORS[0], lambda _: None)

@@ -11,6 +11,7 @@ from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.values import decisions_of
 from hydrodsl.methods.exchange.solution_checks import checked_values
 from hydrodsl.methods.milp.schedule import finish
+from hydrodsl.methods.plan import Plan
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.simulation.simulate import simulate
@@ -48,10 +49,10 @@ def import_solution(
         from hydrodsl.methods.refine import solve_refine
 
         start = simulate(cascade, decisions_of(core, values))
-        polished = solve_refine(cascade, clock, gap=gap, start=start)
+        polished = solve_refine(cascade, clock, Plan(gap), start)
         notes.append("It was then refined on the exact curves.")
         return replace(polished, method="import", notes=(*notes, *polished.notes))
-    outcome = finish(core, values, clock, "import", notes, gap=gap, stopped=_stop(record))
+    outcome = finish(core, values, clock, "import", notes, plan=Plan(gap), stopped=_stop(record))
     if record.verdict == "stopped" and outcome.status == "optimal":
         outcome = replace(outcome, status="feasible")
     return outcome

@@ -90,7 +90,7 @@ def with_tie_break(grid: Grid, blend: FileObjective) -> FileObjective:
 
 def side_by_side(grid: Grid) -> FileObjective:
     order = priorities(grid.core.cascade)
-    tolerances = (Tolerance(max(p.within_amount, LEAST_SLACK), p.within_fraction) for p in order)
+    tolerances = (Tolerance(max(p.within_amount, LEAST_SLACK), p.share(1.0, 1.0)) for p in order)
     # In an LP file, Gurobi takes a name that begins with "priority" for that keyword.
     costs = (replace(c, name=c.name.replace("priority", "rank", 1)) for c in grid.milp.costs)
     return FileObjective(replace(grid.milp, costs=tuple(costs)), tolerances=tuple(tolerances))
@@ -109,7 +109,7 @@ def staged(grid: Grid, stage: int, after: AnyPath | None, clock: Clock) -> FileO
         return FileObjective(with_cost(milp, cost), tuple(notes))
 
     from hydrodsl.methods.milp.start import locked_near
-    from hydrodsl.methods.scenarios.replay import flows_for
+    from hydrodsl.methods.replay import flows_for
     from hydrodsl.model.simulation.simulate import simulate
     from hydrodsl.tables.schedules.table import read_flows
 

@@ -12,11 +12,12 @@ from hydrodsl.diagnostics import Diagnostic, HydroError, InputError, Span
 from hydrodsl.files import AnyPath
 from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.lowering.values import point_of
-from hydrodsl.methods.commitment.given import committed
+from hydrodsl.methods.completion import committed
 from hydrodsl.methods.exchange.objective import FileObjective
-from hydrodsl.methods.find import find
 from hydrodsl.methods.milp.start import locked_near
-from hydrodsl.methods.scenarios.replay import flows_for
+from hydrodsl.methods.plan import USUAL
+from hydrodsl.methods.refine import find
+from hydrodsl.methods.replay import flows_for
 from hydrodsl.methods.slp.repair import repair
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
@@ -55,9 +56,9 @@ def start_point(
     grid: Grid, aim: FileObjective, centre: Schedule | None, clock: Clock
 ) -> Floats | None:
     """A good point of the file's program, or None if time runs out before there is one."""
-    pinned, turn = None, clock.share(0.6)
+    pinned = None
     try:
-        schedule = centre or _refined(grid.core.cascade, turn)
+        schedule = centre or _refined(grid.core.cascade, clock)
         clock.report("placing the start on the grid")
         pinned = _pinned(grid, aim.milp, schedule, clock)
         if pinned is not None and aim.milp.matrix.nnz > _MOST_NONZEROS_TO_IMPROVE:
@@ -65,7 +66,7 @@ def start_point(
         schedules = [schedule, *filter(None, [aim.known])]
         return locked_near(grid, aim.milp, aim.milp.costs, schedules, clock)[1]
     except HydroError as error:
-        if error.exit_status == 4 and (pinned is not None or clock.expired() or turn.stopped):
+        if error.exit_status == 4 and (pinned is not None or clock.expired()):
             return pinned
         raise
 
@@ -79,7 +80,7 @@ def _pinned(grid: Grid, milp: Milp, schedule: Schedule, clock: Clock) -> Floats 
 
 
 def _refined(cascade: Cascade, clock: Clock) -> Schedule:
-    found, unsolved = find(cascade, clock, "refine")
+    found, unsolved = find(cascade, clock, USUAL, "refine")
     if unsolved is not None:
         error = HydroError(*unsolved.diagnostics)
         error.exit_status = 3 if unsolved.status == "infeasible" else 4

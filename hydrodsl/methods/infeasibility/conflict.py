@@ -10,7 +10,7 @@ from hydrodsl.diagnostics import Diagnostic, Label, Span
 from hydrodsl.methods.breach_messages import describe_breaches
 from hydrodsl.methods.infeasibility.feasibility import Verdict, decide, examine
 from hydrodsl.methods.infeasibility.iis import Conflict, is_contradiction, isolate, kind_of
-from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.dates import when
 from hydrodsl.model.expressions import goals

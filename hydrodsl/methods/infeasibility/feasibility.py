@@ -8,20 +8,26 @@ from scipy.sparse import csc_array
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
+from hydrodsl.lowering import mixed
 from hydrodsl.lowering.core import Core, lower
 from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.units.reach import covers_all_flows
 from hydrodsl.lowering.values import decisions_of, point_of
 from hydrodsl.methods.bounds.prover import Prover
-from hydrodsl.methods.slp.alternation import GAP, Alternation
-from hydrodsl.methods.slp.lexicographic import natural_run
-from hydrodsl.methods.slp.trust_region import PENALTY, Slp
+from hydrodsl.methods.plan import USUAL
+from hydrodsl.methods.search.pipeline import Found, resume
+from hydrodsl.methods.slp.trust_region import PENALTY, ROUGH, Slp
 from hydrodsl.milp.lp import Lp, slacks
 from hydrodsl.model.analysis.limits import as_bound, limits
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.schedule import Decisions
+from hydrodsl.model.simulation.simulate import natural_run
 from hydrodsl.model.variants import eased, inwards, trial
+from hydrodsl.solvers.registry import named
+from hydrodsl.solvers.run import solve_mip
 from hydrodsl.solvers.simplex import Simplex
+from hydrodsl.solvers.solver import Effort
 
 _TASK = "looking for a schedule"
 NOISE = 1e-7  # a smaller total miss, or dual, is the solver's rounding
@@ -92,14 +98,14 @@ def _linear_verdict(core: Core, clock: Clock) -> Verdict:
 
 def _discrete_verdict(core: Core, clock: Clock) -> Verdict:
     """A MILP has no duals, so every rule stays a suspect."""
-    method, aim = Alternation(Tangent(core)), Aim(0 * core.milp.costs[0].coefficients)
     sites, everyone = core.balances.size, tuple(range(len(core.cascade.rules)))
-    if method.bound(aim.cost, (), None, clock, GAP) == np.inf:
-        return Verdict(True, suspects=everyone, sites=sites)
-    reached = method.run(point_of(core, natural_run(core.cascade)), aim, clock, _TASK, rough=True)
-    return Verdict(
-        flows=None if reached is None else decisions_of(core, reached.point), sites=sites
-    )
+    tangent = Tangent(core)
+    milp = mixed.relaxed(core, tangent.ranges, 0 * core.milp.cost, (), USUAL.detail(core))
+    effort = Effort(nodes=max(USUAL.nodes(milp, USUAL.node_work), 1))
+    if solve_mip(named("highs"), milp, clock, effort, task=_TASK).verdict == "infeasible":
+        return Verdict(covers_all_flows(core.cascade), suspects=everyone, sites=sites)
+    schedule = resume(Found(Slp(tangent)), clock).schedule
+    return Verdict(flows=None if schedule is None else schedule.decisions, sites=sites)
 
 
 def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
@@ -112,7 +118,7 @@ def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
     if opening is None:
         return Verdict()
     reached = slp.confirm(opening.point, aim)
-    reached = reached or slp.run(opening.point, aim, clock, rough=True)
+    reached = reached or slp.run(opening.point, aim, clock, precision=ROUGH)
     if reached is not None:
         return Verdict(flows=decisions_of(core, reached.point), sites=sites)
     nearest = opening.point if slp.last is None else slp.last
@@ -121,12 +127,12 @@ def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
     if (vertex := slp.lps.solve(step.lp, clock)) is None:
         return Verdict(nearest=decisions_of(core, nearest), sites=sites)
     prices = tangent.prices(step, aim, vertex.duals)
-    tree = Prover(tangent).begin(aim.cost, (), nearest, prices, clock)
+    tree = Prover(tangent).begin(aim, nearest, prices, clock)
 
     def settled(point: Floats) -> bool:
         nonlocal reached
         clock.report(f"looking for a schedule: {tree.visited} regions")
-        reached = slp.run(slp.exact(point), aim, clock, width=0.2, rough=True)
+        reached = slp.run(slp.exact(point), aim, clock, width=0.2, precision=ROUGH)
         return reached is not None or tree.visited * max(sites, 50) >= regions * 50
 
     tree.grow(1e-12, clock, settled)

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from hydrodsl.clock import Clock
 from hydrodsl.methods.infeasibility.feasibility import Verdict, examine
-from hydrodsl.model import components
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.expressions.linear import Var
+from hydrodsl.model.expressions.linear import is_of_lake
 from hydrodsl.model.expressions.rules import Rule
 
 BUDGET = 8000  # sites examined while rules are left out one by one
@@ -75,10 +74,6 @@ def _lake_rules(rules: Sequence[Rule], needed: Sequence[Rule]) -> list[Rule]:
     flows = (rule for rule in needed if len(rule.terms) == 1 and "storage" not in kind_of(rule))
     lakes = {var.owner for rule in flows for var in rule.variables if is_of_lake(var)}
     return [r for r in rules if "storage" in kind_of(r) and r.variables[0].owner in lakes]
-
-
-def is_of_lake(var: Var) -> bool:
-    return components.kind_of(var.quantity) is components.KINDS[0]
 
 
 def _catchments(cascade: Cascade) -> list[int]:

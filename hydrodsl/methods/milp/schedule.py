@@ -1,6 +1,7 @@
 """From a solution of the grid model to a schedule that holds on the exact curves."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,8 +9,10 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock, Stop
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.values import decisions_of, gather, press_envelopes
-from hydrodsl.methods.conclude import conclude, unmended
-from hydrodsl.methods.slp.lexicographic import Found
+from hydrodsl.methods.conclude import conclude_given, with_model_values
+from hydrodsl.methods.plan import Plan
+from hydrodsl.methods.replay import assess
+from hydrodsl.methods.search.pipeline import Found
 from hydrodsl.methods.slp.repair import repair
 from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.outcome import Outcome
@@ -38,7 +41,7 @@ def finish(
     method: str,
     notes: Sequence[str],
     *,
-    gap: float | None = None,
+    plan: Plan,
     found: Found | None = None,
     stopped: Stop | None = None,
 ) -> Outcome:
@@ -47,24 +50,19 @@ def finish(
     raw = simulate(cascade, decisions_of(core, values))
     if (schedule := repair(cascade, raw)) is None:
         if method != "milp" or found is None or (schedule := found.schedule) is None:
-            return unmended(cascade, raw, method, notes=tuple(notes))
+            unmended = assess(cascade, raw, method, "no_solution", breaches(cascade, raw))
+            return replace(unmended, notes=tuple(notes))
         notes = [*notes, _BEYOND_REPAIR]
     elif breaches(cascade, raw):
         notes = [*notes, _repair_note(raw, schedule)]
     if method == "milp":  # an imported schedule stays the solver's
         schedule = sensible(cascade, schedule, clock)
-    return conclude(
-        cascade,
-        schedule,
-        clock,
-        method,
-        gap=gap,
-        found=found,
-        model_values=model_values(core, values),
-        model_power=gather(core, values, "power"),
-        notes=tuple(notes),
-        stopped=stopped,
+    outcome = with_model_values(
+        assess(cascade, schedule, method, "feasible"), model_values(core, values)
     )
+    power = gather(core, values, "power")
+    outcome = replace(outcome, model_power=power, notes=tuple(notes), stopped=stopped)
+    return conclude_given(outcome, clock, plan, found)
 
 
 def _repair_note(broken: Schedule, mended: Schedule) -> str:

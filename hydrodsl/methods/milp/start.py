@@ -5,12 +5,14 @@ from collections.abc import Iterable, Sequence
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, Span
+from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.piecewise.grid import Grid
-from hydrodsl.lowering.values import point_of
+from hydrodsl.lowering.values import decisions_of, point_of
 from hydrodsl.milp.edits import with_cost, with_integers_at, with_lock
 from hydrodsl.milp.program import Cost, Milp
-from hydrodsl.model.analysis.priorities import priorities
+from hydrodsl.model.analysis.priorities import Priority, priorities
 from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.solvers.cells import CellSearch
 
 
@@ -48,9 +50,17 @@ def locked_near(
             message = "this grid has no solution near the schedule that it should start from"
             help = "use a finer `--grid`"
             raise _failure(4, Diagnostic("E506", message, Span(cascade.file), help=help))
-        milp = with_lock(milp, cost, priority.lock(float(cost.coefficients @ point)))
+        milp = with_lock(milp, cost, lock_at(grid.core, priority, cost, point))
     assert point is not None
     return milp, point
+
+
+def stake_at(core: Core, priority: Priority, values: Floats) -> float:
+    return priority.stake(core.cascade, simulate(core.cascade, decisions_of(core, values)))
+
+
+def lock_at(core: Core, priority: Priority, cost: Cost, values: Floats) -> float:
+    return priority.lock(float(cost.coefficients @ values), stake_at(core, priority, values))
 
 
 def _failure(exit_status: int, *diagnostics: Diagnostic) -> HydroError:

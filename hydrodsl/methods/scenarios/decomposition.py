@@ -6,19 +6,18 @@ the sample, as in column-and-constraint generation.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
+from hydrodsl.methods.plan import Plan, Runner, balances
 from hydrodsl.methods.replay import assess
-from hydrodsl.methods.scenarios import overflow
-from hydrodsl.methods.scenarios.foresight import BatchJob, Runner, batches, is_separable
+from hydrodsl.methods.scenarios.foresight import batches, is_separable, on_workers
+from hydrodsl.methods.search.pipeline import search
 from hydrodsl.methods.sensitivity.water_values import worth
-from hydrodsl.methods.slp.lexicographic import search
 from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.analysis.limits import bound
 from hydrodsl.model.analysis.priorities import priorities
@@ -35,17 +34,15 @@ from hydrodsl.model.scenarios.splitting import share_of, stacked
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.breaches import breaches
 
-LARGE = 20_000  # water balances
-KINDS = 30  # of scenarios in the first sample, beside the extreme ones
 JOINING = 10  # scenarios in each round
 ROUNDS = 8
 
 
-def suits(form: ExtensiveForm) -> bool:
+def suits(form: ExtensiveForm, plan: Plan) -> bool:
     """One mean is aimed for, and all scenarios share the first steps and then part."""
     ensemble, river = form.ensemble, form.ensemble.first
     steps, nodes = ensemble.tree.shared_steps, ensemble.tree.nodes
-    if len(form.reservoirs) * len(form.horizon) <= LARGE or len(ensemble) <= 2 * KINDS:
+    if balances(form) <= plan.decomposed_from or len(ensemble) <= 2 * plan.sample:
         return False
     parts = 0 < steps < len(form.horizon) and len(np.unique(nodes[:, steps])) == len(nodes)
     cyclic = any(a.travel.cyclic for a in river.arcs) or any(
@@ -54,12 +51,12 @@ def suits(form: ExtensiveForm) -> bool:
     return parts and not cyclic and is_separable(river) and len(priorities(form)) == 1
 
 
-def decomposed(form: ExtensiveForm, clock: Clock, run: Runner) -> Outcome | None:
+def decomposed(form: ExtensiveForm, clock: Clock, plan: Plan, run: Runner) -> Outcome | None:
     """None if no decisions were found that serve all."""
-    ensemble, sample = form.ensemble, Sample.of(form.ensemble, KINDS)
+    ensemble, sample = form.ensemble, Sample.of(form.ensemble, plan.sample)
     for _ in range(ROUNDS):
         own = clock.titled(f"a sample of {len(sample.members)} scenarios")
-        found = overflow.best_schedule(extensive_form(reduced := sample.ensemble()), own)
+        found = search(extensive_form(reduced := sample.ensemble()), own, plan=plan).schedule
         if found is None:
             return None
         plans = [share_of(found, n, len(reduced)) for n in range(len(reduced))]
@@ -68,11 +65,11 @@ def decomposed(form: ExtensiveForm, clock: Clock, run: Runner) -> Outcome | None
             scenarios = [
                 replace(s, cascade=c) for s, c in zip(ensemble.scenarios, held, strict=True)
             ]
-            answers = _second_stage(
-                Ensemble(scenarios, ensemble.tree, (), ensemble.span), clock, run
-            )
+            fixed = Ensemble(scenarios, ensemble.tree, (), ensemble.span)
+            if (answers := _second_stage(fixed, clock, plan, run)) is None:
+                return None
             if all(answer.schedule for answer in answers):
-                return _outcome(form, answers, len(reduced), clock)
+                return _outcome(form, answers, len(reduced))
             misses = tuple(np.concatenate([answer.misses for answer in answers]))
         if clock.expired() or not (worst := sample.worst_outside(np.array(misses), JOINING)):
             return None
@@ -119,7 +116,7 @@ class Recourse:
     water: Floats | None = None  # its marginal value
 
 
-def _recourse(batch: Ensemble, clock: Clock) -> Recourse:
+def _recourse(batch: Ensemble, clock: Clock, plan: Plan) -> Recourse:
     """A search that must fail takes long, so the least miss of `final` comes first."""
     form = extensive_form(batch)
     choices = [rule for rule in form.rules if rule.final], list(filter(can_give, form.rules))
@@ -131,29 +128,27 @@ def _recourse(batch: Ensemble, clock: Clock) -> Recourse:
         return Recourse(np.ones(len(batch)))
     parts = ((s.cascade, share_of(nearest, n, len(batch))) for n, s in enumerate(batch.scenarios))
     misses = np.array([sum(b.severity for b in breaches(*part)) for part in parts], dtype=float)
-    found = None if misses.any() else search(form, clock)
+    found = None if misses.any() else search(form, clock, plan=plan)
     if found is None or found.schedule is None:
         return Recourse(misses if misses.any() else misses + 1)
     return Recourse(misses, sensible(form, found.schedule, clock), worth(found, clock).water)
 
 
-def _second_stage(ensemble: Ensemble, clock: Clock, run: Runner) -> list[Recourse]:
-    weights, tasks = zip(*batches(ensemble), strict=True)
-    work, found = BatchJob(_recourse, clock.remaining, clock), dict[int, Any]()
-    with closing(run(work, tasks)) as answers:
-        for n, answer in answers:
-            found[n] = answer if isinstance(answer, Recourse) else work(tasks[n])
-            if found[n].water is not None:
-                found[n] = replace(found[n], water=weights[n] * found[n].water)
-            if clock.interrupted:
-                return [Recourse(np.zeros(len(ensemble)))]
-            clock.report(f"after the branch: {len(found)} of {len(tasks)} batches of scenarios")
-    return [found[n] for n in range(len(tasks))]
+def _second_stage(
+    ensemble: Ensemble, clock: Clock, plan: Plan, run: Runner
+) -> list[Recourse] | None:
+    weights, tasks = zip(*batches(ensemble, plan), strict=True)
+    with clock.phase("each scenario after the branch"):
+        found = on_workers(
+            partial(_recourse, plan=plan), tasks, clock.titled("after the branch"), run
+        )
+    return found and [
+        each if each.water is None else replace(each, water=weight * each.water)
+        for weight, each in zip(weights, found, strict=True)
+    ]
 
 
-def _outcome(
-    form: ExtensiveForm, answers: Sequence[Recourse], sample: int, clock: Clock
-) -> Outcome | None:
+def _outcome(form: ExtensiveForm, answers: Sequence[Recourse], sample: int) -> Outcome | None:
     schedule = stacked([answer.schedule for answer in answers if answer.schedule])
     if breaches(form, schedule):
         return None
@@ -163,5 +158,4 @@ def _outcome(
         assess(form, schedule, "refine", "feasible"),
         marginal_value=np.concatenate(water) if len(water) == len(answers) else None,
         notes=(note,),
-        stopped=clock.stopped,
     )

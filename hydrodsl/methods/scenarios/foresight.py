@@ -1,35 +1,25 @@
 """Each scenario's best schedule if it were known in advance."""
 
 import math
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
-from hydrodsl.clock import Clock
+from hydrodsl.clock import Clock, Stop
 from hydrodsl.methods.bounds.proof import prove
-from hydrodsl.methods.bounds.prover import Prover
-from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.plan import Plan, Runner, balances, in_turn
+from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.analysis.priorities import is_weighted
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.rebuilding import parts_of
 from hydrodsl.model.scenarios.ensemble import Ensemble, Scenario, ScenarioTree
 from hydrodsl.model.scenarios.merging import extensive_form
-from hydrodsl.model.scenarios.splitting import stacked
-from hydrodsl.model.schedule import Schedule
 
-# Gives the index and answer of each task, in any order. What is no answer stands for a lost one.
-Runner = Callable[[Callable[[Any], Any], Sequence[Any]], Generator[tuple[int, Any]]]
-
-# Water balances. Small scenarios are solved together, but no more than still get a close bound.
-BATCH = 1500
+Answer = TypeVar("Answer")
 FEW = 2  # batches, for which workers would take longer to start than they save
-
-
-def in_turn(work: Callable[[Any], Any], tasks: Sequence[Any]) -> Generator[tuple[int, Any]]:
-    yield from enumerate(map(work, tasks))
 
 
 def is_separable(cascade: Cascade) -> bool:
@@ -47,11 +37,11 @@ def apart(ensemble: Ensemble, scenarios: Sequence[Scenario]) -> Ensemble:
     return Ensemble(scenarios, tree, (), ensemble.span)
 
 
-def batches(ensemble: Ensemble) -> Iterator[tuple[float, Ensemble]]:
+def batches(ensemble: Ensemble, plan: Plan) -> Iterator[tuple[float, Ensemble]]:
     """Each with its probability. They are the same for any workers, and so is the result."""
     scenarios = [replace(s, cascade=first_priority(s.cascade)) for s in ensemble.scenarios]
     river = scenarios[0].cascade
-    count = -(-len(scenarios) * len(river.reservoirs) * len(river.horizon) // BATCH)
+    count = -(-len(scenarios) * balances(river) // plan.batch)
     count = min(count, len(scenarios)) if is_separable(river) else 1
     for n in range(count):
         own = scenarios[n * len(scenarios) // count : (n + 1) * len(scenarios) // count]
@@ -61,47 +51,50 @@ def batches(ensemble: Ensemble) -> Iterator[tuple[float, Ensemble]]:
         yield total, apart(ensemble, own)
 
 
-@dataclass(frozen=True, eq=False)
-class Foresight:
-    schedule: Schedule | None = None  # of the extensive form
-    floor: float = -math.inf  # proven, of the first priority's cost with or without foresight
-    suspects: tuple[Scenario, ...] = ()  # for one of these, nothing was found
-
-
-@dataclass(frozen=True)
-class BatchJob:
-    """What is done with each batch. A worker cannot share the clock, so it gets the seconds."""
-
-    work: Callable[[Ensemble, Clock], Any]
-    seconds: float
-    clock: Clock | None = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return BatchJob, (self.work, self.seconds)
-
-    def __call__(self, batch: Ensemble) -> Any:
-        return self.work(batch, self.clock or Clock(self.seconds))
-
-
-def _known(batch: Ensemble, clock: Clock, proves: bool) -> Foresight:
-    found = search(extensive_form(batch), clock)
-    if not proves or found.schedule is None:
-        return Foresight(found.schedule)
-    proof = prove(found, Prover(found.slp.tangent), clock)
-    return Foresight(found.schedule, min(proof.trees[0].bound, found.stages[0].best))
-
-
-def foresee(ensemble: Ensemble, clock: Clock, run: Runner, proves: bool) -> Foresight:
-    weights, tasks = zip(*batches(ensemble), strict=True)
-    work = BatchJob(partial(_known, proves=proves), clock.remaining, clock.titled("foresight"))
-    found: dict[int, Any] = {}
-    with closing((run if len(tasks) > FEW else in_turn)(work, tasks)) as answers:
+def on_workers(
+    work: Callable[[Ensemble, Clock], Answer], tasks: Sequence[Ensemble], clock: Clock, run: Runner
+) -> list[Answer] | None:
+    """None if the run is stopped. A task whose worker is lost is done here."""
+    job, found = partial(_answer, work, clock), dict[int, Answer]()
+    with closing((run if len(tasks) > FEW else in_turn)(job, tasks)) as answers:
         for n, answer in answers:
-            found[n] = answer if isinstance(answer, Foresight) else work(tasks[n])
-            if clock.expired() or clock.stopped:
-                return Foresight()
-            if found[n].schedule is None:
-                return Foresight(suspects=tasks[n].scenarios)
-            clock.report(f"foresight: {len(found)} of {len(tasks)} batches of scenarios")
-    floor = sum(weight * found[n].floor for n, weight in enumerate(weights) if weight)
-    return Foresight(stacked([found[n].schedule for n in range(len(tasks))]), floor)
+            found[n], stopped = answer if isinstance(answer, tuple) else job(tasks[n])
+            if stopped:
+                clock.time_out()
+            if clock.expired():
+                return None
+            clock.report(f"{len(found)} of {len(tasks)} batches of scenarios")
+    return [found[n] for n in range(len(tasks))]
+
+
+def _answer(
+    work: Callable[[Ensemble, Clock], Answer], clock: Clock, task: Ensemble
+) -> tuple[Answer, Stop | None]:
+    return work(task, clock.quiet()), clock.stopped
+
+
+def _known(batch: Ensemble, clock: Clock, plan: Plan, proves: bool) -> tuple[float, float]:
+    found = search(extensive_form(batch), clock, plan=plan)
+    if not found.stages:
+        return math.inf, -math.inf
+    best = found.stages[0].best
+    return best, min(prove(found, clock).bounds[0].value(), best) if proves else -math.inf
+
+
+def foresee(
+    ensemble: Ensemble, clock: Clock, plan: Plan, run: Runner, proves: bool = False
+) -> tuple[float, float]:
+    """The first priority's least cost that was found, and a bound that holds for any plan."""
+    if clock.expired():
+        return math.inf, -math.inf
+    weights, tasks = zip(*batches(ensemble, plan), strict=True)
+    with clock.phase("foresight"):
+        work = partial(_known, plan=replace(plan, gap=None), proves=proves)
+        found = on_workers(work, tasks, clock.titled("foresight"), run)
+    if found is None:
+        return math.inf, -math.inf
+    best, floor = (
+        sum(w * x for w, x in zip(weights, own, strict=True) if w)
+        for own in zip(*found, strict=True)
+    )
+    return best, floor

@@ -8,9 +8,9 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.linearize.tangent import Prices
-from hydrodsl.methods.slp.lexicographic import Found
+from hydrodsl.methods.search.pipeline import Found
 from hydrodsl.model.analysis.limits import as_bound
-from hydrodsl.model.analysis.priorities import LEAST_SLACK, priorities
+from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.components import QUANTITIES
 from hydrodsl.model.outcome import Binding
 
@@ -26,8 +26,7 @@ def with_costs(
     if len(prices) < len(order):
         return tuple(binding)
     bests = np.array([stage.best for stage in found.stages])
-    shares = np.array([priority.within_fraction for priority in order])
-    widening = 1 + (shares * np.abs(bests) > LEAST_SLACK) * shares * np.sign(bests)
+    widening = [stage.priority.widening(stage.best, stage.stake) for stage in found.stages]
     index = {rule: n for n, rule in enumerate(core.cascade.rules)}
     priced = []
     for each in binding:

@@ -7,7 +7,8 @@ import numpy as np
 
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.linearize.tangent import Prices
-from hydrodsl.methods.slp.lexicographic import Found
+from hydrodsl.methods.search.pipeline import Found
+from hydrodsl.methods.slp.trust_region import ROUGH
 from hydrodsl.model.outcome import Slack
 
 LITTLE = 1e-3  # of the earlier priority
@@ -17,20 +18,20 @@ MUCH = 5e-3  # of the next
 def slack_hints(found: Found, prices: Sequence[Prices], clock: Clock) -> tuple[Slack, ...]:
     """The lock's dual says where to look. The gain is that of a schedule that was simulated."""
     hints = []
-    slp, tangent = found.slp, found.slp.tangent
+    tangent = found.slp.tangent
     for k in range(1, len(prices)):
         earlier, stage = found.stages[k - 1], found.stages[k]
         rate = -float(prices[k].locks[-1])
-        given = LITTLE * abs(earlier.best)
+        given = LITTLE * earlier.stake
         if given < 1e-6:  # nothing to take a share of, as when nothing is spilled
             given = 0.1 * LITTLE * float(np.abs(tangent.costs[k - 1]) @ tangent.scale)
         given = float(f"{given:.2g}")
-        much = max(MUCH * abs(stage.best), 1e-3)
-        if rate * given < much:
+        much = max(MUCH * stage.stake, 1e-3)
+        if rate * given < much or (slp := stage.refiner) is None:
             continue
         aim = replace(stage.aim, locks=(*stage.aim.locks[:-1], earlier.lock + given))
         slp.lps.basis = stage.basis
-        reached = slp.run(stage.reached.point, aim, clock, "slack", width=0.2, rough=True)
+        reached = slp.run(stage.reached.point, aim, clock, width=0.2, precision=ROUGH)
         gained = 0.0 if reached is None else stage.best - float(aim.cost @ reached.point)
         if gained >= much:
             hints.append(Slack(k - 1, rate, given, gained))

@@ -22,7 +22,7 @@ def projected(slp: Slp, point: Floats, aim: Aim, clock: Clock) -> Floats | None:
     tangent, free = slp.tangent, slp.tangent.free
     count, scale = len(free), tangent.scale[free]
     step = tangent.step(point, np.full(count, np.inf), aim, PENALTY)
-    lp, size = step.lp, max(abs(float(aim.cost @ point)), 1.0) / step.unit
+    lp, size = step.lp, aim.size(point) / step.unit
     moves, low, high = lp.matrix[:, :count], lp.lower[:count], lp.upper[:count]
     price = np.where(np.isin(free, slp.core.all_of("storage")), 1e-3, 1.0) / scale
     price *= RELUCTANCE * size / count

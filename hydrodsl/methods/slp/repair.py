@@ -17,7 +17,6 @@ from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.model.variants import loosened
 
-GRACE = 0.5  # seconds past a time limit in which turbines may still be filled
 _FULL = 1e-4  # the share of a turbine's flow by which interior points may stop short
 
 
@@ -46,17 +45,16 @@ def _nearest(cascade: Cascade, broken: Schedule, clock: Clock) -> Schedule | Non
                 continue
             reached = slp.settle(move.point, aim, clock, width)
             if reached is not None:
-                return fill_turbines(cascade, reached.schedule)
+                return fill_turbines(cascade, reached.schedule, clock)
     return None
 
 
-def fill_turbines(cascade: Cascade, schedule: Schedule, clock: Clock | None = None) -> Schedule:
+def fill_turbines(cascade: Cascade, schedule: Schedule, clock: Clock) -> Schedule:
     """Spill by choice only what a rule or an objective gains by. The lakes stay as they are."""
     idle = schedule.turbine_most - schedule.turbine_flow
-    if not (idle[may_spill_by_choice(cascade)] > 0).any():
+    if not (idle[may_spill_by_choice(cascade)] > 0).any() or clock.expired():
         return schedule
     strict = not breaches(cascade, schedule, LENIENCY)
-    clock = (clock or Clock()).with_grace(GRACE)
     slp = Slp(Tangent(lower(cascade if strict else loosened(cascade))))
     core, tangent = slp.core, slp.tangent
     known = slp.adopt(schedule)

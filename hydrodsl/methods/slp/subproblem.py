@@ -1,4 +1,4 @@
-"""The LP of one step, and the solver that suits its size."""
+"""The LP of one step, and its solver."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -10,29 +10,19 @@ from hydrodsl.clock import Clock
 from hydrodsl.lowering.linearize.tangent import Step, Tangent
 from hydrodsl.milp.lp import Lp
 from hydrodsl.solvers.interior import OF_FINE, Accuracy, Interior
-from hydrodsl.solvers.lp.normal_equations import DENSE
 from hydrodsl.solvers.lp.solution import Solution
 from hydrodsl.solvers.simplex import Simplex
 
 # How well interior points solve an LP. The simplex method always ends at the optimum.
 # A `rough` step need only gain something, and a `feasible` one must also meet the rows.
-Effort = Literal["rough", "feasible", "optimal"]
-
-LARGE = 800  # water balances, from which interior points are quicker
-LARGE_IF_DEGENERATE = 300  # likewise, with a min or max over many steps
-
-
-def is_large(tangent: Tangent) -> bool:
-    entries = np.bincount(tangent.rows.matrix.indices, minlength=1)
-    least = LARGE_IF_DEGENERATE if entries.max() > DENSE else LARGE
-    return bool(tangent.core.balances.size >= least)
+Finish = Literal["rough", "feasible", "optimal"]
 
 
 class Subproblems:
     """`basis` is what the next LP starts from, and may be set to an earlier one."""
 
-    def __init__(self, tangent: Tangent) -> None:
-        self._free, self.interior = tangent.free, is_large(tangent)
+    def __init__(self, tangent: Tangent, interior: bool) -> None:
+        self._free, self.interior = tangent.free, interior
         self._solver = Interior(tangent.scale[tangent.free]) if self.interior else Simplex()
 
     @property
@@ -49,14 +39,14 @@ class Subproblems:
         clock: Clock,
         point: Floats | None = None,
         gap: float = 0.0,
-        effort: Effort = "optimal",
+        finish: Finish = "optimal",
     ) -> Solution | None:
         """`lp` is of a step from `point`, and a `gap` in its cost is too small to matter."""
         if isinstance(self._solver, Simplex):
             return self._solver.solve(lp, clock)
         # A gap of twice the gain looks loose, but the next step goes on from where this one ends.
-        relative = 1e-8 if effort == "optimal" else 2.0
-        accuracy = Accuracy(max(gap, 1e-9), relative, effort != "rough")
+        relative = 1e-8 if finish == "optimal" else 2.0
+        accuracy = Accuracy(max(gap, 1e-9), relative, finish != "rough")
         return self._solver.solve(lp, clock, None if point is None else point[self._free], accuracy)
 
 

@@ -1,24 +1,26 @@
 """Successive LPs on one cost, in a trust region that closes about a local optimum."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.linearize.tangent import Aim, Prices, Tangent
 from hydrodsl.lowering.values import decisions_of, evaluate, point_of, press_envelopes
-from hydrodsl.methods.slp.progress import Pace, Task
+from hydrodsl.methods.plan import USUAL, Plan
 from hydrodsl.methods.slp.radii import WIDE, Radii
-from hydrodsl.methods.slp.subproblem import Effort, Outlook, Subproblems
+from hydrodsl.methods.slp.subproblem import Finish, Outlook, Subproblems
 from hydrodsl.model.expressions.rules import TOLERANCE
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.model.simulation.simulate import simulate
 
+ROUGH = 1e-3  # the precision of a run that only looks for a schedule, or for a hint
+HOPE = 3.0  # times what an LP still sees to gain, a run seldom gains more
 POLISH = 1e-3  # the gap of a last LP, as a share of the precision
-AFTER_INTERRUPT = 2.0  # seconds
 PENALTY = 1e4  # for missing a row by its scale, in multiples of what the best move could gain
 LENIENCY = 0.1  # of a rule's tolerance
 
@@ -42,33 +44,54 @@ class Move:
     gap: float = 0.0  # what the LP left undone
 
 
+@dataclass(frozen=True)
+class Task:
+    """The priority that a run works on."""
+
+    title: str
+    sign: float  # its value is this times its cost
+    unit: str
+
+    def line(self, cost: float, gap: float) -> str:
+        """The gap is what the LP still sees to gain. Only a bound proves one."""
+        value = f"{self.sign * cost + 0.0:,.2f} {self.unit}".rstrip()
+        return f"{self.title}: {value}, estimated gap {100 * min(gap, 1.0):.3f} %"
+
+
 class Slp:
-    def __init__(self, tangent: Tangent) -> None:
-        self.tangent, self.core = tangent, tangent.core
-        self.lps = Subproblems(tangent)
+    def __init__(self, tangent: Tangent, plan: Plan = USUAL) -> None:
+        self.tangent, self.core, self.plan = tangent, tangent.core, plan
+        self.lps = Subproblems(tangent, plan.is_interior(tangent))
         self.last: Floats | None = None  # where the latest run ended, feasible or not
         # Only what bends needs a trust region, so a linear model is solved by the first LP.
         self.scale = np.where(tangent.bends, tangent.scale[tangent.free], np.inf)
         self._linear = not tangent.bends.any()
-        self.precision = _precision(self.core.balances.size)
+        self.precision = plan.precision(self.core)
         self.held = np.zeros(len(self.scale), dtype=bool)
+
+    def at_integers(self, point: Floats) -> tuple["Slp", Floats]:
+        """Smaller LPs that keep the point's integers, and the point as they leave it."""
+        if not self.core.milp.integer.any():
+            return self, point
+        point = point.copy()
+        return Slp(self.tangent.held(point), self.plan), self.exact(point)
 
     def hold(self, *kinds: str) -> None:
         """Keep these kinds of column where they are from now on."""
         self.held = np.isin(self.tangent.free, self.core.all_of(*kinds))
 
     def move(
-        self, point: Floats, radius: Floats, aim: Aim, clock: Clock, effort: Effort = "optimal"
+        self, point: Floats, radius: Floats, aim: Aim, clock: Clock, finish: Finish = "optimal"
     ) -> Move | None:
         """One LP. None if the linear rows cannot be met in the trust region, or time is up."""
         if clock.expired():
             return None
         free, radius = self.tangent.free, np.where(self.held, 0.0, radius)
         step = self.tangent.step(point, radius, aim, PENALTY)
-        effort = "optimal" if self._linear else effort
-        share = 1e-10 if self._linear else self.precision * (POLISH if effort == "optimal" else 0.2)
+        finish = "optimal" if self._linear else finish
+        share = 1e-10 if self._linear else self.precision * (POLISH if finish == "optimal" else 0.2)
         solution = self.lps.solve(
-            step.lp, clock, point, share * _size(aim, point) / step.unit, effort
+            step.lp, clock, point, share * aim.size(point) / step.unit, finish
         )
         if solution is None:
             return None
@@ -94,29 +117,43 @@ class Slp:
         point: Floats,
         aim: Aim,
         clock: Clock,
-        task: str | Task = "",
+        task: Task | None = None,
         width: float = WIDE,
-        rough: bool = False,
+        precision: float | None = None,
+        cutoff: float = np.inf,
     ) -> Reached | None:
-        """The best schedule on the way to a local optimum."""
-        precision = 1e-3 if rough else self.precision
-        pace, radii = Pace(clock), Radii(self.scale, width, self.lps.interior)
-        moves = self._close_in(point, aim, pace, task, radii, precision)
+        """The best schedule on the way to a local optimum, to the plan's precision or a rougher.
+
+        It gives up once its cost is unlikely to get below the `cutoff`.
+        """
+        radii = Radii(self.scale, width, self.lps.interior)
+        moves: list[Move] = []
+        for move in self._close_in(point, aim, clock, task, radii, precision or self.precision):
+            moves.append(move)
+            if (
+                len(moves) > 2
+                and aim.cost @ move.point - HOPE * (move.held_back + move.gap) > cutoff
+            ):
+                return None
         if not moves:
             return None
         # Interior points stay off the limits that bind, until a last LP is solved in full.
-        polish = self.lps.interior and not (rough or self._linear) and pace.may_polish(len(moves))
-        effort: Effort = "optimal" if polish else "feasible"
-        if self.lps.interior and clock.interrupted:  # rough moves keep no rule until they settle
-            clock = clock.with_grace(AFTER_INTERRUPT)
-        moves += self._settle(moves[-1].point, aim, clock, radii.share, int(polish), effort)
+        polish = self.lps.interior and not (precision or self._linear)
+        finish: Finish = "optimal" if polish else "feasible"
+        moves += self._settle(moves[-1].point, aim, clock, radii.share, int(polish), finish)
         self.last = end = moves[-1].point
         best = self._best(moves, aim)
-        if self._keeps(end, aim, LENIENCY):
+        if self._keeps(end, aim, LENIENCY) or clock.stopped:
             return best
         # The end breaks a lock or a rule, but part of the way there may not.
         between = (self.exact(point + part * (end - point)) for part in (0.99, 0.9, 0.7, 0.4, 0.1))
         return self.cheapest([best, _first(self.confirm(each, aim) for each in between)], aim)
+
+    def prices(self, point: Floats, aim: Aim, clock: Clock, width: float) -> Prices | None:
+        """Those of an LP about the point. A narrow trust region would bear them itself."""
+        step = self.tangent.step(point, width * self.scale, aim, PENALTY)
+        solution = self.lps.solve(step.lp, clock, point, 1e-5 * aim.size(point) / step.unit)
+        return None if solution is None else self.tangent.prices(step, aim, solution.duals)
 
     def settle(self, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
         """A schedule near a point that nearly keeps the rules."""
@@ -125,33 +162,38 @@ class Slp:
         return self._best(self._settle(point, aim, clock, np.full(len(self.scale), width), 1), aim)
 
     def _close_in(
-        self, point: Floats, aim: Aim, pace: Pace, task: str | Task, radii: Radii, precision: float
-    ) -> list[Move]:
+        self,
+        point: Floats,
+        aim: Aim,
+        clock: Clock,
+        task: Task | None,
+        radii: Radii,
+        precision: float,
+    ) -> Iterator[Move]:
         """Move until a wider trust region would gain next to nothing."""
-        clock = pace.clock
-        moves: list[Move] = []
-        while True:
-            effort: Effort = "feasible" if pace.is_tight(len(moves)) else "rough"
-            if (move := self._move_or_widen(point, radii.share, aim, clock, effort)) is None:
-                break
-            moves.append(move)
+        fine = None
+        for count in itertools.count(1):
+            # Now and then a move meets the rows, so that a run which is stopped has its gains.
+            finish: Finish = "feasible" if count % 6 == 0 and not aim.locks else "rough"
+            if (move := self._move_or_widen(point, radii.share, aim, clock, finish)) is None:
+                return
+            yield move
             gained, point = float(aim.cost @ (point - move.point)), move.point
-            if len(moves) > 1 and move.fine:
-                gained += moves[-2].fine - move.fine
+            gained, fine = (
+                gained + (fine - move.fine if fine is not None and move.fine else 0.0),
+                move.fine,
+            )
             to_gain = max(move.held_back + move.gap, abs(gained) / 10)
-            if isinstance(task, Task):
-                clock.report(task.line(float(aim.cost @ point), to_gain))
-            elif task:
-                clock.report(f"{task}: step {len(moves)}")
-            calm = to_gain <= precision * _size(aim, point) + 1e-3 * move.fine
+            if task is not None:
+                clock.report(task.line(float(aim.cost @ point), to_gain / aim.size(point)))
+            calm = to_gain <= precision * aim.size(point) + 1e-3 * move.fine
             if (calm and radii.width < 0.02) or (self._linear and self.lps.interior):
-                break
+                return
             # A move that gained just what its trust region allowed has further to go.
-            steady = abs(gained - move.held_back) < 0.5 * move.held_back and len(moves) < 60
+            steady = abs(gained - move.held_back) < 0.5 * move.held_back and count < 60
             radii.adapt(move.change, 0.2 if calm else 1.5 if steady else 0.8)
-            if radii.width <= 1e-9 or pace.must_settle(len(moves)):
-                break
-        return moves
+            if radii.width <= 1e-9:
+                return
 
     def _settle(
         self,
@@ -160,14 +202,14 @@ class Slp:
         clock: Clock,
         share: Floats,
         least: int = 0,
-        effort: Effort = "feasible",
+        finish: Finish = "feasible",
     ) -> list[Move]:
         """Each move errs by a small part of its radius, so the next can repair it in a smaller."""
         moves: list[Move] = []
         leniency = 0.3 * LENIENCY if self.lps.interior else 1e-3
         while len(moves) < 20 and (len(moves) < least or not self._keeps(point, aim, leniency)):
             share = share * (2.0 if moves and moves[-1].fine else 0.25)
-            move = self._move_or_widen(point, share, aim, clock, effort)
+            move = self._move_or_widen(point, share, aim, clock, finish)
             if move is None:
                 break
             moves.append(move)
@@ -177,10 +219,10 @@ class Slp:
         return moves
 
     def _move_or_widen(
-        self, point: Floats, share: Floats, aim: Aim, clock: Clock, effort: Effort
+        self, point: Floats, share: Floats, aim: Aim, clock: Clock, finish: Finish
     ) -> Move | None:
-        move = self.move(point, share * self.scale, aim, clock, effort)
-        move = move or self.move(point, 10 * share * self.scale, aim, clock, effort)
+        move = self.move(point, share * self.scale, aim, clock, finish)
+        move = move or self.move(point, 10 * share * self.scale, aim, clock, finish)
         return move or self.leap(point, aim, clock)
 
     def _best(self, moves: list[Move], aim: Aim) -> Reached | None:
@@ -213,15 +255,6 @@ class Slp:
 
 def _first(candidates: Iterable[Reached | None]) -> Reached | None:
     return next(filter(None, candidates), None)
-
-
-def _precision(balances: int) -> float:
-    """The share of a cost that is not worth another step. Small models are cheap to many digits."""
-    return float(min(1e-10 * balances**1.5, 3e-5 * max(balances / 6000, 1.0) ** 0.5, 1e-4))
-
-
-def _size(aim: Aim, point: Floats) -> float:
-    return max(abs(float(aim.cost @ point)), 1.0)
 
 
 def _rank(aim: Aim, point: Floats) -> float:

@@ -1,11 +1,13 @@
 """Objectives as the costs that methods minimise, one after another."""
 
+import math
 from dataclasses import dataclass
 
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Objective
 from hydrodsl.model.schedule import Schedule
 
+WITHIN = 1e-4  # of the stake, unless the model says otherwise
 LEAST_SLACK = 1e-6  # of the objective's unit
 
 
@@ -17,19 +19,32 @@ class Priority:
     unit: str
     sign: float
     parts: tuple[tuple[float, Objective], ...]  # the cost is the sum of factor × objective
-    within_fraction: float = 0.0
+    within_fraction: float | None = 0.0
     within_amount: float = 0.0
 
     def cost(self, cascade: Cascade, schedule: Schedule) -> float:
         return sum(f * part.value(cascade, schedule) for f, part in self.parts)
 
-    def slack(self, best: float) -> float:
-        """How far the cost may rise from its best to help later priorities."""
-        return max(self.within_fraction * abs(best), self.within_amount, LEAST_SLACK)
+    def stake(self, cascade: Cascade, schedule: Schedule) -> float:
+        """The sum of the sizes of its terms, of which every gap and tolerance is a share."""
+        return sum(abs(f) * part.expression.stake(cascade, schedule) for f, part in self.parts)
 
-    def lock(self, best: float) -> float:
+    def share(self, best: float, stake: float) -> float:
+        """Its `within`, as a share of its best cost."""
+        if self.within_fraction is not None:
+            return self.within_fraction
+        return WITHIN * stake / abs(best) if abs(best) > LEAST_SLACK else WITHIN
+
+    def lock(self, best: float, stake: float) -> float:
         """The highest cost that later priorities may leave it with."""
-        return best + self.slack(best)
+        share = self.within_fraction
+        slack = WITHIN * stake if share is None else share * abs(best)
+        return best + max(slack, self.within_amount, LEAST_SLACK)
+
+    def widening(self, best: float, stake: float) -> float:
+        """How fast its lock moves with its best cost."""
+        share = self.share(best, stake)
+        return 1 + (share * abs(best) > LEAST_SLACK) * math.copysign(min(share, 1.0), best)
 
 
 def priorities(cascade: Cascade) -> tuple[Priority, ...]:

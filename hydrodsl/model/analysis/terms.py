@@ -14,7 +14,7 @@ from hydrodsl.model.expressions.affine import Affine
 from hydrodsl.model.expressions.applied import Applied
 from hydrodsl.model.expressions.expression import Expression, Target
 from hydrodsl.model.expressions.linear import Linear, Term, Var
-from hydrodsl.model.expressions.periods import Lowest, Total
+from hydrodsl.model.expressions.periods import Lowest, Stock, Total
 from hydrodsl.model.river import River
 from hydrodsl.model.routing import Arc
 from hydrodsl.model.schedule import Schedule
@@ -107,17 +107,19 @@ def _stored_value(river: Cascade, extent: Extent) -> Expression:
         else:
             terms.append(Term(_WaterValue(worth, Var("storage", i)), ones))
     ends = np.diff(0 * ones if extent.periods is None else extent.periods, append=-1) != 0
-    return Total("stored_value", Linear(tuple(terms), 0 * ones), 1.0 * ends, extent.periods)
+    return Stock("stored_value", Linear(tuple(terms), 0 * ones), 1.0 * ends, extent.periods)
 
 
 def transit(river: River, priced: Iterable[tuple[Arc, float]], label: str) -> Expression:
     """The hm3 that are on their way along some arcs at the end, each at a price."""
     horizon, terms = river.horizon, []
-    known = np.zeros(len(horizon))
+    known, opening = np.zeros(len(horizon)), 0.0
     for arc, price in priced:
+        opening += price * arc.transit(horizon, 0 * known)[0]
         terms.append(Term(Var(arc.quantity, arc.owner), price * arc.left_over(horizon)))
         known[-1] += price * arc.past_arrival(horizon)[1]
-    return Total(label, Linear(tuple(terms), known), np.ones(len(horizon)))
+    opening *= label == "transit_value"  # a volume counts whole
+    return Stock(label, Linear(tuple(terms), known), np.ones(len(horizon)), None, opening)
 
 
 def _final_transit(river: Cascade, extent: Extent) -> Expression:

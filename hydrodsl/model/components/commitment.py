@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrodsl.arrays import Floats, Series
+from hydrodsl.arrays import Floats, Peak, Series
 from hydrodsl.model.components.component import Quantity
 from hydrodsl.model.horizon import Horizon
 
@@ -26,6 +26,7 @@ class Commitment:
     available: Series
     start_cost: Series
     start_water: float = 0.0  # hm3
+    load_range: tuple[Peak, Peak] = (0.0, 0.0)  # of one that runs, if it has no curves
     min_up: float = 0.0  # hours
     min_down: float = 0.0
     initially: int | None = None  # None: the first step has no starts and no stops

@@ -1,7 +1,7 @@
 """What every part of a river tells about itself."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Span
@@ -21,6 +21,7 @@ class Quantity:
     name: str = ""  # in models and results; by default the key
     state: bool = False  # it holds at the end of a step, and is no mean over it
     decided: bool = False  # the simulator is given it, and computes the others
+    shared: bool = True  # if decided, it is common even to scenarios whose data differ
     integer: bool = False
     counted: bool = False  # it counts events, so that its total is not weighed by time
     column: bool = True  # the core always has columns for it
@@ -64,6 +65,14 @@ class Component:
     def arcs(self, index: int) -> tuple[Arc, ...]:
         """The ways along which it moves water."""
         return ()
+
+    def start(self, key: str) -> float:
+        """What a state is at the start. It is NaN if that is a decision."""
+        raise NotImplementedError
+
+    def resumed(self, index: int, schedule: Schedule, horizon: Horizon, step: int) -> Self:
+        """As it stands at the start of a step of a run: with that run's states and past."""
+        return self
 
     def past(self, key: str) -> float | None:
         """What a flow or power was just before the start, where that is known."""

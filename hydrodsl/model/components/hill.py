@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,16 +27,22 @@ class HillChart:
         return HillChart(np.array(heads, float), flows, np.array([line(flows) for line in lines]))
 
     def __call__(self, head: Floats, flow: Floats) -> Floats:
-        (lower, higher, up), (less, more, along) = _cell(self.heads, head), _cell(self.flows, flow)
-        below, above = (
-            (1 - along) * self.table[row, less] + along * self.table[row, more]
-            for row in (lower, higher)
-        )
-        return np.asarray(below + up * (above - below))
+        if len(self.heads) == 1:
+            return np.asarray(np.interp(flow, self.flows, self.table[0]) + np.zeros(np.shape(head)))
+        (lower, up), (less, along) = _cell(self.heads, head), _cell(self.flows, flow)
+        value, by_head, by_flow, by_both = self._cells[:, lower * len(self.flows) + less]
+        return np.asarray(value + up * by_head + along * (by_flow + up * by_both))
+
+    @cached_property
+    def _cells(self) -> Floats:
+        """For the cell that begins at each point, the terms of its bilinear form."""
+        padded = np.pad(self.table, ((0, 1), (0, 1)), "edge")
+        by_head, by_flow = np.diff(padded, axis=0), np.diff(padded, axis=1)
+        return np.reshape([self.table, by_head[:, :-1], by_flow[:-1], np.diff(by_head)], (4, -1))
 
 
-def _cell(points: Floats, at: Floats) -> tuple[Ints, Ints, Floats]:
-    """The points on either side, and how far along between them."""
-    place = np.interp(np.nan_to_num(at), points, np.arange(len(points)))
+def _cell(points: Floats, at: Floats) -> tuple[Ints, Floats]:
+    """The point before, and how far along to the next."""
+    place = np.interp(np.fmax(at, points[0]), points, np.arange(len(points)))
     first = place.astype(int)
-    return first, np.minimum(first + 1, len(points) - 1), place - first
+    return first, place - first

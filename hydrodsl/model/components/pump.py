@@ -28,7 +28,6 @@ class Pump(Component):
     consumption: float  # MW/(m3/s)
     limit: Peak  # the most that its own `flow` rules allow in any step; these are in `rules` too
     commitment: Commitment | None = None  # None: it is not switched, and takes any flow
-    flow_range: tuple[float, float] = (0.0, 0.0)  # of one that runs
     whole_steps: bool = False  # it never runs in a step with the plant that it lifts past
 
     def has(self, key: str) -> bool:

@@ -1,6 +1,7 @@
 """Any place on the river: a lake, a run-of-river plant, or a point where water joins."""
 
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -113,6 +114,14 @@ class Reservoir(Component):
         way = self.travel.without_past() if self.spill_to == self.downstream else AT_ONCE
         spill = Arc("spill", index, index, self.spill_to, way)
         return replace(whole, quantity="turbine_flow"), spill
+
+    def start(self, key: str) -> float:
+        return self.initial or 0.0
+
+    def resumed(self, index: int, schedule: Schedule, horizon: Horizon, step: int) -> Self:
+        initial = float(schedule.storage[index, step]) if self.stores else None
+        flows = sum(schedule[a.quantity][index] for a in self.arcs(index) if a.travel.longest)
+        return replace(self, initial=initial, travel=self.travel.resumed(flows, horizon, step))
 
     def past(self, key: str) -> float | None:
         return self.travel.last_flow if key == "outflow" else self.before.get(key)

@@ -18,7 +18,7 @@ from hydrodsl.model.schedule import Schedule
 KIND = Kind("unit", "units", (
     *switching_quantities("unit"),
     Quantity("unit_flow", "m3/s", "the flow of a block's units together", "G.flow <= 80 m3/s",
-             "flow", decided=True),
+             "flow", decided=True, shared=False),
     Quantity("unit_power", "MW", "the power of a block's units together", "G.power >= 20 MW",
              "power"),
     Quantity("unit_net_head", "m", "the head less all losses", name="net_head", column=False),

@@ -100,6 +100,10 @@ class Expression(ABC):
         """What it is made of, and how its own harm passes on to each."""
         return ()
 
+    def stake(self, river: River, schedule: Schedule) -> float:
+        """Of a figure of the horizon: the sum of the sizes of its terms."""
+        return abs(float(self.evaluate(river, schedule)[-1]))
+
     def defined(self, river: River) -> Mask:
         """The steps in which it has a value: all, unless it looks back to an unknown past."""
         steps = np.ones(len(river.horizon), dtype=bool)

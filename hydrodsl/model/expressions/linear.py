@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask, Series
-from hydrodsl.model.components import QUANTITIES
+from hydrodsl.model.components import KINDS, QUANTITIES, kind_of
 from hydrodsl.model.expressions.affine import Affine
 from hydrodsl.model.expressions.expression import Expression, Harm, Target, push_of, scaled
 from hydrodsl.model.river import River
@@ -195,6 +195,9 @@ class Linear(Expression):
     def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
         return ((term.of, scaled(harm, term.coefficient)) for term in self.terms)
 
+    def stake(self, river: River, schedule: Schedule) -> float:
+        return sum(abs(float(t.coefficient[-1])) * t.of.stake(river, schedule) for t in self.terms)
+
     def times(self, factor: float) -> "Linear":
         terms = (Term(term.of, factor * term.coefficient) for term in self.terms)
         return Linear(tuple(terms), factor * self.constant)
@@ -207,3 +210,7 @@ class Worded(Linear):
     text: str
     unit: str
     parts: tuple["Worded", ...] = ()
+
+
+def is_of_lake(var: Var) -> bool:
+    return kind_of(var.quantity) is KINDS[0]

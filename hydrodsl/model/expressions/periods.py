@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -163,3 +163,17 @@ class Rms(Mean):
     def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
         way = 1.0 if self.of.never_negative else np.nan
         return [(self.of, scaled(throughout(harm, self.weights != 0), way))]
+
+
+@dataclass(frozen=True, eq=False)
+class Stock(Total):
+    """What the water that is left is worth. Only its change is at stake."""
+
+    opening: float | None = None  # at the start; None if that follows from the first storage
+
+    def stake(self, river: River, schedule: Schedule) -> float:
+        opening = self.opening
+        if opening is None:
+            still = replace(schedule, storage=schedule.storage[:, :1] + 0 * schedule.storage)
+            opening = float(self.evaluate(river, still)[-1])
+        return abs(float(self.evaluate(river, schedule)[-1]) - opening)

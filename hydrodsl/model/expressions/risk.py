@@ -31,6 +31,9 @@ class Across(Expression):
     def lower(self, into: Target, steps: Ints, push: int) -> Affine:
         return self.of.lower(into, steps, push)
 
+    def stake(self, river: River, schedule: Schedule) -> float:
+        return self.of.stake(river, schedule)
+
     def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
         return [(self.of, harm)]
 
@@ -45,14 +48,18 @@ class TailMean(Expression):
     share: float
     push: int  # pushed down, the largest values are the worst
 
-    def _reduce(self, values: Floats) -> Floats:
-        """From a row for each scenario."""
+    def _weights(self, values: Floats) -> Floats:
+        """Both have a row for each scenario."""
+        order, weights = np.argsort(-self.push * values, axis=0), np.zeros(values.shape)
         if self.share <= self.probabilities.min():
-            return np.asarray(self.push * (self.push * values).max(axis=0))
-        order = np.argsort(-self.push * values, axis=0)
+            np.put_along_axis(weights, order[:1], 1.0, 0)
+            return weights
         taken = np.minimum(np.cumsum(self.probabilities[order], axis=0) / self.share, 1.0)
-        weights = np.diff(taken, axis=0, prepend=0.0)
-        return np.asarray((weights * np.take_along_axis(values, order, 0)).sum(axis=0))
+        np.put_along_axis(weights, order, np.diff(taken, axis=0, prepend=0.0), 0)
+        return weights
+
+    def _reduce(self, values: Floats) -> Floats:
+        return np.asarray((self._weights(values) * values).sum(axis=0))
 
     def evaluate(self, river: River, schedule: Schedule) -> Floats:
         return self._reduce(np.array([part.evaluate(river, schedule) for part in self.parts]))
@@ -78,6 +85,12 @@ class TailMean(Expression):
             return into.envelope(stem, steps, [side], self.push)
         side = side._replace(value=side.value.times(self.push))
         return into.tail_mean(stem, steps, side, self.probabilities / self.share).times(self.push)
+
+    def stake(self, river: River, schedule: Schedule) -> float:
+        """The parts count as much as they do in its value."""
+        values = np.array([part.evaluate(river, schedule)[-1:] for part in self.parts])
+        sizes = np.array([part.stake(river, schedule) for part in self.parts])
+        return float(self._weights(values)[:, 0] @ sizes)
 
     def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
         return ((part, harm) for part in self.parts)

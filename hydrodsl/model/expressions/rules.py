@@ -123,7 +123,7 @@ class Objective:
     unit: str
     expression: Linear  # of figures of the horizon; it is read in the last step
     span: Span
-    within_fraction: float = 1e-4  # 0 if `within` is an amount
+    within_fraction: float | None = None  # None without a `within`, and 0 if that is an amount
     within_amount: float = 0.0
     weight: float | None = None  # all objectives have one, or none has
 

@@ -27,6 +27,11 @@ def starts_of(running: Var) -> Var:
     return Var(running.quantity.replace("running", "starts"), running.owner)
 
 
+def load_of(running: Var) -> Var:
+    """What the machines that run share among them."""
+    return Var(running.quantity.replace("running", "flow"), running.owner)
+
+
 def rated_key(band: str, end: int) -> str:
     """Of the core's columns, where the end of a band moves with the head."""
     return f"{('least', 'most')[end]}_{band}"
@@ -88,7 +93,7 @@ class Held(Expression):
     running: Var
     up: bool
 
-    def _window(self, river: River) -> tuple[Ints, Floats]:
+    def window(self, river: River) -> tuple[Ints, Floats]:
         """For each step, the first whose switches hold it, and those from before the horizon."""
         own, begins = commitment_of(river, self.running), river.horizon.elapsed[:-1]
         hours, earlier = (own.min_up, own.started) if self.up else (own.min_down, own.stopped)
@@ -98,16 +103,16 @@ class Held(Expression):
     def evaluate(self, river: River, schedule: Schedule) -> Floats:
         rises = commitment_of(river, self.running).rises(self.running.evaluate(river, schedule))
         switches = np.r_[0.0, np.cumsum(np.maximum(rises if self.up else -rises, 0.0))]
-        first, past = self._window(river)
+        first, past = self.window(river)
         return np.asarray(switches[1:] - switches[first] + past)
 
     def bounds(self, into: Target) -> Floats:
-        first, past = self._window(into.river)
+        first, past = self.window(into.river)
         count = commitment_of(into.river, self.running).count
         return np.array([past, past + count * (np.arange(len(first)) - first + 1)])
 
     def lower(self, into: Target, steps: Ints, push: int) -> Affine:
-        first, past = self._window(into.river)
+        first, past = self.window(into.river)
         first, lengths = first[steps], steps - first[steps] + 1
         at = np.repeat(np.arange(len(steps)), lengths)
         inside = steps[at] - (np.cumsum(lengths)[at] - 1 - np.arange(len(at)))

@@ -98,7 +98,7 @@ def is_shared(quantity: Quantity, member: Component) -> bool:
     """Whether a decision is common even to scenarios whose data differ."""
     if isinstance(member, Reservoir):
         return member.stores and (quantity.key == "turbine_flow" or member.plant is None)
-    return quantity.integer or any(arc.quantity == quantity.key for arc in member.arcs(0))
+    return quantity.shared
 
 
 def sharing_rules(form: ExtensiveForm) -> Iterator[Rule]:

@@ -35,6 +35,12 @@ def simulate(river: River, decisions: Decisions) -> Schedule:
     return schedule
 
 
+def natural_run(river: River) -> Schedule:
+    """Every reservoir passes on what reaches it."""
+    unset = np.full((len(river.reservoirs), len(river.horizon)), np.nan)
+    return simulate(river, Decisions(unset, unset))
+
+
 def _reads_another(lake: Reservoir) -> bool:
     return lake.backwater is not None or lake.forebay_of is not None
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrodsl.diagnostics.render import as_json
 from hydrodsl.model.expressions.rules import Objective, Rule
-from hydrodsl.model.outcome import Outcome, Plan, Score, Slack
+from hydrodsl.model.outcome import Expectation, Outcome, Score, Slack
 from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.reports.formatting.dates import stamps
 from hydrodsl.reports.formatting.units import marginal_unit
@@ -33,6 +33,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
         "status": outcome.status,
         "method": outcome.method,
         "stopped": outcome.stopped,
+        "ended": outcome.ended,
         "notes": outcome.notes,
         "diagnostics": [as_json(d) for d in (*cascade.warnings, *outcome.diagnostics)],
         "steps": [{"start": start, "hours": int(h) if h % 1 == 0 else h} for start, h in steps],
@@ -73,7 +74,7 @@ def _uncertainty(outcome: Outcome) -> dict[str, Any]:
     return {"shared_steps": shared, "foresight": foresight, "scenarios": scenarios}
 
 
-def _plan(outcome: Outcome, plan: Plan) -> dict[str, Any]:
+def _plan(outcome: Outcome, plan: Expectation) -> dict[str, Any]:
     lakes = zip(outcome.cascade.reservoirs, plan.storage, strict=True)
     storage = {lake.name: series for lake, series in lakes if lake.stores}
     return {"step": plan.first + 1, "eased": plan.eased, "power": plan.power, "storage": storage}
@@ -81,7 +82,7 @@ def _plan(outcome: Outcome, plan: Plan) -> dict[str, Any]:
 
 def _score(of: Score | Objective) -> dict[str, Any]:
     """An objective of a run without a schedule has no figures."""
-    fields = ("name", "sense", "unit", "value", "model_value", "bound", "gap", "best")
+    fields = ("name", "sense", "unit", "value", "model_value", "bound", "gap", "best", "stake")
     known = fields if isinstance(of, Score) else fields[:3]
     return {name: getattr(of, name) if name in known else None for name in fields}
 

@@ -10,6 +10,7 @@ def _arguments(job: Job) -> Command:
     settings = (
         *("-ratio", f"{job.gap:g}"),
         *when(job.seconds, "-timeMode", "elapsed", "-seconds", f"{job.seconds}"),
+        *when(job.nodes, "-maxNodes", f"{job.nodes}"),
         # With both, version 2.10 can crash in strong branching and after its preprocessing.
         *when(job.has_sets and job.has_integers, "-strong", "0", "-preprocess", "off"),
         *when(job.start, *_start(job.start or "")),

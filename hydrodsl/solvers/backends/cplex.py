@@ -12,6 +12,7 @@ def _script(job: Job) -> list[str]:
         "m.parameters.preprocessing.sos2reform.set(-1)",
         f"m.parameters.mip.tolerances.mipgap.set({job.gap:g})",
         *when(job.seconds, f"m.parameters.timelimit.set({job.seconds})"),
+        *when(job.nodes, f"m.parameters.mip.limits.nodes.set({job.nodes})"),
         "m.solve()",
         "print(m.solution.get_status_string())",
         f"m.solution.write({literal(job.solution)})",
@@ -25,6 +26,7 @@ def _arguments(job: Job) -> Command:
         "set preprocessing sos2reform -1",
         f"set mip tolerances mipgap {job.gap:g}",
         *when(job.seconds, f"set timelimit {job.seconds}"),
+        *when(job.nodes, f"set mip limits nodes {job.nodes}"),
         "optimize",
         f"write {_word(job.solution)} sol",
     )

@@ -11,6 +11,7 @@ def _script(job: Job) -> list[str]:
         *when(job.start, f"m.read({literal(job.start or '')})"),
         f"m.Params.MIPGap = {job.gap:g}",
         *when(job.seconds, f"m.Params.TimeLimit = {job.seconds}"),
+        *when(job.nodes, f"m.Params.NodeLimit = {job.nodes}"),
         "m.optimize()",
         f"m.write({literal(job.solution)})",
     ]
@@ -20,6 +21,7 @@ def _arguments(job: Job) -> Command:
     settings = (
         f"MIPGap={job.gap:g}",
         *when(job.seconds, f"TimeLimit={job.seconds}"),
+        *when(job.nodes, f"NodeLimit={job.nodes}"),
         *when(job.start, f"InputFile={job.start}"),
         f"ResultFile={job.solution}",
     )

@@ -1,20 +1,32 @@
 """HiGHS, which comes with hydrodsl and runs in its process. It has no sets."""
 
 import threading
-import time
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.formats.solutions import highs
+from hydrodsl.milp.lp import Lp
 from hydrodsl.milp.program import Milp
-from hydrodsl.solvers.solver import GRACE, Answer, Job, Solver, SolverError, literal, when
+from hydrodsl.solvers.solver import Answer, Effort, Job, Solver, literal, when
 
 if TYPE_CHECKING:
     import highspy
+
+
+_BY_COLUMN, _BY_ROW, _MINIMIZE = 1, 2, 1
+_DEPENDENT_EQUATIONS = 1 << 10  # presolve looks for these for a share of the time limit
+_LATE = 0.2  # seconds for which it is waited for after a stop
+_PADDING = 1e-7  # of a bound, for the solver's tolerances
+_SEARCHES = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+_LEAN = {f"mip_heuristic_run_{name}": False for name in _SEARCHES} | {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 def _script(job: Job) -> list[str]:
@@ -41,38 +53,54 @@ SOLVER = Solver(
 )
 
 
-def load(milp: Milp) -> "highspy.Highs":
-    """A silent HiGHS with the program's rows, columns and first cost. Sets are left out."""
+def silent() -> Any:
+    """A HiGHS whose answers depend neither on the cores nor on the time."""
     import highspy  # writing a file for HiGHS does not need it
 
     solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
-    matrix = milp.matrix
+    solver.setOptionValue("parallel", "off")
+    solver.setOptionValue("presolve_rule_off", _DEPENDENT_EQUATIONS)
+    return solver
+
+
+def hand_over(solver: Any, program: Milp | Lp) -> None:
+    """Its rows, its columns and its first cost. Sets are left out."""
+    matrix, is_lp = program.matrix, isinstance(program, Lp)
     solver.passModel(
         *reversed(matrix.shape),
         matrix.nnz,
-        int(highspy.MatrixFormat.kRowwise),
-        int(highspy.ObjSense.kMinimize),
+        _BY_COLUMN if is_lp else _BY_ROW,
+        _MINIMIZE,
         0.0,
-        milp.costs[0].coefficients,
-        milp.lower,
-        milp.upper,
-        milp.row_lower,
-        milp.row_upper,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
         matrix.indptr.astype(np.int32),
         matrix.indices.astype(np.int32),
         matrix.data,
-        milp.integer.astype(np.int32),
+        (np.zeros(matrix.shape[1]) if isinstance(program, Lp) else program.integer).astype(
+            np.int32
+        ),
     )
-    loaded: highspy.Highs = solver
-    return loaded
 
 
-def run_lp(solver: "highspy.Highs", clock: Clock) -> "highspy.HighsModelStatus":
+def load(milp: Milp) -> Any:
+    hand_over(solver := silent(), milp)
+    return solver
+
+
+def run_lp(solver: Any, clock: Clock) -> "highspy.HighsModelStatus":
     # HiGHS counts the time of all its runs together.
     solver.setOptionValue("time_limit", solver.getRunTime() + clock.remaining)
     solver.run()
-    return solver.getModelStatus()
+    clock.spend(LPs=1, pivots=max(solver.getInfo().simplex_iteration_count, 0))
+    status: highspy.HighsModelStatus = solver.getModelStatus()
+    if status.name == "kTimeLimit":
+        clock.time_out()
+    return status
 
 
 def solve_lp(solver: "highspy.Highs", clock: Clock) -> Floats | None:
@@ -82,31 +110,43 @@ def solve_lp(solver: "highspy.Highs", clock: Clock) -> Floats | None:
     return np.array(solver.getSolution().col_value)
 
 
-def solve(milp: Milp, clock: Clock, gap: float, start: Floats | None, task: str) -> Answer:
-    import highspy
-
+def solve(milp: Milp, clock: Clock, effort: Effort, start: Floats | None, task: str) -> Answer:
     solver = load(milp)
-    solver.setOptionValue("mip_rel_gap", gap)
-    solver.setOptionValue("time_limit", clock.remaining)
+    options = (_LEAN if effort.lean else {}) | {
+        "mip_rel_gap": effort.gap,
+        "mip_abs_gap": max(effort.distance, 1e-7),
+        "mip_feasibility_tolerance": 1e-7,
+        "time_limit": clock.remaining,
+    }
+    for name, value in (
+        options | ({"mip_max_nodes": effort.nodes} if effort.nodes else {})
+    ).items():
+        solver.setOptionValue(name, value)
     if start is not None:
         solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        # These searches seldom beat a refined start, and took most of the time.
-        solver.setOptionValue("mip_heuristic_effort", 0.0)
-        for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
-            solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     run = _Thread(solver, clock)
     if not run.finishes(task):
         return Answer("stopped", run.best)
+    info, status = solver.getInfo(), solver.getModelStatus().name
+    clock.spend(MILPs=1, nodes=max(info.mip_node_count, 0), pivots=info.simplex_iteration_count)
+    if status in ("kInfeasible", "kUnboundedOrInfeasible"):
+        return Answer("infeasible", bound=np.inf)
+    if status not in _VERDICTS:
+        return Answer("failed")
+    values = np.array(solver.getSolution().col_value) if info.primal_solution_status == 2 else None
+    bound = info.mip_dual_bound if milp.integer.any() and info.mip_node_count >= 0 else -np.inf
+    if values is not None:
+        is_lp = status == "kOptimal" and not milp.integer.any()
+        bound = min(np.inf if is_lp else bound, info.objective_function_value)
+    return Answer(_VERDICTS[status], values, bound - _PADDING * abs(bound))
 
-    status, known = solver.getModelStatus(), highspy.HighsModelStatus
-    if status in (known.kInfeasible, known.kUnboundedOrInfeasible):
-        return Answer("infeasible")
-    if status not in (known.kOptimal, known.kTimeLimit, known.kInterrupt):
-        cause = solver.modelStatusToString(status)
-        raise SolverError(Diagnostic("E505", f"HiGHS failed: {cause}"))
-    found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    values = np.array(solver.getSolution().col_value) if found else None
-    return Answer("solved" if status == known.kOptimal else "stopped", values)
+
+_VERDICTS: dict[str, Literal["solved", "exhausted", "stopped"]] = {
+    "kOptimal": "solved",
+    "kSolutionLimit": "exhausted",
+    "kTimeLimit": "stopped",
+    "kInterrupt": "stopped",
+}
 
 
 class _Thread:
@@ -122,17 +162,12 @@ class _Thread:
     def finishes(self, task: str) -> bool:
         """False if it was left to end by itself, which it does when it next polls."""
         thread = threading.Thread(target=self._work, daemon=True)
-        began = in_time = time.monotonic()
         try:
-            self._clock.report(task)
             thread.start()
-            while time.monotonic() < in_time + GRACE:
-                thread.join(0.2)
-                if not thread.is_alive():
-                    return True
-                self._clock.report(f"{task}: {time.monotonic() - began:.0f} s{self._state}")
-                if self._clock.remaining > 0:
-                    in_time = time.monotonic()
+            while thread.is_alive() and self._clock.remaining > 0:
+                self._clock.report(task + self._state)
+                thread.join(min(0.2, self._clock.remaining))
+            thread.join(_LATE)
             return not thread.is_alive()
         finally:
             self._given_up = True
@@ -142,8 +177,7 @@ class _Thread:
         self._solver.resetGlobalScheduler(False)  # its workers belong to this thread
 
     def _poll(self, event: Any) -> None:
-        gap, nodes = event.data_out.mip_gap, event.data_out.mip_node_count
-        self._state = f", {nodes} nodes" + (f", gap {100 * gap:.2f} %" if gap < 10 else "")
+        self._state = f", {event.data_out.mip_node_count} nodes"
         if self._given_up or self._clock.interrupted:
             event.interrupt()
 

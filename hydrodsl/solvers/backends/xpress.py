@@ -14,6 +14,7 @@ def _script(job: Job) -> list[str]:
         *when(job.start, f"m.readSlxSol({literal(job.start or '')}, 'av')"),
         f"m.controls.miprelstop = {job.gap:g}",
         *when(job.seconds, f"m.controls.timelimit = {job.seconds}"),
+        *when(job.nodes, f"m.controls.maxnode = {job.nodes}"),
         "print(*(status.name for status in m.optimize()))",
         f"m.writeSlxSol({literal(job.solution)})",
     ]
@@ -25,6 +26,7 @@ def _arguments(job: Job) -> Command:
         *when(job.start, f"readslxsol -a {_word(job.start or '')}"),
         f"miprelstop={job.gap:g}",
         *when(job.seconds, f"timelimit={job.seconds}"),
+        *when(job.nodes, f"maxnode={job.nodes}"),
         "mipoptimize",
         f"writeslxsol {_word(job.solution)}",
         "quit",

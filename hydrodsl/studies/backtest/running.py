@@ -10,14 +10,14 @@ from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.language.scenarios.times import steps_within
 from hydrodsl.methods.replay import replay
 from hydrodsl.methods.scenarios.foresight import first_priority
-from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.analysis.terms import system_power
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.dates import step_list, when
 from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.horizon import Horizon
-from hydrodsl.model.outcome import Outcome, Plan
+from hydrodsl.model.outcome import Expectation, Outcome
 from hydrodsl.model.rebuilding import parts_of
 from hydrodsl.model.scenarios.carrying import Operator
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm, Scenario, ScenarioTree, Wait
@@ -62,7 +62,7 @@ def backtest(
 ) -> Outcome:
     """`expected` is the model with its scenarios, or without any what happened."""
     ensemble, operator = _ensemble(happened, expected), Operator(happened)
-    plans: list[Plan] = []
+    plans: list[Expectation] = []
     for n, now in enumerate(schedule):
         title = f"plan {n + 1} of {len(schedule)}, {when(happened.horizon, now.first)}"
         clock.report(title)
@@ -76,7 +76,7 @@ def backtest(
         river, weights = form.ensemble.first, ensemble.probabilities
         power = mean_of([system_power(river).evaluate(river, each) for each in own], weights)
         plans.append(
-            Plan(now.first, mean_of([each.storage for each in own], weights), power, eased)
+            Expectation(now.first, mean_of([each.storage for each in own], weights), power, eased)
         )
     done = schedule[len(plans) - 1].next if plans else 0
     outcome = _outcome(happened, operator, done, clock)
@@ -142,7 +142,7 @@ def _foresight(outcome: Outcome, clock: Clock) -> float | None:
     return first.sign * min(first.cost(river, schedule) for schedule in known)
 
 
-def _notes(plans: Sequence[Plan], scenarios: int) -> Iterator[str]:
+def _notes(plans: Sequence[Expectation], scenarios: int) -> Iterator[str]:
     basis = counted(scenarios, "scenario") if scenarios else "what then happened"
     yield f"This is what came of {counted(len(plans), 'plan')}, each made on {basis}."
     if eased := [plan.first for plan in plans if plan.eased]:

@@ -8,6 +8,7 @@ import numpy as np
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.model.analysis.terms import transit
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components.canal import Canal
 from hydrodsl.model.components.component import Component
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.expressions.affine import Affine
@@ -20,7 +21,6 @@ from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.rebuilding import parts_of, rebuilt
 from hydrodsl.model.river import River
-from hydrodsl.model.routing import History
 from hydrodsl.model.schedule import Schedule
 
 # Figures of the end, and a risk, which an earlier miss would leave with nothing to guard.
@@ -76,22 +76,13 @@ class Window:
         return value[self.first : self.end] if mark == "by step" else value
 
     def _resumed(self, member: Component, index: int) -> Any:
+        """Its own data, in the state that the real one has reached."""
         if self.first == 0:
             return member
-        new: Any = member
-        real: Any = self.happened.components[member.kind][index]
-        if hasattr(member, "resumed"):
-            new = new.resumed(index, self.run, self.happened.horizon, self.first)
-        if isinstance(new, Reservoir) and new.stores:
-            new = replace(new, initial=float(self.run.storage[index, self.first]))
-        if getattr(new, "travel", None) is None or new.travel.longest == 0:
-            return new
-        arcs = real.arcs(index)
-        flows = sum(self.run[a.quantity][index, : self.first] for a in arcs if a.travel.longest)
-        elapsed, past = self.happened.horizon.elapsed[: self.first + 1], real.travel.past
-        edges = np.r_[past.edges[:-1], elapsed] - elapsed[-1]
-        history = History(edges, np.r_[past.flows, flows])
-        return replace(new, travel=replace(new.travel, past=history))
+        real = self.happened.components[member.kind][index]
+        if isinstance(member, Reservoir | Canal) and isinstance(real, Reservoir | Canal):
+            member = replace(member, travel=replace(member.travel, past=real.travel.past))
+        return member.resumed(index, self.run, self.happened.horizon, self.first)
 
     def _statements(self, cascade: Cascade, river: Cascade) -> Any:
         """Each part is rebuilt beside what it was, and what it is in what happened."""
@@ -193,4 +184,4 @@ def _adds_up(part: Expression) -> bool:
         return all(_adds_up(term.of) for term in part.terms)
     if isinstance(part, Across):
         return _adds_up(part.of)
-    return type(part) is Total and not part.label.endswith(("_value", "_transit"))
+    return type(part) is Total

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hydrodsl.language.layout import Section
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.reader import read_syntax
+from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.source import Place, Source
 from hydrodsl.model.cascade import Cascade, DisplayUnit
 from hydrodsl.model.components.production import PERFECT_EFFICIENCY, ProductionFunction

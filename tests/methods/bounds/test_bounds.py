@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from hydrodsl.methods.refine import solve_refine
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,10 +12,10 @@ from hydrodsl.clock import Clock
 from hydrodsl.language import parse
 from hydrodsl.methods.bounds.proof import prove
 from hydrodsl.methods.bounds.prover import Prover
-from hydrodsl.methods.refine import solve_refine
-from hydrodsl.methods.slp.lexicographic import natural_run, search
+from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.analysis.propagation import allowed
+from hydrodsl.model.simulation.simulate import natural_run
 from tests.methods.rivers import River, chance_schedules
 
 seeds = st.integers(0, 10**6)

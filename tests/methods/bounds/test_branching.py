@@ -7,7 +7,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.language import load, parse
 from hydrodsl.methods.bounds.proof import prove
 from hydrodsl.methods.bounds.prover import Prover
-from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.search.pipeline import search
 from tests.methods.bounds.test_brute_force import Pair
 from tests.methods.tiny import plant
 

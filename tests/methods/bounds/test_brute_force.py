@@ -8,13 +8,13 @@ from functools import cache
 
 import numpy as np
 import pytest
+from hydrodsl.methods.refine import solve_refine
 
 from hydrodsl.clock import Clock
 from hydrodsl.language import parse
 from hydrodsl.methods.bounds.proof import prove
 from hydrodsl.methods.bounds.prover import Prover
-from hydrodsl.methods.refine import solve_refine
-from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.search.pipeline import search
 
 DAY, STORAGE, FLOWS = 0.0864, (2, 7, 13, 20), (0, 40, 100, 900)
 OBJECTIVES = ["maximize energy", "maximize firm_power", "maximize revenue", "minimize spill"]

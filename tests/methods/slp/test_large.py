@@ -9,9 +9,10 @@ import pytest
 import hydrodsl
 from benchmarks import hourly
 from hydrodsl import clock as clocks
+from hydrodsl.cli.terminal import progress
 from hydrodsl.language import load, parse
-from hydrodsl.methods.slp import progress, subproblem
-from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.search.pipeline import search
+from hydrodsl.methods.slp import subproblem
 from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.solvers.interior import Interior
 

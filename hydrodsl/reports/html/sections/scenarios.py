@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.model.outcome import Outcome, Plan
+from hydrodsl.model.outcome import Expectation, Outcome
 from hydrodsl.model.scenarios.expected import probabilities_of, quantile
 from hydrodsl.reports import scenarios
 from hydrodsl.reports.formatting.text import Listing, column, percent
@@ -97,7 +97,7 @@ def _listing(outcome: Outcome) -> Listing:
 
 
 def _backtest(outcome: Outcome, timeline: TimeAxis) -> str:
-    def chart(name: str, unit: str, real: Floats, of: Callable[[Plan], Floats]) -> Chart:
+    def chart(name: str, unit: str, real: Floats, of: Callable[[Expectation], Floats]) -> Chart:
         traces = _plans(outcome, timeline, unit, len(real), of)
         return timeline.chart(name, unit, [*traces, timeline.trace("happened", real, unit, INK)])
 
@@ -115,7 +115,11 @@ def _backtest(outcome: Outcome, timeline: TimeAxis) -> str:
 
 
 def _plans(
-    outcome: Outcome, timeline: TimeAxis, unit: str, length: int, of: Callable[[Plan], Floats]
+    outcome: Outcome,
+    timeline: TimeAxis,
+    unit: str,
+    length: int,
+    of: Callable[[Expectation], Floats],
 ) -> list[Trace]:
     """Plans that do not overlap share a trace. Of many that do, only every so many is drawn."""
     firsts = np.array([plan.first for plan in outcome.plans])

@@ -1,32 +1,33 @@
 """Which scenarios keep a model from having a schedule."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, Label
-from hydrodsl.methods.find import find
+from hydrodsl.methods.infeasibility.conflict import explain
+from hydrodsl.methods.infeasibility.feasibility import decide
 from hydrodsl.methods.infeasibility.iis import isolate
 from hydrodsl.model.dates import when
 from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.rebuilding import parts_of
-from hydrodsl.model.scenarios.ensemble import ExtensiveForm, Scenario
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 from hydrodsl.model.scenarios.sharing import Sharing
 from hydrodsl.model.variants import eased
 
 MOST_NAMED = 6
 
 
-def alone(
-    form: ExtensiveForm, suspects: Sequence[Scenario], clock: Clock, method: str
-) -> Outcome | None:
+def alone(form: ExtensiveForm, clock: Clock, method: str) -> Outcome | None:
     """The conflict of the first scenario that has one even with foresight."""
-    for scenario in suspects:
+    for scenario in form.ensemble.scenarios:
+        if clock.expired():
+            break
         clock.report(f"looking for the conflict: scenario {scenario.name}")
         own = tuple(rule for rule in scenario.cascade.rules if not parts_of(rule, Across))
-        unsolved = find(replace(scenario.cascade, rules=own), clock, method)[1]
-        if unsolved is not None and unsolved.status == "infeasible":
+        river = replace(scenario.cascade, rules=own)
+        if (verdict := decide(river, clock)).impossible:
+            unsolved = explain(river, clock, method, verdict)
             prefix = f"in the scenario `{scenario.name}`, "
             note = "this is so even if that scenario is known in advance"
             found = (
@@ -40,7 +41,8 @@ def alone(
 def together(outcome: Outcome, clock: Clock) -> Outcome:
     """A conflict in which shared decisions take part is told as one between scenarios."""
     form = outcome.cascade
-    assert isinstance(form, ExtensiveForm)
+    if not isinstance(form, ExtensiveForm):
+        return outcome
     spans = {each.span for each in outcome.diagnostics}
     spans |= {label.span for each in outcome.diagnostics for label in each.related}
     if outcome.status != "infeasible" or form.ensemble.span not in spans:

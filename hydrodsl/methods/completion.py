@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.methods.slp.lexicographic import search
+from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.analysis.limits import bound
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import QUANTITIES, RUNNING, kind_of

@@ -1,1 +1,0 @@
-"""Which units run: for given outflows, and in models too large for branch and bound."""

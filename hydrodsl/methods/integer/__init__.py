@@ -1,1 +1,0 @@
-"""Choosing integers with HiGHS: commitments, conditions and the sides of kinks."""

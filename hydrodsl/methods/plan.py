@@ -1,0 +1,140 @@
+"""The one place where size chooses engines and budgets. They change the time that a run takes and
+how much it proves, but not the kind of answer. Every budget is counted in work.
+"""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hydrodsl.lowering.core import Core
+from hydrodsl.lowering.linearize.tangent import Tangent
+from hydrodsl.lowering.mixed import is_exact
+from hydrodsl.lowering.ties.protocol import Detail
+from hydrodsl.milp.program import Milp
+from hydrodsl.model.cascade import Cascade
+from hydrodsl.solvers.lp.normal_equations import DENSE
+
+DEFAULT_GAP = 1e-3
+
+# Gives the index and answer of each task, in any order. What is no answer stands for a lost one.
+Runner = Callable[[Callable[[Any], Any], Sequence[Any]], Generator[tuple[int, Any]]]
+
+
+def in_turn(work: Callable[[Any], Any], tasks: Sequence[Any]) -> Generator[tuple[int, Any]]:
+    yield from enumerate(map(work, tasks))
+
+
+def balances(cascade: Cascade) -> int:
+    return len(cascade.reservoirs) * len(cascade.horizon)
+
+
+@dataclass(frozen=True)
+class Proving:
+    """What is done for one priority's bound, beyond a sum at the prices of the search."""
+
+    narrows: bool  # the ranges, by the lock before it
+    generates: bool  # better prices, by column generation
+    whole_steps: bool
+    splits: bool
+    enough: float  # the gap at which it ends
+
+
+@dataclass(frozen=True)
+class Plan:
+    gap: float | None = None  # that the user asked for
+    solver: str = "highs"  # of every MILP
+    # Engines. Sizes are in water balances, unless they say otherwise.
+    interior_from: float = 800  # or from 3/8 of it, with a min or max over many steps
+    exact_bends_to: float = 100  # blocks and curves × steps, in which gentle bends get binaries
+    ties_everywhere_to: float = 200
+    decomposed_from: float = 20_000
+    batch: int = 1500  # of scenarios that are solved together
+    sample: int = 30  # typical scenarios on which a decomposition begins
+    proof_size: float = 1500  # rows and sites; see `proving`
+    # Budgets, in rows × nodes, rows × trials and rows × regions
+    node_work: float = 2e6
+    trial_work: float = 6e4
+    region_work: float = 2e6
+
+    @property
+    def wanted(self) -> float:
+        """The gap within which a priority is called optimal."""
+        return DEFAULT_GAP if self.gap is None else self.gap
+
+    def is_interior(self, tangent: Tangent) -> bool:
+        """The simplex method needs ever more pivots as a horizon grows, and stalls at a peak."""
+        is_degenerate = np.bincount(tangent.rows.matrix.indices, minlength=1).max() > DENSE
+        size = tangent.core.balances.size + len(tangent.core.all_of("unit_flow"))
+        return bool(size >= self.interior_from * (3 / 8 if is_degenerate else 1))
+
+    def relaxes_by_interior(self, milp: Milp) -> bool:
+        return len(milp.row_lower) >= 2 * self.interior_from
+
+    def precision(self, core: Core) -> float:
+        """The share of the stake that is not worth another LP. Small models are cheap to refine."""
+        size = core.balances.size
+        least = 1e-6 * bool(core.cascade.unit_blocks)  # below this, LPs zigzag along hill charts
+        return float(min(max(1e-10 * size**1.5, least), 3e-5 * max(size / 6000, 1.0) ** 0.5, 1e-4))
+
+    def detail(self, core: Core) -> Detail:
+        sites = sum(len(tie) for tie in core.ties)
+        tolerance = float(np.clip(1e-5 * sites**0.6, 1e-4, 2e-3))
+        return Detail(tolerance, sites <= self.exact_bends_to)
+
+    def closeness(self, core: Core) -> float:
+        """The share of the stake that is not worth another node or trial."""
+        usual = float(np.clip(1e-7 * core.milp.integer.sum() ** 1.5, 1e-6, 5e-5))
+        return min(usual, self.wanted / 2) if self.wanted <= DEFAULT_GAP else self.wanted / 10
+
+    def work(self, core: Core, windows: bool = False) -> float:
+        """For branch and bound. Units whose heads move have quicker heuristics of their own, and a
+        MILP that is the model itself also proves.
+        """
+        if is_exact(core):
+            return self.node_work * (20 if windows else 5)
+        if core.cascade.unit_blocks:
+            return self.node_work * (not windows)
+        return self.node_work * (6 if windows else 2)
+
+    def proof_work(self, core: Core) -> float:
+        """The relaxation of units is close without branching."""
+        return self.node_work * (1 / 8 if core.cascade.unit_blocks else 1)
+
+    def nodes(self, milp: Milp, work: float) -> int:
+        """It is not positive where the first node alone would take more."""
+        return int((work - self.spent(milp, 0)) / (len(milp.row_lower) + 200))
+
+    def spent(self, milp: Milp, nodes: int) -> float:
+        """The first node, with its cuts, costs as much as many."""
+        rows = len(milp.row_lower) + 200
+        return float(rows * (nodes + 4 * rows**0.5))
+
+    def trials(self, core: Core) -> int:
+        """Of other commitments, each of which is refined."""
+        return 2 + int(min(self.trial_work / len(core.milp.row_lower), 30))
+
+    def regions(self, core: Core) -> int:
+        """That `--gap` may visit."""
+        return 1 + int(self.region_work / max(_proof_size(core), 100))
+
+    def proving(self, core: Core, later: bool) -> Proving:
+        size, close = _proof_size(core) / self.proof_size, 4.5e-4 if later else 0.9e-4
+        asked = self.wanted < DEFAULT_GAP or self.gap == DEFAULT_GAP
+        enough = min(1e-2 if later and size > 1 else close, self.wanted if asked else 1.0)
+        whole_steps, splits = size <= (20 / 3 if asked else 1), size <= 1 / 5
+        return Proving(
+            narrows=whole_steps or size <= 2,
+            generates=whole_steps or size <= (2 if later else 4),
+            whole_steps=whole_steps,
+            splits=splits and self.wanted <= DEFAULT_GAP,
+            enough=self.wanted if self.wanted > DEFAULT_GAP else enough,
+        )
+
+
+def _proof_size(core: Core) -> int:
+    return len(core.milp.row_lower) + sum(map(len, core.ties))
+
+
+USUAL = Plan()
