@@ -1,5 +1,6 @@
 """The errors and warnings of one run, gathered so that one fault does not hide the next."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,6 +11,7 @@ from hydrodsl.diagnostics.suggest import suggest
 from hydrodsl.language.limits import MOST_ERRORS
 
 _ROWS_TOLD = 3
+_OF_VALUES = ("E111", "E112", "E114", "E202", "E204", "W102", "W120", "W202", "W203")
 COMMA_IN_NUMBER = "a number cannot hold a comma"
 SEASON_HELP = (
     "write `in Jun..Aug`, `in 2020-06-01..2020-07-15`, `in steps 6..8` "
@@ -34,6 +36,7 @@ class Findings:
         self._table_faults: set[tuple[str, str]] = set()
         self._by_line: dict[tuple[str, str, int, int], dict[str, Diagnostic]] = {}
         self._other_rows: dict[Diagnostic, set[Label]] = {}
+        self.lets: dict[str, str] = {}  # the text of each
         self.errors = sum(found.severity == "error" for found in self._found)
 
     def add(self, *diagnostics: Diagnostic) -> None:
@@ -96,20 +99,39 @@ class Findings:
                 return True, 0, 0
             return False, span.line, span.column
 
-        return tuple(_folded(sorted(map(self._with_row, self._found), key=position)))
+        return tuple(_folded(sorted(map(self._with_row, self._found), key=position), self.lets))
 
 
-def _folded(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
-    """The statements that lack one and the same other statement make one error."""
+def _folded(diagnostics: list[Diagnostic], lets: dict[str, str]) -> list[Diagnostic]:
+    """Those of one cause make one, which shows where else it acts."""
     groups: dict[object, list[Diagnostic]] = {}
     for found in diagnostics:
-        cause = found.message.partition(", since ")[2] if found.code == "E205" else ""
-        groups.setdefault(cause or found, []).append(found)
+        groups.setdefault(_cause(found, lets) or found, []).append(found)
     folded = []
     for first, *others in groups.values():
-        places = [Label(other.span, "nor has this") for other in others[:8] if other.span]
+        text = "nor has this" if first.code == "E205" else "the same here"
+        places = [Label(other.span, text) for other in others[:8] if other.span]
         folded.append(replace(first, related=(*first.related, *places)))
     return folded
+
+
+def _cause(found: Diagnostic, lets: dict[str, str]) -> object:
+    """A statement that is lacking, or the `let`s behind a value that is at fault."""
+    if found.code == "E205":
+        return found.message.partition(", since ")[2]
+    if found.code not in _OF_VALUES or (span := found.span) is None:
+        return None
+    marked = span.source[span.column - 1 :][: span.length]
+    names = _lets_in(re.sub(r"^\w+ *=(?!=)", "", marked), lets)
+    for name in names:
+        names += [inner for inner in _lets_in(lets[name], lets) if inner not in names]
+    roots = frozenset(name for name in names if not _lets_in(lets[name], lets))
+    return roots and (found.code, re.sub(r"`[^`]*`|\d[\d.e+-]*", "", found.message), roots)
+
+
+def _lets_in(text: str, lets: dict[str, str]) -> list[str]:
+    words = re.findall(r'"[^"]*"|(?<![\w.])\w+', text)
+    return [word for word in dict.fromkeys(words) if word in lets]
 
 
 def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:

@@ -165,7 +165,7 @@ class Layout:
         if name in self.lets:
             advice = "a `let` has one value; `--set` changes it for a run"
             raise twice(at, f"`{name}`", self.lets[name].name.at, advice)
-        self.lets[name] = let
+        self.lets[name], self.findings.lets[name] = let, let.value.at.text
         if section.kind:
             raise astray(at, "a `let`", section.kind, "")
 

@@ -44,6 +44,7 @@ FRICTION = LENGTH.times(FLOW, -2)
 
 _FOOT = Fraction(3048, 10_000)
 _ACRE_FOOT = 43_560 * _FOOT**3
+_GALLON = 231 * (_FOOT / 12) ** 3  # of the US
 
 # Sizes are in m, h and MW.
 _FAMILIES: dict[Dimension, dict[str, Fraction | int]] = {
@@ -56,7 +57,7 @@ _FAMILIES: dict[Dimension, dict[str, Fraction | int]] = {
     VOLUME: {
         "m3": 1, "hm3": 10**6, "km3": 10**9, "Mm3": 10**6, "L l": Fraction(1, 1000), "ML": 1000,
         "GL": 10**6, "af": _ACRE_FOOT, "kaf": 10**3 * _ACRE_FOOT, "Maf": 10**6 * _ACRE_FOOT,
-        "万m3": 10**4, "亿m3": 10**8,
+        "gal": _GALLON, "Mgal": 10**6 * _GALLON, "万m3": 10**4, "亿m3": 10**8,
     },
     FLOW: {"cfs": 3600 * _FOOT**3, "kcfs": 3_600_000 * _FOOT**3},
     TIME: {
@@ -82,6 +83,7 @@ _OTHER_SPELLINGS = {
     "metre metres meter meters masl": "m", "percent pct": "%", "€ eur euro euros": "EUR",
     "$ usd": "USD", "£": "GBP", "¥": "CNY", "decade decades": "dekads", "mo": "months",
     "yr y a": "years", "w wk": "weeks", "hrs": "hours", "mins": "minutes",
+    "gallon gallons gals": "gal", "mgd": "Mgal/d", "gpm": "gal/min", "gpd": "gal/d",
 }  # fmt: skip
 _MEANT = {word: unit for words, unit in _OTHER_SPELLINGS.items() for word in words.split()}
 _LOWER_CASE = {name.lower(): name for name in UNITS}

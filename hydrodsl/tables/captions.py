@@ -1,11 +1,14 @@
 """Where a table may state the unit of a column."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
 from hydrodsl.tables.cell import Cell
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.spelling.names import mentions, names_a_unit, words
+
+_MACHINE = re.compile(r"[A-Z]\d+|[A-Za-z]+[ _-]?\d*[014-9]")  # `M3`, `Unit 1`
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,14 @@ def _in_columns(table: Table, column: int, rows: list[int]) -> list[Caption]:
     if len(free) > 1 and not table.sheet.own_columns:
         free = [at for at in free if at > column] or free[-1:]
     captions = []
-    for at in (named or free)[:1]:
+    for at in [at for at in named or free if not _names_machines(table, at)][:1]:
         firsts = dict(zip(table.cells(at, rows[::-1]), rows[::-1], strict=True))
         for text, row in list(firsts.items())[:20]:
             captions.append(Caption(text, Cell(table.sheet, row, at), "unit"))
     return captions
+
+
+def _names_machines(table: Table, column: int) -> bool:
+    """A column `unit` may tell generating units apart, of which `M3` is no cubic metre."""
+    cells = set(table.cells(column, table.rows))
+    return any(map(_MACHINE.fullmatch, cells)) and not any("/" in cell for cell in cells)

@@ -9,10 +9,12 @@ import numpy as np
 
 from hydrodsl.arrays import Ints
 from hydrodsl.tables.captions import Caption, captions_of
-from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.fault import Fault, listed, shortened
 from hydrodsl.tables.layout.table import Table, Where
 from hydrodsl.tables.memo import Memo
+from hydrodsl.tables.numbers.column import holds_nothing
 from hydrodsl.tables.options import Options
+from hydrodsl.tables.readers.sheet import Sheet
 from hydrodsl.tables.spelling.kinds import is_number
 from hydrodsl.tables.spelling.names import fold
 from hydrodsl.tables.time.columns import TimeColumns, find_time_columns
@@ -86,16 +88,18 @@ class Selection:
             last -= 1
         return rows[:last]
 
-    def series_names(self) -> list[str]:
+    def series_names(self) -> tuple[list[str], Fault | None]:
+        """The columns of numbers, and a warning of those that hold nothing at all."""
         table, when = self.table, self.time_columns
         taken = {*when.dates, *when.parts.values(), *(table.column(n) for n, _ in self.where)}
-        sample = self.rows[:: len(self.rows) // 200 + 1]
-        names = (
-            name
-            for at, name in enumerate(table.names[: table.sheet.own_columns or None])
-            if name and at not in taken and any(map(is_number, table.cells(at, sample)))
-        )
-        return list(dict.fromkeys(map(str, names)))
+        names, empty = [], []
+        for at, name in enumerate(table.names[: table.sheet.own_columns or None]):
+            cells = set(table.cells(at, self.rows)) if name and at not in taken else None
+            if cells and any(map(is_number, cells)):
+                names.append(str(name))
+            elif cells and all(map(holds_nothing, cells)):
+                empty.append(name)
+        return [*dict.fromkeys(names)], left_out(empty, table.sheet)
 
     def stray_row(self) -> Fault | None:
         """A row that `where` leaves out by a slip would change a curve without a trace."""
@@ -143,6 +147,11 @@ class Selection:
 
     def _captions(self, column: int) -> list[list[Caption]]:
         return captions_of(self.table, column, self.rows)
+
+
+def left_out(names: list[str], sheet: Sheet) -> Fault | None:
+    message = f"{sheet.title} has no values for {listed(names)}, which no scenario therefore takes"
+    return Fault("W305", message, help="fill in the values, or delete the name") if names else None
 
 
 def _is_slip(cell: str, value: str) -> bool:

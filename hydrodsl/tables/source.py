@@ -11,6 +11,7 @@ from hydrodsl.files.decoding import decode, foreign_lines, likely_encodings, uni
 from hydrodsl.files.reading import decode_file
 from hydrodsl.tables.fault import Fault, nearest
 from hydrodsl.tables.layout.finding import Layouts
+from hydrodsl.tables.layout.sideways import Sideways
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.memo import Memo
 from hydrodsl.tables.options import Options
@@ -66,11 +67,9 @@ class TableFile:
                 return table
         raise self._empty()
 
-    def row_names(self, options: Options) -> list[str]:
-        """Those of a table that has a row for each series, and time across its columns."""
-        for sheet in self._sheets((), options):
-            return self._layouts.row_names(sheet)
-        return []
+    def sideways(self, options: Options) -> Sideways | None:
+        """The likeliest table, if it has time across its columns."""
+        return next(map(self._layouts.sideways, self._sheets((), options)), None)
 
     def tables(self, hints: Sequence[str], options: Options) -> Iterator[Table]:
         """Each way of reading the file with a column for each name, the likeliest first."""

@@ -24,7 +24,7 @@ from hydrodsl.tables.memo import Memo
 from hydrodsl.tables.numbers.column import Demands, Numbers
 from hydrodsl.tables.options import Options
 from hydrodsl.tables.query import Query
-from hydrodsl.tables.selection import Selection
+from hydrodsl.tables.selection import Selection, left_out
 from hydrodsl.tables.series import Reading
 from hydrodsl.tables.source import TableFile
 from hydrodsl.tables.spelling.names import role_of
@@ -95,6 +95,13 @@ class Tables:
         with reporting(query):
             return list(self._table(query).names)
 
+    def header_numbers(self, query: Query, figures: dict[str, str]) -> list[float]:
+        """What these figures are, each of which stands in the name of a column."""
+        with reporting(query):
+            table = self._table(query)
+            by_column = {table.column(name): figure for name, figure in figures.items()}
+            return self._once(Numbers, table).in_header(by_column, self._options(query))
+
     def number(self, query: Query, cell: Cell) -> float:
         """What one of the query's `cells` holds. It is an error if that is no number."""
         with reporting(query):
@@ -110,10 +117,13 @@ class Tables:
         """The columns of numbers that do not date the rows. The query names no column."""
         with reporting(query):
             source, options = self.source(query), self._options(query)
-            if rows := source.row_names(options):
+            if (across := source.sideways(options)) and (rows := across.row_names()):
+                self._warn(left_out(across.empty_rows(), across.sheet), query)
                 return rows
             table = source.first_table([name for name, _ in query.where], options)
-            return self._once(Selection, table, query.where, options, None).series_names()
+            names, warning = self._once(Selection, table, query.where, options, None).series_names()
+            self._warn(warning, query)
+            return names
 
     def series(self, query: Query, edges: NDArray[np.datetime64]) -> Floats:
         """The time-weighted mean of one column in each step."""

@@ -38,17 +38,41 @@ def other_units(tables: Tables, query: Query, units: Sequence[WrittenUnit]) -> I
         wrong = [(own, caption) for own, caption in found if _differ(own, unit)]
         # A note may give the units of several columns, so one that fits is enough.
         if wrong and (len(wrong) == len(found) or found[0][1].kind not in ("note", "remark")):
-            own, caption = wrong[0]
-            message = f"`{column}` is read in `{unit.text}`, but its table says `{own.text}`"
-            advice = "the model's unit counts; correct it, or what the table says"
-            yield Fault("W304", message, [caption.cell.place()], advice, column=column).diagnostic(
-                query
-            )
+            yield _other_unit(query, column, unit, *wrong[0])
         else:
             wrong, found = [], [pair for pair in found if pair not in wrong]
         stated = f"`{(wrong or found)[0][0].text}`" if found else "none"
         said.append(f"read in `{unit.text}`, and the table states {stated}")
     tables.note_units(query, said)
+
+
+def other_axis_unit(
+    tables: Tables, side: Query, unit: WrittenUnit, column: str | None = None
+) -> list[Diagnostic]:
+    """Of a chart's first column, or of the figure that names another. The corner may tell both."""
+    groups = tables.captions(side)[0]
+    if column is not None:
+        own, _, over, *_ = tables.captions(replace(side, columns=(column,)))[0]
+        groups = [own, over, *groups]
+    for group in groups:
+        if found := [(own, each) for each in group for own in stated_like(each.text, unit)]:
+            differs = all(_differ(own, unit) for own, _ in found)
+            return [_other_unit(side, column or side.columns[0], unit, *found[0])] * differs
+    return []
+
+
+def stated_like(text: str, unit: WrittenUnit) -> list[WrittenUnit]:
+    """The units of the same dimension in a text whose figures are no multipliers."""
+    words = re.sub(r"(?<![\w^-])\d[\d.,]*", " ", text)
+    return [own for own in _stated(words, "note") if own.dimension == unit.dimension]
+
+
+def _other_unit(
+    query: Query, column: str, unit: WrittenUnit, own: WrittenUnit, caption: Caption
+) -> Diagnostic:
+    message = f"`{column}` is read in `{unit.text}`, but its table says `{own.text}`"
+    advice = "the model's unit counts; correct it, or what the table says"
+    return Fault("W304", message, [caption.cell.place()], advice, column=column).diagnostic(query)
 
 
 def shares_as_percent(query: Query, figures: Floats, unit: WrittenUnit) -> Iterator[Diagnostic]:

@@ -1,5 +1,6 @@
 """`curve m, m3/s -> %`, with its points in braces or in a table."""
 
+import math
 import re
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from hydrodsl.language import units
 from hydrodsl.language.evaluate import captions, lists, queries
+from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.measuring import in_unit
 from hydrodsl.language.evaluate.values import Contours, Points, as_constant, as_known, check_size
@@ -15,12 +17,14 @@ from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.source import Place
 from hydrodsl.language.units import PLAIN, WrittenUnit, noun
 from hydrodsl.tables import Query
+from hydrodsl.tables.spelling.names import fold
 
 _FORMS = (
     'write `table("hill.csv", "net_head", "flow", "efficiency")`; '
     'if each head has a column, name only the column of flows: `table("hill.csv", "flow")`'
 )
-_NUMBER = re.compile(r"(?<![\w.,/^])\d+(?:[.,]\d+)?|(?<=^[A-Za-z_])\d+(?:[.,]\d+)?")
+_DIGITS = r"(?:\d{1,3}(?:[ '’\xa0\u202f]\d{3}(?!\d))+|\d+)(?:[.,]\d+)*"
+_NUMBER = re.compile(rf"((?:(?<![\w.,^])(?<![a-z]-)|(?<=^[A-Za-z_])|(?<=[^\W\d]_)){_DIGITS})")
 _OF_HEAD = re.compile(r"head|^h\b|fall|chute|ca[ií]da|queda|salto|水头", re.I)
 _NOTHING = ("", "-", "–", "—", "x", "na", "n/a", "nan", "#n/a")  # beyond the ends of a ragged line
 
@@ -87,29 +91,58 @@ def _from_table(
         raise call.at.error("E116", message, _FORMS)
     context, asked = evaluator.context, queries.query(evaluator, call, scope, columns=named)
     if named < 3:
-        return _from_grid(evaluator, asked, call.at, written[0].dimension == units.LENGTH)
+        return _from_grid(evaluator, asked, call.at, written[:2])
     rows = np.array(context.tables.columns(asked)).T
     context.findings.add(*captions.other_units(context.tables, asked, written))
     return [_Point(first, second, value, call.at) for first, second, value in rows]
 
 
-def _from_grid(evaluator: Evaluator, asked: Query, at: Place, head_first: bool) -> list[_Point]:
+def _from_grid(
+    evaluator: Evaluator, asked: Query, at: Place, axes: list[WrittenUnit]
+) -> list[_Point]:
     """One column holds the flows, and each other has its head as its name. Or the other way."""
-    tables = evaluator.context.tables
+    context, tables = evaluator.context, evaluator.context.tables
     side = asked.columns[0] if asked.columns else tables.series_names(asked)[0]
     asked = replace(asked, columns=(side,), column_spans=(at.span,))
-    edge = [cell for cell in tables.cells(asked) if cell.text]
-    across = {name: _NUMBER.findall(name) for name in tables.header(asked) if name != side}
-    across = {name: found for name, found in across.items() if len(found) == 1}
-    if not across:
-        message = f"no column of `{asked.path.name}` has a head as its name, such as `170 m`"
-        raise at.error("E202", message, _FORMS)
-    down, points = {cell.row: tables.number(asked, cell) for cell in edge}, []
     heads_down = bool(_OF_HEAD.search(re.split(r"\\| / ", side)[0]))
-    for name, (number,) in across.items():
-        column, top = replace(asked, columns=(name,)), float(number.replace(",", "."))
+    down_first = heads_down == (axes[0].dimension == units.LENGTH)
+    down_unit, top_unit = axes if down_first else axes[::-1]
+    down = {cell.row: tables.number(asked, cell) for cell in tables.cells(asked) if cell.text}
+    context.findings.add(*captions.other_axis_unit(tables, asked, down_unit))
+    points = []
+    for name, top in _tops(context, asked, top_unit, at).items():
+        column = replace(asked, columns=(name,))
         for cell in tables.cells(column):
             if cell.row in down and cell.text.strip().lower() not in _NOTHING:
-                place = (down[cell.row], top) if heads_down == head_first else (top, down[cell.row])
+                place = (down[cell.row], top) if down_first else (top, down[cell.row])
                 points.append(_Point(*place, tables.number(column, cell), at))
     return points
+
+
+def _tops(context: Context, side: Query, unit: WrittenUnit, at: Place) -> dict[str, float]:
+    """The figure in the name of each column that has one."""
+    tables, skipped = context.tables, {fold(n) for n in (*side.columns, *dict(side.where))}
+    names = [n for n in tables.header(side) if fold(n) not in skipped and _NUMBER.search(n)]
+    if not names:
+        message = f"no column of `{side.path.name}` has a head as its name, such as `170 m`"
+        raise at.error("E202", message, _FORMS)
+    figures = {name: _figure(name, unit, at) for name in names}
+    for name in names:
+        if wrong := captions.other_axis_unit(tables, side, unit, name):
+            context.findings.add(*wrong)
+            break
+    return dict(zip(names, tables.header_numbers(side, figures), strict=True))
+
+
+def _figure(name: str, unit: WrittenUnit, at: Place) -> str:
+    """Of several, as in `200 m (656 ft)`, it is the one in the model's unit."""
+    _, *parts = _NUMBER.split(name)
+    if parts == [name, ""]:
+        return name  # which may be a workbook's number
+    stated = {n: captions.stated_like(parts[n + 1], unit) for n in range(0, len(parts), 2)}
+    same = [n for n, own in stated.items() if any(math.isclose(u.size, unit.size) for u in own)]
+    fitting = same or [n for n, own in stated.items() if own] or list(stated)
+    if len(fitting) > 1:
+        message = f"the column `{name}` of this chart has several figures in its name"
+        raise at.error("E202", message, f"name it by one, in `{unit.text}`")
+    return str(parts[fitting[0]])

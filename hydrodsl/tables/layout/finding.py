@@ -41,9 +41,8 @@ class Layouts:
             if _is_split(sheet, header):
                 yield self._once(Table, sheet, header)
 
-    def row_names(self, sheet: Sheet) -> list[str]:
-        across = self._once(Sideways.find, sheet)
-        return across.row_names() if across else []
+    def sideways(self, sheet: Sheet) -> Sideways | None:
+        return self._once(Sideways.find, sheet)
 
     def lacking(self, sheets: Iterator[Sheet], names: Names) -> Fault | None:
         """Why no table has these names. None if there is no table at all."""
@@ -51,7 +50,8 @@ class Layouts:
         if not tables:
             return None
         first = tables[0].sheet
-        if (rows := self.row_names(first)) and fold(names[0]) not in map(fold, rows):
+        rows = across.row_names() if (across := self.sideways(first)) else []
+        if rows and fold(names[0]) not in map(fold, rows):
             message = f"{first.title} has no row or column `{names[0]}`"
             return Fault("E311", message, help=nearest(names[0], rows, "rows"), column=names[0])
         tables = [table for table in tables if table.sheet.delimiter == first.delimiter]

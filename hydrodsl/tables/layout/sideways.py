@@ -93,6 +93,16 @@ class Sideways:
                 return [cell for cell in cells if cell]
         return []
 
+    def empty_rows(self) -> list[str]:
+        """The names that head a row without values, among or right below those that have some."""
+        sheet, rows = self.sheet, self._blocks[0].rows
+        last = rows[-1]
+        while last + 1 < len(sheet.rows) and sheet.lines[last + 1] == sheet.lines[last] + 1:
+            last += 1
+        names = (sheet.cell(at, self._keys[0]) for at in range(self.header + 1, last + 1))
+        bare = (n for n in names if re.fullmatch(r"[\w-]+( \w+)?", n) and not is_summary(n))
+        return [name for name in bare if fold(name) not in self._rows_named]
+
     def _only_family(self) -> Labels | None:
         bare = [labels for labels in self._families if not labels.stem] or self._families
         return bare[0] if len(bare) == 1 else None

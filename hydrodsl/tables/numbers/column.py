@@ -17,7 +17,9 @@ from hydrodsl.tables.readers.sheet import Typed
 from hydrodsl.tables.spelling.names import fold, role_of
 from hydrodsl.tables.spelling.numerals import readings
 
-_NO_VALUE = re.compile(r"n[/.]?[adv]\.?|nan|null|none|missing|s/d|[-–—.?*/x]+|#.*|[-+]?inf(inity)?")
+_NO_VALUE = re.compile(
+    r"n[/.]?[adv]\.?|nan|null|none|missing|s/d|[-–—.?*/x]+|#.*|[-+]?inf(inity)?|err:\d+"
+)
 _PLAIN = re.compile(r"[-+.\deE\n]*", re.ASCII)
 _MAYBE_GROUPED = re.compile(r"^[-+]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
 
@@ -56,6 +58,19 @@ class Numbers:
                 count = f"{len(places)} of the {len(rows)} rows that are needed"
                 fault.notes += (f"{count} cannot be read; the last is row {last}",)
             raise fault
+        return values
+
+    def in_header(self, figures: dict[int, str], options: Options) -> list[float]:
+        """Figures in the names of these columns. Each other and the cells show their marks."""
+        mark = options.decimal or self._find_mark([*figures.values()])
+        values = []
+        for column, figure in figures.items():
+            doubtful = _is_doubtful(figure) and not isinstance(figure, Typed)
+            point, comma = readings(figure)
+            value = comma if point is None or (doubtful and mark == ",") else point
+            if value is None or (doubtful and mark is None):
+                raise self._unread(figure, self.table.header, column, options)
+            values.append(value)
         return values
 
     def readable(self, column: int, demands: Demands) -> Floats:
@@ -164,7 +179,7 @@ class Numbers:
         cell, at, places = sheet.cell(row, column), sheet.row_name(row), [sheet.place(row, column)]
         if time_column is not None:
             at += f" ({shortened(sheet.cell(row, time_column))})"
-        shown, (point, comma) = shortened(cell), readings(cell)
+        shown = shortened(cell)
         fill = "fill in the value; gaps are never filled for you"
         if not cell:
             return Fault("E313", f"`{name}` is empty in {at}", places, fill)
@@ -177,8 +192,14 @@ class Numbers:
             real = options.missing is None and abs(value) < ABSURD
             argument = 'add `missing = "none"` if it is real' if real else ""
             return Fault("E313", message, places, "fill in the value", argument)
-        if _NO_VALUE.fullmatch(fold(cell)):
+        if holds_nothing(cell):
             return Fault("E313", f"`{name}` has no value in {at}, only `{shown}`", places, fill)
+        return self._unread(cell, row, column, options, at)
+
+    def _unread(self, cell: str, row: int, column: int, options: Options, at: str = "") -> Fault:
+        sheet, name = self.table.sheet, shortened(self.table.names[column])
+        at, places = at or sheet.row_name(row), [sheet.place(row, column)]
+        shown, (point, comma) = shortened(cell), readings(cell)
         if point is not None and comma is not None:
             return Fault(
                 "E315",
@@ -199,9 +220,13 @@ def _floats(text: str, count: int) -> Floats | None:
     return values if len(values) == count else None
 
 
+def holds_nothing(cell: str) -> bool:
+    return not cell or _NO_VALUE.fullmatch(fold(cell)) is not None
+
+
 def _is_gap(cell: str) -> bool:
     """Agencies put a word such as `Ice` for a value that they lack."""
-    return not re.search(r"^=|\d", cell) or _NO_VALUE.fullmatch(fold(cell)) is not None
+    return not re.search(r"^=|\d", cell) or holds_nothing(cell)
 
 
 def _is_doubtful(cell: str) -> bool:

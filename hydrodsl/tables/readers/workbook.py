@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from hydrodsl.files import MOST_BYTES
 from hydrodsl.tables.fault import Fault, nearest
 from hydrodsl.tables.readers import grids
+from hydrodsl.tables.readers.ods import with_errors_as_text
 from hydrodsl.tables.readers.ooxml import Package
 from hydrodsl.tables.readers.sheet import MOST_CELLS, Sheet, Typed, check_size
 from hydrodsl.tables.spelling.names import fold
@@ -36,6 +37,8 @@ class Workbook:
                     self._package = Package(archive, "xl/workbook.xml")
                     self._names = list(self._package.parts)
                     self._from_1904 = self._package.is_set("date1904")
+                elif "content.xml" in archive.namelist():
+                    self._data = with_errors_as_text(archive, data)
 
     def sheets(self, name: str | None) -> list[Sheet]:
         """The sheet of that name, or else all that are not hidden."""

@@ -25,7 +25,9 @@ from hydrodsl.tables.spelling.names import fold, role_of
 from hydrodsl.tables.store import Tables, reporting
 
 _UNIT = re.compile(r" ?[(\[]?m3[/ ]?s[)\]]?$")
-_OTHER_UNIT = re.compile(r"\b(?:k?cfs|[kmt]?af|[mg]l|l/s|mcm|[hkm万亿]m3|m3/[hd]|[kmg]wh?)\b")
+_OTHER_UNIT = re.compile(
+    r"\b(?:k?cfs|[kmt]?af|[mg]l|l/s|m?gal|mgd|gpm|mcm|[hkm万亿]m3|m3/[hd]|[kmg]wh?)\b"
+)
 _QUANTITIES = {
     "outflow": "outflow",
     "release": "outflow",

@@ -27,6 +27,8 @@ _WORDS = {
     r"\bmegalit(?:er|re)s?\b|(?-i:\bMl\b)": "ML",
     r"\bgigalit(?:er|re)s?\b": "GL",
     r"\blit(?:er|re)s?\b": "L",
+    r"\b(?:u\.?s\.? ?)?gal(?:lon)?s?\b": "gal",
+    r"\bkgal\b": "1e3 gal",
     r"\bcusecs?\b": "cfs",
     r"\bmegawatt[- ]?hours?\b": "MWh",
     r"\bmegawatts?\b": "MW",

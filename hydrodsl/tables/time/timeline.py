@@ -26,6 +26,7 @@ class Timeline:
     up_to_midnight: bool = False  # the times of day include 24:00, but not 00:00
     stamps: str | None = None  # what the times as written are of their periods, once that is known
     clock: int | None = None  # the offset from UTC that the times were moved to
+    unknown_zone: int | None = None  # the row of a note that names a zone which is not known
     is_weekly: bool = False  # the rows are numbered weeks
 
     def picked(self, places: Ints) -> "Timeline":

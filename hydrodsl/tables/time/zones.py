@@ -9,7 +9,7 @@ import numpy as np
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.options import Options
 from hydrodsl.tables.spelling.dates import DAY
-from hydrodsl.tables.spelling.zones import Zone, read_zone, show_offset, zone_in
+from hydrodsl.tables.spelling.zones import Zone, names_a_zone, read_zone, show_offset, zone_in
 from hydrodsl.tables.time.columns import TimeColumns, not_a_date
 from hydrodsl.tables.time.daylight import in_zone, offsets_in, standard_offset
 from hydrodsl.tables.time.timeline import UNSTATED, Timeline
@@ -34,9 +34,13 @@ def with_stated_zone(timeline: Timeline, columns: TimeColumns, given: tzinfo | N
     own = [timeline.column, *(parts[role] for role in ("clock", "hour") if role in parts)]
     texts = [table.title(at) for at in own]
     texts += [table.sheet.cell(row, at) for at in own for row in table.captions(at)]
-    texts += [found[1] for _, note in table.notes if (found := _NOTE.search(note))]
+    notes = {row: found[1] for row, note in table.notes if (found := _NOTE.search(note))}
+    texts += notes.values()
     said = next((text for text in texts if zone_in(text) is not None), "")
     zone = zone_in(said) if zone is None else zone
+    if zone is None and given is None:
+        rows = (row for row, note in notes.items() if names_a_zone(note))
+        return replace(timeline, unknown_zone=next(rows, None))
     # `CET` is often said of a clock that follows daylight saving, as the model may tell.
     loose = given and zone and not re.search(r"[-+−] ?\d", said)
     if (
@@ -55,7 +59,8 @@ def on_model_clock(
     timeline, warning = _with_offsets(timeline, options), None
     times, offsets, clock = timeline.times, timeline.offsets, options.utc_offset
     if offsets is None:
-        return timeline.picked(np.argsort(times, kind="stable")), None
+        warning = None if clock is None else _unknown_zone(timeline)
+        return timeline.picked(np.argsort(times, kind="stable")), warning
     if clock is None and options.timezone:
         clock = int(offsets_in(options.timezone, np.array([start]))[0])
     if clock is None:
@@ -95,6 +100,15 @@ def _with_offsets(timeline: Timeline, options: Options) -> Timeline:
     return (
         timeline if zone is None else replace(timeline, offsets=np.full_like(timeline.times, zone))
     )
+
+
+def _unknown_zone(timeline: Timeline) -> Fault | None:
+    sheet, row = timeline.table.sheet, timeline.unknown_zone
+    if row is None or not (timeline.times % DAY).any():
+        return None
+    message = f"the zone of {sheet.title} is not known, so its times are taken to be the model's"
+    argument = 'name it, such as `timezone = "Asia/Kolkata"`'
+    return Fault("W302", message, [sheet.place(row)], argument=argument)
 
 
 def _assumed(timeline: Timeline, at: int, offset: int) -> Fault:

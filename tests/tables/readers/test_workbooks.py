@@ -33,7 +33,9 @@ def edited(book, *changes):
 def ods(rows, repeats=1):
     def cell(value):
         kind, text = f'"float" office:value="{value}"', ""
-        if isinstance(value, str):
+        if isinstance(value, tuple):  # a value, and what the cell shows
+            kind, text = f'"float" office:value="{value[0]}"', f"<text:p>{value[1]}</text:p>"
+        elif isinstance(value, str):
             kind, text = '"string"', f"<text:p>{value}</text:p>"
         elif isinstance(value, date):
             kind = f'"date" office:date-value="{value:%F}"'
@@ -65,6 +67,18 @@ def test_ods_and_xls(file):
     old = file(XLS, "t.xls")
     assert old.series(QUARTER, sheet="dated") == old.series(QUARTER, sheet="Bare") == FLOWS
     assert "did you mean `Bare`" in refusal(old.series, QUARTER, sheet="Bar").help
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#WERT!", "Err:502"])
+def test_an_error_in_ods_is_no_zero(file, error):
+    rows = [*CELLS[:2], [CELLS[2][0], (0, error)], CELLS[3]]
+    fault = refusal(file(ods(rows), "t.ods").series, QUARTER)
+    assert fault.code == "E313" and error in fault.message and "row 3" in fault.message
+
+
+def test_a_number_in_ods_may_show_as_anything(file):
+    rows = [CELLS[0], [CELLS[1][0], (0, "0")], [CELLS[2][0], (7, "###")], [CELLS[3][0], (5, "#5")]]
+    assert file(ods(rows), "t.ods").series(QUARTER) == [0, 7, 5]
 
 
 def test_strict_ooxml(file):

@@ -5,6 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from hydrodsl.tables.spelling.windows_zones import WINDOWS_ZONES
+from hydrodsl.tables.spelling.zones import named_zone
 from tests.tables.asking import refusal, steps
 from tests.tables.time.test_time import dated, spelt
 
@@ -254,6 +256,25 @@ def test_starts_and_ends_in_two_columns_pass_the_doubled_hour(file):
         ("", "t", "{}:00+02:00[Europe/Oslo]", 2),
         ("# All times are in UTC\n", "t", "{}", 0),
         ("Time zone;UTC+10\n", "t", "{}", 10),
+        ("# Time zone: Pakistan Standard Time (PST)\n", "t", "{}", 5),
+        ("# Time zone: China Standard Time\n", "t", "{}", 8),
+        ("# Time zone: India Standard Time\n", "t", "{}", 5.5),
+        ("# Time zone: Philippine Standard Time\n", "t", "{}", 8),
+        ("# Time zone: Bangladesh Standard Time\n", "t", "{}", 6),
+        ("# Time zone: Etc/GMT-1\n", "t", "{}", 1),
+        ("# Time zone: Etc/GMT+5\n", "t", "{}", -5),
+        ("# Time zone: US/Pacific\n", "t", "{}", -7),
+        ("# Time zone: W. Europe Standard Time\n", "t", "{}", 2),
+        ("# Time zone: GMT Standard Time\n", "t", "{}", 1),
+        ("# Time zone: Central Standard Time (Mexico)\n", "t", "{}", -6),
+        ("# Time zone: (UTC+01:00) Amsterdam, Berlin, Bern\n", "t", "{}", 2),
+        ("# Time zone: (UTC-08:00) Pacific Time (US & Canada)\n", "t", "{}", -7),
+        ("# Times are in Australian Eastern Standard Time\n", "t", "{}", 10),
+        ("# Times are in Central European Summer Time\n", "t", "{}", 2),
+        ("# Times are in Coordinated Universal Time\n", "t", "{}", 0),
+        ("", "GMT Time", "{}", 0),
+        ("", "Date/Time (Europe/Oslo)", "{}", 2),
+        ("", "t;zone", "{};Tokyo Standard Time", 9),
         ("# Retrieved 2024-08-01 10:00 EDT\n", "t", "{}", -1),
     ],
 )
@@ -261,6 +282,25 @@ def test_a_stated_zone_is_moved_to_the_model_clock(file, above, header, pattern,
     labels = map(pattern.format, spelt("%F %H:%M", datetime(2024, 7, 1), 72, hours=1))
     table = file(above + dated([*labels], header))
     assert table.series(steps("2024-07-02", 1, "h"), utc_offset="-01:00") == [26 + ahead]
+
+
+@pytest.mark.parametrize(
+    ("name", "ahead"), [("Pakistan Standard Time", 5), ("Romance Standard Time", 2), ("UTC-02", -2)]
+)
+def test_windows_names_a_zone(file, name, ahead):
+    table = file(dated(spelt("%F %H:%M", datetime(2024, 7, 1), 72, hours=1)))
+    assert table.series(steps("2024-07-02", 1, "h"), timezone=name, utc_offset="Z") == [25 + ahead]
+
+
+def test_each_of_windows_zones_is_a_place():
+    assert all(named_zone(f"{name} Standard Time") for name in WINDOWS_ZONES)
+
+
+@pytest.mark.parametrize("name", ["Pitcairn Standard Time (PST)", "Brazil Eastern Time", "IST"])
+def test_a_zone_that_is_not_known_is_not_guessed(file, name):
+    table = file(f"# Time zone: {name}\n" + dated(spelt("%F %H:%M", FIRST, 48, hours=1)))
+    assert table.series(HOURS, utc_offset="+01:00") == [23, 24, 25, 26]
+    assert [warning.code for warning in table.tables.warnings] == ["W302"]
 
 
 def test_utc_in_a_header_draws_a_warning_until_the_clock_is_stated(file):
