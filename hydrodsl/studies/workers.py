@@ -1,23 +1,24 @@
 """Worker processes on this machine.
 
-The standard pools will not do: when one worker dies, `ProcessPoolExecutor` fails every task and
-`multiprocessing.Pool` waits for ever.
+The standard pools will not do. When one worker dies, `ProcessPoolExecutor` fails every task and
+`multiprocessing.Pool` waits for ever; and the workers of both run the user's script again.
 """
 
-import multiprocessing
 import os
+import pickle
 import signal
+import subprocess
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
+from queue import Empty, SimpleQueue
 from typing import Any
 
 ATTEMPTS = 2  # a worker may be killed through no fault of its task
-MOST_ON_WINDOWS = 61  # a process there can wait for no more pipes at once
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 @dataclass(frozen=True)
@@ -35,69 +36,70 @@ def run_here(
     work: Callable[[Any], Any], tasks: Sequence[Any], jobs: int
 ) -> Generator[tuple[int, Any]]:
     """The index and answer of each task, as they come. Closing it ends the workers."""
-    if sys.platform == "win32":
-        jobs = min(jobs, MOST_ON_WINDOWS)
-    waiting, attempts = deque(range(len(tasks))), [0] * len(tasks)
-    workers: dict[Connection, _Worker] = {}
+    waiting, attempts = deque(enumerate(tasks)), [0] * len(tasks)
+    workers: set[_Worker] = set()
+    answers: _Answers = SimpleQueue()
     try:
         while waiting or workers:
             while waiting and len(workers) < jobs:
-                worker = _Worker(work)
-                workers[worker.pipe] = worker
-            busy = [w for w in workers.values() if w.index is not None or w.take(waiting, tasks)]
-            for worker in [w for w in workers.values() if w not in busy]:
-                workers.pop(worker.pipe).end()
-            ready = wait(list(workers)) if workers else []
-            for worker in [w for w in workers.values() if w.pipe in ready]:
-                index, answer = worker.answer()
-                attempts[index] += 1
-                if isinstance(answer, Lost):
-                    workers.pop(worker.pipe).end()
-                if isinstance(answer, Lost) and attempts[index] < ATTEMPTS:
-                    waiting.appendleft(index)
-                else:
-                    yield index, answer
+                workers.add(worker := _Worker(work, answers))
+                worker.take(*waiting.popleft())
+            try:
+                worker, index, answer = answers.get(timeout=0.2)  # Windows holds Ctrl-C till then
+            except Empty:
+                continue
+            attempts[index] += 1
+            if waiting and not isinstance(answer, Lost):
+                worker.take(*waiting.popleft())
+            else:
+                worker.end()
+                workers.remove(worker)
+            if isinstance(answer, Lost) and attempts[index] < ATTEMPTS:
+                waiting.appendleft((index, tasks[index]))
+            else:
+                yield index, answer
     finally:
-        for worker in workers.values():
+        for worker in workers:
             worker.end()
 
 
+_Answers = SimpleQueue[tuple["_Worker", int, Any]]
+
+
 class _Worker:
-    def __init__(self, work: Callable[[Any], Any]) -> None:
-        # A forked child would inherit HiGHS's thread pool without its threads.
-        context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        self.index: int | None = None
-        self._work: Callable[[Any], Any] | None = work
-        self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
+    """A new interpreter: a forked one would inherit HiGHS's thread pool without its threads."""
+
+    def __init__(self, work: Callable[[Any], Any], answers: _Answers) -> None:
+        self._unsent, self._answers = pickle.dumps(work), answers
+        command = [sys.executable, "-c", _PROGRAM, *map(str, sys.path)]
         with _deaf_to_interrupts():
-            self._process.start()
-        theirs.close()
+            self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
-    def take(self, waiting: deque[int], tasks: Sequence[Any]) -> bool:
-        """Hand it the next task, if there is one. Its first comes with the work itself."""
-        if waiting:
-            self.index = waiting.popleft()
-            with suppress(OSError):  # it is dead, as `answer` will find
-                self.pipe.send((self._work, tasks[self.index]))
-            self._work = None
-        return self.index is not None
+    def take(self, index: int, task: Any) -> None:
+        """Its first task comes with the work itself."""
+        message, self._unsent = self._unsent + pickle.dumps(task), b""
+        threading.Thread(target=self._ask, args=(index, message), daemon=True).start()
 
-    def answer(self) -> tuple[int, Any]:
-        index, self.index = self.index, None
-        assert index is not None
+    def _ask(self, index: int, message: bytes) -> None:
+        process = self._process
+        assert process.stdin and process.stdout
         try:
-            return index, self.pipe.recv()
-        except (EOFError, OSError):
-            self._process.join(1)
-            return index, Lost(f"its worker died (exit status {self._process.exitcode})")
+            process.stdin.write(message)
+            process.stdin.flush()
+            answer = pickle.load(process.stdout)
+        except Exception:  # an answer that is cut short fails in many ways
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(1)
+            answer = Lost(f"its worker died (exit status {process.returncode})")
+        self._answers.put((self, index, answer))
 
     def end(self) -> None:
-        self.pipe.close()
-        self._process.terminate()
-        self._process.join(1)
-        self._process.kill()
-        self._process.join()
+        with suppress(OSError), self._process as process:  # which closes the pipes
+            process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(1)
+            process.kill()
+            process.wait()
 
 
 @contextmanager
@@ -113,11 +115,12 @@ def _deaf_to_interrupts() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _serve(pipe: Connection) -> None:
+def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # unwinding ends an outside solver too
-    with suppress(EOFError, ConnectionError):
-        work, task = pipe.recv()
+    with suppress(EOFError, ConnectionError), open(os.dup(1), "wb") as answers:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a solver prints is no answer
+        work = pickle.load(sys.stdin.buffer)
         while True:
-            pipe.send(work(task))
-            _, task = pipe.recv()
+            pickle.dump(work(pickle.load(sys.stdin.buffer)), answers)
+            answers.flush()

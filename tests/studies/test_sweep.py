@@ -124,6 +124,16 @@ def test_a_task_that_kills_its_worker_costs_only_itself():
     assert answers == {0: None, 1: Lost("its worker died (exit status -9)"), 2: None, 3: None}
 
 
+def test_a_script_needs_no_main_guard(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "from hydrodsl.studies.workers import run_here\n"
+        "print('begun', flush=True)\n"
+        "print(sorted(run_here(abs, [-1, -2, -3], jobs=2)), [*run_here(print, ['noise'], jobs=1)])"
+    )
+    done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("begun\n[(0, 1), (1, 2), (2, 3)] [(0, None)]\n", "")
+
+
 @posix
 def test_an_interrupted_sweep_resumes_unless_model_or_data_changed(cli, tabled, read_csv):
     line = "sweep pond.cascade --over wet=0.5..1 --by 0.002 --jobs 1 --csv out.csv"
@@ -165,14 +175,19 @@ class Cluster:
         self._stack.callback(process.kill)
         return process
 
-    def _dask(self, *words):
+    def _dask(self, *words, lacking=False):
         words += ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
         words += ("--scheduler-file", "scheduler.json")
         quiet = {"cwd": self._folder, "stderr": subprocess.DEVNULL}
-        return self._start(sys.executable, "-m", "dask", *words, **quiet)
+        hide = "import sys; sys.modules['hydrodsl'] = None; " * lacking
+        program = f"{hide}from dask.__main__ import main; main()"
+        return self._start(sys.executable, "-c", program, *words, **quiet)
 
-    def worker(self):
-        return self._dask("worker", "--nthreads", "1", "--no-nanny")
+    def workers(self, count, lacking=False):
+        words = "worker", "--nthreads", "1", "--no-nanny"
+        started = [self._dask(*words, lacking=lacking) for _ in range(count)]
+        self.client.wait_for_workers(count, timeout=120)
+        return started
 
     def sweep(self, step):
         line = f"sweep pond.cascade --over wet=0.5..1 --by {step} --csv out.csv --dask"
@@ -187,11 +202,10 @@ def cluster(tmp_path_factory):
 
 
 def test_a_cluster_needs_no_shared_disk_and_outlives_a_worker(cluster, tabled, read_csv):
-    sweep = cluster.sweep(0.00625)
-    assert "no workers yet" in sweep.stderr.readline()
+    workers, sweep = cluster.workers(2), cluster.sweep(0.00625)
+    wait_for(lambda: any(cluster.client.processing().values()))
     for name in ("river.csv", tabled):
         os.remove(name)
-    workers = [cluster.worker(), cluster.worker()]
     wait_for(lambda: sum(map(bool, cluster.client.processing().values())) == 2 and finished())
     workers[0].kill()
     assert sweep.poll() is None
@@ -202,8 +216,22 @@ def test_a_cluster_needs_no_shared_disk_and_outlives_a_worker(cluster, tabled, r
     assert [float(row["firm_power"]) for row in rows] == approx(expected, rel=2e-4)
 
 
+def test_a_cluster_that_cannot_work_says_so(cluster, pond):
+    def refusal(sweep):
+        said = sweep.communicate(timeout=60)[1]
+        assert sweep.returncode == 1 and "E604" in said and "Traceback" not in said
+        return said
+
+    (worker,), sweep = cluster.workers(1), cluster.sweep(0.001)
+    wait_for(finished)
+    worker.kill()
+    assert "has no workers\n" in refusal(sweep)
+    cluster.workers(1, lacking=True)
+    assert "has no hydrodsl" in refusal(cluster.sweep(0.001))
+
+
 def test_a_lost_scheduler_ends_the_sweep_and_keeps_its_rows(cluster, pond):
-    cluster.worker()
+    cluster.workers(1)
     sweep = cluster.sweep(0.001)
     wait_for(finished)
     cluster.client.close()

@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrodsl.language.evaluate.values import (
     Amount,
+    Contours,
     Figure,
     Points,
     Value,
@@ -96,8 +97,11 @@ def _later(moment: datetime, durations: Iterable[tuple[float, Operand]]) -> date
 
 def multiply(left: Operand, right: Operand, exponent: int, whole: Node) -> Value:
     """`left` × `right` ** `exponent`, where the exponent is 1 or -1."""
-    if isinstance(right[0], Points) and exponent == 1:
+    if isinstance(right[0], Points | Contours) and exponent == 1:
         left, right = right, left
+    if isinstance(chart := left[0], Contours):
+        by = as_constant(*right, "the factor of a hill chart")
+        return replace(chart, lines=tuple(_stretched(c, by, exponent, whole) for c in chart.lines))
     if isinstance(left[0], Points):
         return _stretched(left[0], as_known(*right, "the factor of a curve"), exponent, whole)
     a, b = (as_amount(*operand, "a factor") for operand in (left, right))

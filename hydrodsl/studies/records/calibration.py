@@ -1,19 +1,21 @@
 """Fit every recorded plant before a date, and judge the new model from that date on."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.language.faults import Findings
+from hydrodsl.language.layout import Section
 from hydrodsl.language.loading import Overrides, Template
 from hydrodsl.language.scenarios.reading import ALONE
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.reports.formatting.dates import extent
 from hydrodsl.studies.records.agreement import Agreement, agreement
-from hydrodsl.studies.records.fitting import fit_plant
-from hydrodsl.studies.records.rewriting import rewritten, spelled
+from hydrodsl.studies.records.fitting import Fitted, fit_plant
+from hydrodsl.studies.records.rewriting import new_settings, rewritten
 from hydrodsl.tables import Tables
 
 
@@ -30,7 +32,7 @@ class Calibration:
     after: Agreement  # of the new text, read again
     seen: int  # how many steps lie before the date
     changes: list[Change]
-    doubts: dict[str, tuple[str, ...]]  # by plant
+    fits: dict[str, Fitted]  # by plant
 
 
 def what_happened(
@@ -56,16 +58,20 @@ def calibrate(
     tables = Tables()
     lets = {name: value for name, value in overrides.items() if name != ALONE}
     lakes = template.composed(Findings(), lets, tables)[1].layout.reservoirs
-    edits, changes, doubts = [], [], {}
-    for replay in before.replays:
-        fitted, lake = fit_plant(replay, seen), lakes[replay.index]
-        values = {key: spelled(cascade, lake, key, fitted.production) for key in fitted.keys}
-        written = lake.settings | lake.blocks["plant"].settings
-        for key, new in values.items():
-            old = written[key].values[0].at.one_line if key in written else ""
-            changes.append(Change(lake.name, key, old, new))
-        edits.append((lake, values))
-        doubts[lake.name] = fitted.doubts
-    text = rewritten(template.syntax.source, edits)
+    fits = {lakes[replay.index]: fit_plant(replay, seen) for replay in before.replays}
+    edits = [
+        edit
+        for lake, fitted in fits.items()
+        for key in fitted.keys
+        for edit in new_settings(cascade, lake, key, fitted.production)
+    ]
+    text = rewritten(template.syntax.source, edits, cascade.inputs, Path(template.folder or ""))
     fitted_model = what_happened(replace(template, text=text), overrides, tables)
-    return Calibration(before, agreement(fitted_model, later), int(seen.sum()), changes, doubts)
+    changes, by_name = [_change(*edit) for edit in edits], {k.name: v for k, v in fits.items()}
+    return Calibration(before, agreement(fitted_model, later), int(seen.sum()), changes, by_name)
+
+
+def _change(section: Section, key: str, new: str) -> Change:
+    old = section.settings[key].values[0].at.one_line if key in section.settings else ""
+    name = f"{section.name}.{key}" if section in section.owner.parts.values() else key
+    return Change(section.owner.name, name, old, new)

@@ -13,27 +13,35 @@ MOST_COMMITMENTS = 5000
 _FLOWS = 200  # at which a unit's range is sought
 
 
-def dispatched(
-    plant: Plant, blocks: Sequence[UnitBlock], drop: Floats, water: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Head, turbine flow and power. Rough zones and the costs and times of starts play no part."""
+def dispatched(plant: Plant, blocks: Sequence[UnitBlock], drop: Floats, water: Floats) -> Floats:
+    """How many of each block run, and their flow. Rough zones and starts play no part."""
     if plant.turbine_limit is not None:
         limit = plant.turbine_limit(plant.net_head(drop, water))
         water = np.minimum(water, limit if plant.outage is None else plant.outage(limit))
     ranges = np.array([_range(block, plant.net_head(drop, water), water) for block in blocks])
     available = np.array([block.commitment.available for block in blocks])
-    best = np.array([plant.net_head(drop, 0.0), 0 * water, 0 * water])
+    best, most_power = np.zeros((2, *available.shape)), 0 * water
     for counts in product(*(range(block.commitment.count + 1) for block in blocks)):
         running = np.array(counts, dtype=float)[:, None]
         least, most = (np.where(running > 0, running * ranges[:, e], 0.0) for e in (LEAST, MOST))
         load = (water - least.sum(axis=0)) / np.maximum((most - least).sum(axis=0), 1e-12)
         flows = least + np.clip(load, 0.0, 1.0) * (most - least)
         flows *= np.minimum(water / np.maximum(flows.sum(axis=0), 1e-12), 1.0)
-        found = _operated(plant, blocks, drop, running, flows)
+        power = _uncapped(plant, blocks, drop, running, flows)
         possible = (least.sum(axis=0) <= 1.02 * water) & (running <= available).all(axis=0)
-        best = np.where(possible & (found[2] > best[2]), found, best)
+        better = possible & (power > most_power)
+        best = np.where(better, np.broadcast_arrays(running, flows), best)
+        most_power = np.where(better, power, most_power)
+    return best
+
+
+def operated(
+    plant: Plant, blocks: Sequence[UnitBlock], drop: Floats, loads: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Head, turbine flow and power under what is `dispatched`."""
     capacity = plant.capacity if plant.capacities is None else plant.capacities
-    return best[0], best[1], np.minimum(best[2], capacity)
+    power, flow = _uncapped(plant, blocks, drop, *loads), loads[1].sum(axis=0)
+    return plant.net_head(drop, flow), flow, np.minimum(power, capacity)
 
 
 def _range(block: UnitBlock, head: Floats, water: Floats) -> Floats:
@@ -51,15 +59,14 @@ def _range(block: UnitBlock, head: Floats, water: Floats) -> Floats:
     return np.array([np.maximum(least, 0.0), np.minimum(most, top)])
 
 
-def _operated(
+def _uncapped(
     plant: Plant, blocks: Sequence[UnitBlock], drop: Floats, running: Floats, flows: Floats
 ) -> Floats:
-    turbine = flows.sum(axis=0)
-    head, total = plant.net_head(drop, turbine), np.zeros(len(drop))
+    head, total = plant.net_head(drop, flows.sum(axis=0)), np.zeros(len(drop))
     for block, count, flow in zip(blocks, running, flows, strict=True):
         shared = flows[[other.penstock == block.penstock for other in blocks]].sum(axis=0)
         net_head, power = block.operate(count, flow, head - block.penstock_friction * shared**2)
         if "power_range" in block.bands:
             power = np.minimum(power, count * block.bands["power_range"].ends[MOST](net_head))
         total += power
-    return np.array([head, turbine, total])
+    return total

@@ -7,13 +7,15 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.model.components.hill import HillChart
 from hydrodsl.model.components.production import ProductionFunction
 from hydrodsl.model.curve import Curve
+from hydrodsl.studies.records.dispatch import operated
 from hydrodsl.studies.records.replay import Replay
 from hydrodsl.studies.records.shapes import (
-    EFFICIENCIES,
     SMOOTHNESS,
     Shape,
+    WithUnits,
     scaled_efficiency,
     shapes,
     with_loss,
@@ -26,6 +28,8 @@ EXACT = 1e-4  # of the mean power: errors closer than this are equal
 OUTLIER = 0.25  # of the mean power: a larger error counts no more in choosing a shape
 PROBE = 0.02  # of the head: a loss that the record should be able to tell from efficiency
 RUNS = 10
+IDLE = 0.02  # of the usual power from the same water: with less the plant was out
+CUT = 0.8  # and with less than this, a part of it
 TAILWATER_POINTS = 6
 
 
@@ -34,36 +38,70 @@ class Fitted:
     production: ProductionFunction
     keys: tuple[str, ...] = ()  # the settings that changed
     doubts: tuple[str, ...] = ()  # keys of `telling.DOUBTS`
+    outages: int = 0  # the steps that were left out as such
 
 
 def fit_plant(replay: Replay, seen: Mask) -> Fitted:
     """Of several shapes, the one that best predicts parts of the record that it was not given."""
-    if replay.blocks or replay.production.plant.output is not None or not replay.lake.has("head"):
+    lake, own = replay.lake, replay.production
+    if not replay.blocks and (own.plant.output or not lake.has("head")):
         return Fitted(replay.production, doubts=("no efficiency",))
-    free_tail = replay.lake.tide is None and replay.lake.backwater is None
+    free_tail = lake.has("head") and lake.tide is None and lake.backwater is None
     tailwater = _tailwater(replay, seen) if free_tail else None
     base = (
-        replay.production if tailwater is None else replace(replay.production, tailwater=tailwater)
+        WithUnits(own.plant, own.forebay, own.tailwater, own.tide, replay.blocks)
+        if replay.blocks
+        else own
     )
-    keys = () if tailwater is None else ("tailwater",)
-    head, flow, _ = replay.operate(base)
-    steps = np.flatnonzero(seen & replay.known & (flow > 0))
-    if len(steps) < STEPS_PER_FIGURE or replay.recorded[steps].mean() <= 0:
-        return Fitted(base, keys, ("too short",))
+    base = replace(base, tailwater=tailwater or base.tailwater)
+    head, flow, power = replay.operate(base)
+    steps = np.flatnonzero(seen & replay.known & (power > 0))
+    out = _outages(replay, steps, flow[steps], replay.recorded[steps] / power[steps])
+    steps = steps[~out]
+    if isinstance(base, WithUnits):  # at a limit of power, a step says nothing of the charts
+        raised = replace(base, charts=1.02).scaled
+        more = operated(base.plant, raised, replay.drop(base), replay.loads)[2]
+        steps = steps[more[steps] > 1.019 * power[steps]]
+    found = _best(replay, base, steps, head, flow, free_tail)
+    keys = (*found.keys, *("tailwater",) * (tailwater is not None))
+    doubts = tuple(doubt for doubt in found.doubts if doubt != "no gain" or not keys)
+    return Fitted(found.production, keys, doubts, int(out.sum()))
+
+
+def _outages(replay: Replay, steps: Ints, flows: Floats, shares: Floats) -> Mask:
+    """Where the plant gave far less of the model's power than it did at like flows elsewhere.
+
+    Where the turbine flow is recorded, a unit that is out shows in it, and the step is sound.
+    """
+    if not (gave := np.flatnonzero(shares > IDLE * np.percentile(np.r_[shares, 0], 90))).size:
+        return np.ones(len(steps), dtype=bool)
+    out = ~np.isin(np.arange(len(steps)), gave)
+    if replay.record.flow("turbine_flow") is None:
+        for like in np.array_split(gave[np.argsort(flows[gave])], np.clip(len(gave) // 10, 1, 8)):
+            out[like] = shares[like] < CUT * np.percentile(shares[like], 75)
+    return out
+
+
+def _best(
+    replay: Replay, base: ProductionFunction, steps: Ints, head: Floats, flow: Floats, tail: bool
+) -> Fitted:
+    if len(steps) < STEPS_PER_FIGURE:
+        return Fitted(base, doubts=("too short",))
     sample, typical = _Sample(replay, base, steps), float(np.median(head[steps]))
+    typical *= any(isinstance(b.turbine, HillChart) for b in replay.blocks) or not replay.blocks
     best, least = None, sample.score(sample.errors(base))
-    for shape in shapes(base, flow[steps], typical, free_tail and replay.record.tailwater is None):
+    for shape in shapes(base, flow[steps], typical, tail and replay.record.tailwater is None):
         if len(steps) >= STEPS_PER_FIGURE * len(shape.start):
             score = sample.cross_validated(shape)
             if sample.is_better(score, least):
                 best, least = shape, score
     if best is None:
-        return Fitted(base, keys, ("no gain",) * (not keys) + sample.confounded(base, typical))
+        return Fitted(base, doubts=("no gain", *sample.confounded(base, typical)))
     figures = sample.solve(best, np.arange(len(steps)))
     made, shares = best.made(figures), figures if best.smooth else figures[:1]
-    stuck = np.isclose(shares[:, None], EFFICIENCIES, atol=1e-3).any()
+    stuck = np.isclose(shares[:, None], best.limits[0], atol=1e-3).any()
     doubts = ("at a limit",) * bool(stuck) + sample.confounded(made, typical)
-    return Fitted(made, (*best.keys, *keys), doubts)
+    return Fitted(made, best.keys, doubts)
 
 
 class _Sample:
@@ -79,10 +117,12 @@ class _Sample:
         self.mean = float(replay.recorded[steps].mean())
 
     def errors(self, trial: ProductionFunction) -> Floats:
-        replay = self.replay
-        below = replay.outflow if replay.lake.spill_to is None else self.flow
-        head = trial.plant.net_head(trial.drop(replay.level, below, replay.backwater), self.flow)
-        power = np.minimum(trial.plant.power(self.flow, np.maximum(head, 0.0)), self.capacity)
+        replay, drop = self.replay, self.replay.drop(trial, self.flow)
+        if isinstance(trial, WithUnits):
+            power = operated(trial.plant, trial.scaled, drop, replay.loads)[2]
+        else:
+            head = np.maximum(trial.plant.net_head(drop, self.flow), 0.0)
+            power = np.minimum(trial.plant.power(self.flow, head), self.capacity)
         return np.asarray((power - replay.recorded)[self.steps] / self.mean)
 
     def solve(self, shape: Shape, places: Ints) -> Floats:
@@ -114,7 +154,7 @@ class _Sample:
         others = [with_loss(made, plant.head_loss + PROBE * head, plant.friction)]
         others += [with_loss(made, plant.head_loss, plant.friction + friction)]
         own = np.minimum(np.abs(self.errors(made)), OUTLIER)
-        for other in others:
+        for other in others if head else ():
             shape = replace(scaled_efficiency(other), limits=[(0.0, 2.0)])
             errors = self.errors(shape.made(self.solve(shape, places)))
             if not _stands_out(np.minimum(np.abs(errors), OUTLIER) - own):

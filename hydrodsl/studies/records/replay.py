@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.horizon import midpoints
 from hydrodsl.model.records import Logbook
-from hydrodsl.studies.records.dispatch import MOST_COMMITMENTS, dispatched
+from hydrodsl.studies.records.dispatch import MOST_COMMITMENTS, dispatched, operated
+
+_HAIR = 0.01  # of the outflow; a spill that is a difference of meters may dip so far below zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,20 +34,33 @@ class Replay:
     wanted: Floats  # the recorded turbine flow; NaN: what the turbines can take
     recorded: Floats  # MW
     blocks: tuple[UnitBlock, ...] = ()
+    negative: int = 0  # how many steps are not known since a flow is below zero
 
     def operate(self, production: ProductionFunction | None = None) -> tuple[Floats, ...]:
         """Head, turbine flow and power."""
-        apart = self.lake.spill_to is not None
+        production, apart = production or self.production, self.lake.spill_to is not None
         if self.blocks:
-            water = np.maximum(np.fmin(self.wanted, self.outflow), 0.0)
-            drop = self.production.drop(
-                self.level, water if apart else self.outflow, self.backwater
-            )
-            return dispatched(self.production.plant, self.blocks, drop, water)
-        head, _, flow, power = (production or self.production).operate(
+            return operated(production.plant, self.blocks, self.drop(production), self.loads)
+        head, _, flow, power = production.operate(
             self.level, self.outflow, self.wanted, self.backwater, apart
         )
         return head, flow, power
+
+    @cached_property
+    def loads(self) -> Floats:
+        """Those of a plant's units."""
+        drop = self.drop(self.production)
+        return dispatched(self.production.plant, self.blocks, drop, self.water)
+
+    @property
+    def water(self) -> Floats:
+        """What the turbines may take."""
+        return np.maximum(np.fmin(self.wanted, self.outflow), 0.0)
+
+    def drop(self, production: ProductionFunction, flow: Floats | None = None) -> Floats:
+        turbine = self.water if flow is None else flow
+        below = self.outflow if self.lake.spill_to is None else turbine
+        return production.drop(self.level, below, self.backwater)
 
 
 def replays(cascade: Cascade) -> list[Replay]:
@@ -77,15 +93,15 @@ def _replay(cascade: Cascade, i: int, record: Logbook, power: Floats) -> Replay:
         level = _mean_level(cascade, i, lake)
         if lake.backwater is not None:
             backwater = _mean_level(cascade, lake.backwater, lake)
+    logged = [f for f in (record.outflow, record.turbine_flow, record.spill) if f is not None]
+    negative = (np.array(logged) < -_HAIR * np.abs(outflow)).any(axis=0)
     outflow = outflow if wanted is None else np.maximum(outflow, wanted)
-    known = ~np.isnan(level + backwater + outflow + power)
+    known = ~np.isnan(level + backwater + outflow + power) & ~negative
     level, backwater, outflow = (np.where(known, v, 0.0) for v in (level, backwater, outflow))
     wanted = np.full(len(power), np.nan) if wanted is None else wanted
     production = replace(production, forebay=under_drop(production.plant).forebay)
-    flows = np.maximum(outflow, 0.0), wanted
-    return Replay(
-        i, lake, record, production, known, level, backwater, *flows, power, _blocks(cascade, i)
-    )
+    series = known, level, backwater, outflow, wanted, power
+    return Replay(i, lake, record, production, *series, _blocks(cascade, i), int(negative.sum()))
 
 
 def _blocks(cascade: Cascade, i: int) -> tuple[UnitBlock, ...]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +16,32 @@ from hydrodsl.model.components.production import PERFECT_EFFICIENCY, ProductionF
 from hydrodsl.model.curve import Curve
 from hydrodsl.reports.formatting.text import decimals, fixed
 from hydrodsl.reports.formatting.units import shown
+from hydrodsl.studies.records.shapes import WithUnits
 
 Edit = tuple[int, int, str]  # the characters from one place to another, and what replaces them
 _PERCENT = DisplayUnit("%", PERFECT_EFFICIENCY / 100)
 _PER_FLOW_AND_HEAD = DisplayUnit("kW/(m3/s)/m", 1e-3)
 
 
-def spelled(cascade: Cascade, lake: Section, key: str, made: ProductionFunction) -> str:
-    """A setting's new value, in the units that the model uses."""
+def new_settings(
+    cascade: Cascade, lake: Section, key: str, made: ProductionFunction
+) -> Iterator[tuple[Section, str, str]]:
+    """The block, key and text of each setting that one key of a fit stands for."""
+    plant = lake.blocks["plant"]
+    if not isinstance(made, WithUnits) or key not in ("charts", "losses"):
+        yield lake if key == "tailwater" else plant, key, _spelled(cascade, lake, key, made)
+        return
+    factor = _number(getattr(made, key), 4)
+    for part in lake.parts.values():
+        for own in ("efficiency", "output") if key == "charts" else ("head_loss",):
+            if own in part.settings:
+                old = part.settings[own].values[0]
+                text = f"({old.at.one_line})" if isinstance(old, tree.Chain) else old.at.one_line
+                yield part, own, f"{factor} * {text}"
+
+
+def _spelled(cascade: Cascade, lake: Section, key: str, made: ProductionFunction) -> str:
+    """In the units that the model uses."""
     plant, metre = made.plant, shown(cascade, "m")
     if key == "tailwater":
         return _curve(cascade, made.tailwater, metre, 3)
@@ -50,29 +68,35 @@ def _number(value: float, places: int) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def rewritten(source: Source, changes: Iterable[tuple[Section, Mapping[str, str]]]) -> str:
+def rewritten(
+    source: Source, changes: Iterable[tuple[Section, str, str]], inputs: Sequence[str], folder: Path
+) -> str:
     """What stands in an included file or in a table's row is replaced by a block at the end."""
     edits: list[Edit] = []
-    blocks = []
-    for lake, values in changes:
-        elsewhere = {}
-        for key, value in values.items():
-            settings = (lake if key == "tailwater" else lake.blocks["plant"]).settings
-            at = settings.get(key, settings.get("efficiency"))
-            if at is None or at.at.source is not source:
-                elsewhere[key] = value
-            elif key in settings:
-                edits += _replaced(at, value)
-            else:
-                edits.append(_added(at.at, f"{key} = {value}"))
-        blocks += [_block(lake.name, elsewhere)] if elsewhere else []
+    elsewhere: dict[Section, list[str]] = {}
+    for section, key, value in changes:
+        setting = section.settings.get(key, section.settings.get("efficiency"))
+        at, statement = (setting or section).at, f"{key} = {value}"
+        if at.source is not source:
+            statement = moved(statement, inputs, at.source.folder or folder, folder)
+            elsewhere.setdefault(section, []).append(statement)
+        elif setting is None:
+            edits.append(_first_in(at, statement))
+        else:
+            edits += (
+                _replaced(setting, value) if key in section.settings else [_added(at, statement)]
+            )
     text = _applied(source.text, edits)
+    lakes = dict.fromkeys(section.owner for section in elsewhere)
+    blocks = [_block(lake, elsewhere) for lake in lakes]
     return "\n\n".join([text.rstrip("\n"), *blocks]) + "\n" if blocks else text
 
 
 def _replaced(setting: tree.Setting, value: str) -> list[Edit]:
-    """Comments inside the old value move above it."""
+    """A value that only gains a factor keeps its lines. Else comments inside it move above it."""
     at, start = setting.values[0].at, setting.at.start
+    if value.endswith(f" * {at.one_line}"):
+        return [(at.start, at.start, value.removesuffix(at.one_line))]
     comments = [found for found in re.findall(r'"[^"\n]*"|#.*', at.text) if found[0] == "#"]
     indent = _indent(setting.at)
     above = "".join(f"{comment}\n{indent}" for comment in comments)
@@ -89,16 +113,26 @@ def _added(after: Place, statement: str) -> Edit:
     return after.end, after.end, f"; {statement}"
 
 
+def _first_in(block: Place, statement: str) -> Edit:
+    brace = re.compile(r"(?:#.*|[^{])*\{([ \t]*(?:#.*)?\n)?").match(block.source.text, block.end)
+    assert brace is not None
+    line = f"{_indent(block)}  {statement}\n" if brace[1] else f" {statement};"
+    return brace.end(), brace.end(), line
+
+
 def _indent(at: Place) -> str:
     line = at.source.lines[at.span.line - 1]
     return line[: len(line) - len(line.lstrip())]
 
 
-def _block(name: str, values: Mapping[str, str]) -> str:
-    lines = [f"  {key} = {value}" for key, value in values.items() if key == "tailwater"]
-    if inner := [f"{key} = {value}" for key, value in values.items() if key != "tailwater"]:
-        lines.append(f"  plant {{ {'; '.join(inner)} }}")
-    return "\n".join([f'reservoir "{name}" {{', *lines, "}"])
+def _block(section: Section, statements: Mapping[Section, list[str]]) -> str:
+    """Empty if nothing in it changes."""
+    inner = (_block(child, statements) for child in section.children)
+    lines = [*statements.get(section, ()), *filter(None, inner)]
+    head = section.kind + f' "{section.name}"' * section.entry.named
+    if section.owner is section:
+        return "\n  ".join([f"{head} {{", *lines]) + "\n}"
+    return f"{head} {{ {'; '.join(lines)} }}" if lines else ""
 
 
 def _applied(text: str, edits: Iterable[Edit]) -> str:

@@ -26,7 +26,7 @@ from hydrodsl.studies.records.calibration import Calibration
 from hydrodsl.studies.records.hindsight import Hindsight
 
 DOUBTS = {
-    "no efficiency": "Left alone, since the fit changes no `output` and no units: {}.",
+    "no efficiency": "Left alone, since the fit changes no plant's `output`: {}.",
     "too short": "Left alone, since too few recorded steps with flow lie before the date: {}.",
     "no gain": "Left alone, since no fit is better than the settings as they stand: {}.",
     "at a limit": "The efficiency stopped at a limit of what is physical, so check the record's"
@@ -107,7 +107,10 @@ def fitted(found: Calibration, notes: Sequence[str]) -> Account:
         "RMSE after",
         "NSE after",
     )
-    changes = [(c.plant, c.key, shortened(c.old, 30), c.new) for c in found.changes]
+    changes = [
+        (c.plant, c.key, shortened(c.old, 30), c.new.replace(c.old, shortened(c.old, 30)))
+        for c in found.changes
+    ]
     listings = {
         "Agreement": Listing(header, rows, "lrrrrrr").without_empty_columns(),
         "Changes": Listing(("Plant", "Setting", "Was", "Is"), changes, "llll"),
@@ -121,7 +124,11 @@ def fitted(found: Calibration, notes: Sequence[str]) -> Account:
     worse = [n for (n, a), (_, b) in pairs if n in changed and _no_better(a.skill, b.skill)]
     remarks += about(worse, "On the later steps the fit is no better than the old settings: {}.")
     for key, sentence in DOUBTS.items():
-        remarks += about((name for name, own in found.doubts.items() if key in own), sentence)
+        remarks += about((name for name, own in found.fits.items() if key in own.doubts), sentence)
+    outages = (f"{counted(f.outages, 'step')} at {n}" for n, f in found.fits.items() if f.outages)
+    remarks += about(
+        outages, "Left out of the fit as outages, with little power from the water: {}."
+    )
     fields = {"before": _skills(before), "after": _skills(after)}
     fields["changes"] = {}
     for change in found.changes:
@@ -154,12 +161,13 @@ def _figures(skill: Skill) -> list[str]:
 
 
 def _remarks(found: Agreement) -> list[str]:
-    gaps, over, guessed = [], [], []
+    gaps, negative, over, guessed = [], [], [], []
     for replay in found.replays:
         name, pair = replay.lake.name, found.plants[replay.lake.name]
         assert pair.flow is not None
         if count := int((found.period & ~replay.known).sum()):
             gaps.append(f"{counted(count, 'step')} at {name}")
+        negative += [f"{counted(replay.negative, 'step')} at {name}"] * bool(replay.negative)
         if count := int((replay.wanted > 1.001 * pair.flow + 1e-6).sum()):
             over.append(f"{counted(count, 'step')} at {name}")
         guessed += [name] * (replay.record.flow("turbine_flow") is None)
@@ -171,6 +179,7 @@ def _remarks(found: Agreement) -> list[str]:
             "Each step is given the units that make the most of its water at {}.",
         ),
         *about(gaps, "Left out for a gap in the record: {}."),
+        *about(negative, "A negative flow counts as a gap: {}."),
         *about(absent, "Left out, having no recorded power: {}."),
         *about(over, "The recorded turbine flow is cut to what the model's plant can take in {}."),
         *about(

@@ -153,3 +153,75 @@ def test_twelve_parana_plants_on_years_that_the_fit_has_not_seen(shared):
     before, after = found.before.system, found.after.system
     assert (before.steps, before.bias, before.rmse) == approx((60, 0.083, 0.090), abs=1e-3)
     assert abs(after.bias) <= 0.01 and after.rmse <= 0.035
+
+
+FLOWS = np.array([20, 60, 40, 80, 75, 30, 50, 65, 45, 70] * 4, dtype=float)
+GAUGED = """reservoir Mill {
+  forebay = 100 m; tailwater = 0 m
+  plant { efficiency = 90 %; turbine_limit = 80 m3/s }
+  record { outflow = table("log.csv", "flow") m3/s; power = table("log.csv", "power") MW }
+}"""
+
+
+@pytest.mark.parametrize("left", [0, -0.01, 0.5])
+def test_an_outage_says_nothing_of_the_machines(logged, left):
+    power = 0.981 * 0.85 * FLOWS
+    power[5:21] *= left
+    found = hydrodsl.fit(logged(GAUGED, flow=FLOWS, power=power), "2025-01-31")
+    assert changes(found) == {"efficiency": "85 %"}
+    assert any("outages" in note and "16 steps at Mill" in note for note in found.notes)
+
+
+def test_a_negative_flow_is_a_gap(logged):
+    flow = FLOWS * np.where(np.arange(40) % 4, 1, -1)
+    found = hydrodsl.fit(logged(GAUGED, flow=flow, power=0.981 * 0.85 * FLOWS), "2025-01-31")
+    assert found.after.system.steps == 8 and found.after.system.rmse < 1e-6
+    assert "A negative flow counts as a gap: 10 steps at Mill." in found.notes
+
+
+def with_units(plant):
+    return GAUGED.replace("efficiency = 90 %; turbine_limit = 80 m3/s", plant)
+
+
+CHART = "curve m, m3/s -> % {\n 50: { 10: 90, 80: 90 },  # low\n 150: { 10: 90, 80: 90 } }"
+
+
+@pytest.mark.parametrize(
+    ("plant", "friction", "expected"),
+    [
+        (f"unit G {{ efficiency = {CHART} }}", 0, {"G.efficiency": 0.95}),
+        (
+            "unit G { output = 0.8829 MW/(m3/s); flow_range = 0 m3/s..80 m3/s }",
+            0,
+            {"G.output": 0.95},
+        ),
+        (f"unit G {{ efficiency = {CHART} }}", 8e-4, {"G.efficiency": 0.95, "head_loss": 8e-4}),
+        (
+            f"penstock P {{ head_loss = 0.002 s2/m5; unit G {{ efficiency = {CHART} }} }}",
+            8e-4,
+            {"G.efficiency": 0.95, "P.head_loss": 0.4},
+        ),
+    ],
+)
+def test_units_get_a_factor_and_their_losses(logged, plant, friction, expected):
+    power = 0.00981 * 0.95 * 0.9 * FLOWS * (100 - friction * FLOWS**2)
+    found = hydrodsl.fit(logged(with_units(plant), flow=FLOWS, power=power), "2025-01-31")
+    assert {k: float(v.split()[0]) for k, v in changes(found).items()} == approx(expected, 2e-3)
+    assert found.after.system.rmse < 1e-3 and ("# low" in found.text) == ("# low" in plant)
+
+
+def test_units_at_full_power_do_not_hide_the_factor(logged):
+    plant = "unit G { count = 2; efficiency = 90 %; power_range = 5 MW..18 MW }"
+    power = np.minimum(0.981 * 0.95 * 0.9 * FLOWS, 36)
+    found = hydrodsl.fit(logged(with_units(plant), flow=FLOWS, power=power), "2025-01-31")
+    assert changes(found) == {"G.efficiency": "0.95 * 90 %"}
+
+
+def test_units_of_an_included_file_are_amended(logged):
+    Path("parts").mkdir()
+    Path("parts/hill.csv").write_text("flow,50,150\n10,90,90\n80,90,90")
+    lake = with_units('unit G { efficiency = curve m, m3/s -> % table("hill.csv", "flow") }')
+    Path("parts/lake.cascade").write_text(lake.replace("log.csv", "../log.csv"))
+    path = logged('include "parts/lake.cascade"', flow=FLOWS, power=0.981 * 0.855 * FLOWS)
+    found = hydrodsl.fit(path, "2025-01-31")
+    assert found.after.system.rmse < 1e-4 and '"parts/hill.csv"' in found.text
