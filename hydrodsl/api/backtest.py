@@ -52,4 +52,6 @@ def happened(model: Model) -> Cascade:
 
 
 def _wait(time: str | timedelta) -> Wait:
-    return parse_wait(time if isinstance(time, str) else f"{time.total_seconds():f} s")
+    if isinstance(time, timedelta):
+        time = f"{time.total_seconds():f} s" if time % timedelta(1) else f"{time.days} days"
+    return parse_wait(time)

@@ -49,8 +49,9 @@ class Model:
 
     @property
     def steps(self) -> tuple[datetime, ...]:
-        """The start of each step."""
-        return tuple(self._cascade.horizon.edges[:-1].tolist())
+        """The start of each step, in the horizon's zone if it has one."""
+        horizon = self._cascade.horizon
+        return tuple(horizon.clock.datetimes(horizon.edges[:-1]))
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:

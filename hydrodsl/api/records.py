@@ -8,8 +8,6 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from hydrodsl.api.model import Model, loaded
 from hydrodsl.api.result import Result
 from hydrodsl.api.runs import solve
@@ -139,11 +137,9 @@ def _one_river(model: Model) -> Cascade:
     return model._template.as_written(model._let)
 
 
-def moment_of(given: str | date) -> np.datetime64:
+def moment_of(given: str | date) -> datetime:
     try:
-        moment = datetime.fromisoformat(str(given).strip())
+        return datetime.fromisoformat(str(given).strip())
     except ValueError:
-        moment = None
-    if moment is None or moment.tzinfo is not None:
-        raise ValueError(f"{given!r} is not a date such as 2018-01-01 or 2018-01-01T06:00")
-    return np.datetime64(moment, "s")
+        message = f"{given!r} is not a date such as 2018-01-01 or 2018-01-01T06:00"
+        raise ValueError(message) from None

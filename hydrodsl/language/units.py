@@ -231,3 +231,8 @@ def noun(dimension: Dimension) -> str:
 
 def dimension_of(fixed: str) -> Dimension:
     return read_unit(fixed).dimension if fixed else PLAIN
+
+
+def in_days(hours: float, unit: WrittenUnit | None) -> bool:
+    """Whether a duration is of the calendar's days, which may have 23 or 25 hours."""
+    return unit is not None and unit.dimension == TIME and unit.size >= 24 and hours % 24 == 0

@@ -78,6 +78,8 @@ KEYS = {
     "horizon": {
         "start": Entry("when the first step begins", "start = 2024-01-01"),
         "steps": Entry("the number and length of the steps", "steps = 12 months", several=True),
+        "timezone": Entry("the zone of all times, whose days follow the wall clock",
+                          'timezone = "Europe/Oslo"'),
         "year": Entry("the year of the records that the start falls in", "year = 1983"),
     },
     "reservoir": {

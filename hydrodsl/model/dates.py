@@ -11,14 +11,20 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 
 def when(horizon: Horizon, step: int) -> str:
     """`in May 2023` for a calendar month; otherwise the step's number and start."""
-    edges = horizon.edges[step : step + 2]
+    edges = horizon.wall[step : step + 2]
     months = edges.astype("datetime64[M]")
     if (months == edges).all() and months[1] - months[0] == np.timedelta64(1, "M"):
         year, month = str(months[0]).split("-")
         return f"in {MONTHS[int(month) - 1]} {year}"
-    whole_days = (horizon.edges.astype("datetime64[D]") == horizon.edges).all()
+    whole_days = (horizon.wall.astype("datetime64[D]") == horizon.wall).all()
     start = np.datetime_as_string(edges[0], "D" if whole_days else "m").replace("T", " ")
-    return f"in step {step + 1} ({start})"
+    return f"in step {step + 1} ({start}{horizon.clock.mark(horizon.edges[step])})"
+
+
+def stamps(horizon: Horizon) -> list[str]:
+    """The start of each step, as `2020-01-01T00:00`. In a zone it has its offset."""
+    unit = "seconds" if (horizon.wall.astype(np.int64) % 60).any() else "minutes"
+    return [time.isoformat("T", unit) for time in horizon.clock.datetimes(horizon.edges[:-1])]
 
 
 def step_list(steps: Ints, most: int = 8) -> str:

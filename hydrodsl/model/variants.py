@@ -12,7 +12,6 @@ from hydrodsl.model.expressions.expression import Expression
 from hydrodsl.model.expressions.linear import Linear, Term
 from hydrodsl.model.expressions.periods import OverTime
 from hydrodsl.model.expressions.rules import Objective, Rule
-from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.rebuilding import rebuilt
 from hydrodsl.model.river import River
 
@@ -82,7 +81,7 @@ def first_steps(cascade: Cascade, steps: int) -> Cascade:
     )
     if not looks_ahead:
         short = rebuilt(cascade, lambda value, mark: value[:steps] if mark == "by step" else value)
-        return replace(short, horizon=Horizon(cascade.horizon.edges[: steps + 1]))
+        return replace(short, horizon=cascade.horizon.part(0, steps))
     early = np.arange(len(cascade.horizon)) < steps
     cut = tuple(replace(rule, steps=rule.steps & early) for rule in stated)
     return replace(cascade, rules=cut[: len(cascade.rules)], goals=cut[len(cascade.rules) :])

@@ -42,7 +42,8 @@ def scope(cascade: Cascade) -> str:
     ]
     if units := sum(block.commitment.count for block in cascade.unit_blocks):
         parts.append(counted(units, "unit"))
-    return ", ".join([*parts, counted(steps, "step"), extent(cascade.horizon, 0, steps - 1)])
+    parts += [counted(steps, "step"), extent(cascade.horizon, 0, steps - 1)]
+    return ", ".join(parts) + cascade.horizon.clock.remark
 
 
 def override_notes(let: Mapping[str, Any]) -> tuple[str, ...]:

@@ -1,10 +1,11 @@
 """The named arguments of `table(...)`, checked."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import tzinfo
 
 from hydrodsl.diagnostics.suggest import suggest
+from hydrodsl.model.wall_clock import WallClock
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.query import OPTIONS
 from hydrodsl.tables.spelling.zones import named_zone, utc_offset
@@ -27,6 +28,12 @@ class Options:
     delimiter: str | None = None
     encoding: str | None = None
     missing: float | None = None  # NaN: no number is a mark
+    clock: WallClock = field(default_factory=WallClock)  # the model's
+
+    @property
+    def zone(self) -> tzinfo | None:
+        """Of times that state none."""
+        return self.timezone or self.clock.zone
 
     @staticmethod
     def of(given: dict[str, str]) -> "Options":

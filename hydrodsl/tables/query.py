@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hydrodsl.diagnostics import Span
+from hydrodsl.model.wall_clock import WallClock
 from hydrodsl.tables.cadence import Cadence
 
 # The `name = "value"` arguments of `table(...)`, each with a line of help.
@@ -37,3 +38,4 @@ class Query:
     usual_year: int | None = None  # the same, but only for a table that has it
     member: int | None = None
     is_price: bool = False  # prices leap where no river does
+    clock: WallClock = field(default_factory=WallClock)  # the model's

@@ -3,11 +3,13 @@
 import difflib
 import re
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from hydrodsl.arrays import Ints
+from hydrodsl.tables.cadence import distinct
 from hydrodsl.tables.captions import Caption, captions_of
 from hydrodsl.tables.fault import Fault, listed, shortened
 from hydrodsl.tables.layout.table import Table, Where
@@ -70,9 +72,12 @@ class Selection:
 
     def months_naming(self, steps: Ints) -> Periods | None:
         """The rows, if they are months and each holds the middle of one step, as of 30 days."""
-        middles = steps[:-1] + np.diff(steps) // 2
+        middles = self.options.clock.wall(steps[:-1] + np.diff(steps) // 2)
         months = middles.astype("datetime64[s]").astype("datetime64[M]")
-        edges = np.arange(months[0], months[-1] + 2).astype("datetime64[s]").astype(np.int64)
+        firsts = np.arange(months[0].astype(int), months[-1].astype(int) + 2).astype(
+            "datetime64[M]"
+        )
+        edges = self.options.clock.uniform(firsts.astype("datetime64[s]").astype(np.int64))
         if len(self.rows) == len(set(months.tolist())) == len(middles) == len(edges) - 1:
             with suppress(Fault):
                 periods = self.periods(edges, int(edges[0]))[0]
@@ -123,8 +128,15 @@ class Selection:
         timeline, warning = self.timeline(int(later(np.array([start]), years)[0]))
         if timeline is None:
             return None, None
-        covering = partial(cover, timeline, gaps=gaps)
-        return moved(covering, steps, years) if years else covering(steps), warning
+        clock, covering = self.options.clock, partial(cover, timeline, gaps=gaps)
+        covering = partial(moved, covering, years=years) if years else covering
+        if clock.zone is None or timeline.shown_by:
+            return covering(steps), warning
+        walls = distinct(clock.wall(steps))
+        found = covering(walls if len(walls) > 1 else walls + np.arange(2))
+        edges = clock.uniform(found.edges)
+        edges[[0, -1]] = min(edges[0], steps[0]), max(edges[-1], steps[-1])  # amid a change
+        return replace(found, edges=edges), warning
 
     def _on_clock(self, near: int) -> tuple[Timeline | None, Fault | None]:
         if (written := self._written(near)) is None:

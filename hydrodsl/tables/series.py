@@ -36,7 +36,7 @@ class Reading:
     def means(self, steps: Ints, may_be_empty: bool = False) -> Floats:
         periods = self._periods(steps)
         values = self.in_periods(periods, may_be_empty)
-        return step_means(periods.edges, values, steps, self.query.per)
+        return step_means(periods.edges, values, steps, self.query.per, self.query.clock)
 
     def record(self, steps: Ints, at_end: bool) -> Floats:
         periods = self._periods(steps, gaps=True)
@@ -45,7 +45,7 @@ class Reading:
         values[rows != GAP] = self.values(rows[rows != GAP].tolist(), gaps=True)
         if at_end:
             return at_step_ends(periods.edges, values, steps)
-        return step_means(periods.edges, values, steps, self.query.per)
+        return step_means(periods.edges, values, steps, self.query.per, self.query.clock)
 
     def past(self, start: int, seconds: int) -> tuple[Floats, Floats]:
         periods = self._dated(np.array([start - seconds, start]), start)
@@ -79,7 +79,8 @@ class Reading:
             return periods
         picked = self.picked
         rows = picked.rows[: max(len(steps) - 1, len(picked.filled(self.columns)))]
-        rows, warning = rows_for_steps(picked.table, rows, picked.time_columns.parts, steps)
+        walls = self.query.clock.wall(steps)
+        rows, warning = rows_for_steps(picked.table, rows, picked.time_columns.parts, walls)
         self.warn(warning)
         return Periods(rows, steps)
 

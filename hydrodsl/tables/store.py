@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.files import read_bytes
+from hydrodsl.model.wall_clock import WallClock
 from hydrodsl.tables.captions import Caption
 from hydrodsl.tables.cell import Cell
 from hydrodsl.tables.fault import Fault
@@ -199,7 +200,7 @@ class Tables:
         return self._keys[asked]
 
     def _options(self, query: Query) -> Options:
-        return self._once(_options, *query.options.items())
+        return self._once(_options, query.clock, *query.options.items())
 
     def _table(self, query: Query) -> Table:
         names = [*query.columns, *(name for name, _ in query.where)]
@@ -239,8 +240,8 @@ def _use_key(query: Query) -> Hashable:
     return query.path, query.columns, query.where, query.member, *query.options.items()
 
 
-def _options(*given: tuple[str, str]) -> Options:
-    return Options.of(dict(given))
+def _options(clock: WallClock, *given: tuple[str, str]) -> Options:
+    return replace(Options.of(dict(given)), clock=clock)
 
 
 def _seconds(times: NDArray[np.datetime64]) -> Ints:

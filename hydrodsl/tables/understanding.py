@@ -5,7 +5,7 @@ from datetime import tzinfo
 
 import numpy as np
 
-from hydrodsl.tables.cadence import distinct, find_spacing, show
+from hydrodsl.tables.cadence import distinct, find_spacing
 from hydrodsl.tables.fault import Fault, listed
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.numbers.column import Demands
@@ -46,7 +46,7 @@ def understand(use: Use, encoding: str | None) -> Understanding:
     rows = reading.picked.rows
     try:
         if use.start is not None and (timeline := _timeline(reading, use.start)):
-            facts |= _time(timeline)
+            facts |= _time(timeline, query.clock.zone)
             rows = sorted(timeline.rows.tolist())
             facts["rows"] = facts["rows"].replace(str(len(reading.picked.rows)), str(len(rows)), 1)
         else:
@@ -85,7 +85,7 @@ def _timeline(reading: Reading, start: int) -> Timeline | None:
     return reading.picked.timeline(int(later(np.array([start]), years)[0]))[0]
 
 
-def _time(timeline: Timeline) -> dict[str, str]:
+def _time(timeline: Timeline, zone: tzinfo | None) -> dict[str, str]:
     times, precision = distinct(timeline.times), timeline.precision
     spacing = find_spacing(times, precision)
     said = [f"from {listed([timeline.table.title(timeline.column)])}"]
@@ -93,10 +93,10 @@ def _time(timeline: Timeline) -> dict[str, str]:
     stamps = "end" if spacing and spacing.by_last_day else timeline.stamps or ""
     said.append(_STAMPS.get(stamps, "each time is the start of its period"))
     first, last = spacing.start(spacing.period(times[[0, -1]])) if spacing else times[[0, -1]]
-    facts = {"time": "; ".join(said), "zone": _zone(timeline)}
+    facts = {"time": "; ".join(said), "zone": _zone(timeline, zone)}
     facts |= {
-        "first": show(first, precision),
-        "last": show(last if spacing and spacing.by_last_day else times[-1], precision),
+        "first": timeline.show(first, precision),
+        "last": timeline.show(last if spacing and spacing.by_last_day else times[-1], precision),
     }
     found = []
     if spacing:
@@ -104,18 +104,20 @@ def _time(timeline: Timeline) -> dict[str, str]:
         gaps = np.flatnonzero(np.diff(periods) > 1)
         if len(gaps):
             lost, at = int((np.diff(periods)[gaps] - 1).sum()), spacing.start(periods[gaps] + 1)[0]
-            found.append(f"{len(gaps)}, lacking {lost} of the periods, from {show(at, precision)}")
+            found.append(
+                f"{len(gaps)}, lacking {lost} of the periods, from {timeline.show(at, precision)}"
+            )
     if repeats := len(timeline.times) - len(times):
         found.append(f"{repeats} of the rows repeat a time")
     return facts | {"gaps": "; ".join(found) or "none"}
 
 
-def _zone(timeline: Timeline) -> str:
+def _zone(timeline: Timeline, zone: tzinfo | None) -> str:
     if timeline.clock is None or timeline.offsets is None:
         return "none; the times are taken to be on the model's clock"
     own = " and ".join(f"UTC{show_offset(o)}" for o in distinct(timeline.offsets)[:3].tolist())
     place = f"{timeline.zone}, " if isinstance(timeline.zone, tzinfo) else ""
-    return f"{place}{own}; the model's clock is UTC{show_offset(timeline.clock)}"
+    return f"{place}{own}; the model's clock is {zone or 'UTC' + show_offset(timeline.clock)}"
 
 
 def _values(use: Use, column: int, rows: list[int]) -> str:

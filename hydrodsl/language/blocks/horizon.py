@@ -1,24 +1,27 @@
 """The `horizon` block."""
 
+import zoneinfo
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, tzinfo
 
 import numpy as np
 
 from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.evaluate import dates
-from hydrodsl.language.evaluate.dates import Moments
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.values import Amount, as_constant, described, wrong_kind
-from hydrodsl.language.faults import Reported
+from hydrodsl.language.faults import Reported, did_you_mean
 from hydrodsl.language.layout import Section
 from hydrodsl.language.limits import MOST_STEPS
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Node
-from hydrodsl.language.units import DEKADS, MONTHS, PLAIN, TIME, Dimension
+from hydrodsl.language.units import DEKADS, MONTHS, PLAIN, TIME, Dimension, in_days
 from hydrodsl.model.horizon import Horizon
+from hydrodsl.model.wall_clock import Moments, WallClock
+from hydrodsl.tables.spelling.zones import named_zone
 
 _FORMS = "write `12 months`, `52 weeks`, `168 hours` or `96 * 15 minutes`"
+_ZONES = 'name an area and a city, such as `timezone = "Europe/Oslo"`'
 _END_OF_TIME = np.datetime64("9999-12-31T23:59:59")
 _MOST = {TIME: 3.2e11, MONTHS: 120_000, DEKADS: 360_000}  # ten thousand years
 
@@ -31,6 +34,7 @@ class _Run:
     count: int
     length: int  # in seconds, months or dekads
     dimension: Dimension
+    is_true: bool  # its length is the same when the clocks change
 
 
 def read_horizon(evaluator: Evaluator, section: Section) -> Horizon:
@@ -38,7 +42,7 @@ def read_horizon(evaluator: Evaluator, section: Section) -> Horizon:
     start, runs = None, []
     with findings:
         fields.require("start")
-        start = _start(evaluator, section)
+        start = _start(fields)
     with findings:
         evaluator.context.year = _year(fields) if "year" in fields else None
     fields.require("steps")
@@ -51,18 +55,46 @@ def read_horizon(evaluator: Evaluator, section: Section) -> Horizon:
         raise nodes[0].at.to(nodes[-1].at).error("E005", message, "use longer steps")
     if start is None or len(runs) < len(nodes):
         raise Reported
-    edges = [np.array([start])]
+    edges, clock = [start.edges], start.clock
     for run in runs:
-        edges.append(_ends(edges[-1][-1], run))
-    return Horizon(np.concatenate(edges))
+        last = edges[-1][-1:]
+        ends = (
+            _ends(last[0], run) if run.is_true else clock.uniform(_ends(clock.wall(last)[0], run))
+        )
+        if not np.diff(np.concatenate([last, ends])).astype(np.int64).all():
+            message = f"one of these steps is a day that {clock.zone} skipped"
+            raise run.node.at.error("E120", message, "use steps of hours")
+        edges.append(ends)
+    return Horizon(np.concatenate(edges), clock)
 
 
-def _start(evaluator: Evaluator, section: Section) -> np.datetime64:
-    start, node = evaluator.setting(section, "start"), section.settings["start"].values[0]
+def _start(fields: Fields) -> Horizon:
+    """One without steps."""
+    zone = _zone(fields) if "timezone" in fields else None
+    start, node = fields.value("start"), fields.node("start")
     if not isinstance(start, datetime):
         advice = "write it like `2024-03-01` or `2024-03-01T06:00`, without quotes"
         raise wrong_kind(node, "`start`", "a date", described(start), advice)
-    return np.datetime64(start, "s")
+    clock = WallClock.set_at(zone, start)
+    try:
+        if zone and start.year in (1, 9999):
+            raise ValueError("no zone reaches to this year")
+        return Horizon(np.array([clock.moment(start)]), clock)
+    except ValueError as error:
+        raise node.at.error("E120", str(error), "start at a time that exists") from None
+
+
+def _zone(fields: Fields) -> tzinfo:
+    name, node, advice = fields.value("timezone"), fields.node("timezone"), _ZONES
+    if not isinstance(name, str):
+        raise wrong_kind(node, "`timezone`", "text in quotes", described(name), advice)
+    try:
+        return named_zone(name)
+    except (LookupError, ValueError, OSError):
+        known = sorted(zoneinfo.available_timezones())
+        in_city = [zone for zone in known if zone.lower().endswith(f"/{name.lower()}")]
+        advice = did_you_mean(next(iter(in_city), name), known, advice)
+        raise node.at.error("E120", f"there is no time zone `{name}`", advice) from None
 
 
 def _year(fields: Fields) -> int:
@@ -91,7 +123,8 @@ def _run(evaluator: Evaluator, node: Node, scope: Scope) -> _Run:
     if not _is_whole(count):
         advice = "`N unit` is N steps of one unit; for one longer step write `1 * 1.5 hours`"
         raise node.at.error("E120", f"{count:g} is not a whole number of steps", advice)
-    return _Run(node, round(count), round(length), whole.dimension)
+    is_true = whole.dimension == TIME and not in_days(length / 3600, whole.unit)
+    return _Run(node, round(count), round(length), whole.dimension, is_true)
 
 
 def _length(evaluator: Evaluator, node: Node, scope: Scope, whole: Amount) -> float:

@@ -148,7 +148,7 @@ class _Balance:
             advice = f'add `record {{ {key} = table("log.csv", "{key}") ... }}` to `{lake.name}`'
             raise self.at.error("E701", message, advice)
         if (gaps := np.flatnonzero(np.isnan(values))).size:
-            start = str(self.cascade.horizon.edges[gaps[0]])[:16].removesuffix("T00:00")
+            start = str(self.cascade.horizon.wall[gaps[0]])[:16].removesuffix("T00:00")
             message = f"the recorded {what} of `{lake.name}` has a gap in the step from {start}"
             label = f"this needs every step, and {len(gaps)} of {len(values)} are missing"
             raise self.at.error(

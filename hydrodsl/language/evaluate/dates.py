@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hydrodsl.language.syntax.tree import Date
+from hydrodsl.model.wall_clock import Moments
 
-Moments = NDArray[np.datetime64]
 DAY = 86_400  # seconds
 FIRST_MONDAY = 4  # days after 1 January 1970, from which NumPy counts
 

@@ -73,4 +73,4 @@ def spread(evaluator: Evaluator, figure: Figure, per: Cadence | None) -> Figure:
     if per is None or context.horizon is None:
         return figure
     steps = context.horizon.edges.astype(np.int64)
-    return step_means(steps, context.series(figure), steps, per)
+    return step_means(steps, context.series(figure), steps, per, context.horizon.clock)

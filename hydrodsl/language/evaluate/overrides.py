@@ -22,7 +22,9 @@ from hydrodsl.language.syntax.reader import read_value
 from hydrodsl.language.syntax.source import Place, Source
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.units import PLAIN, WrittenUnit
+from hydrodsl.model.wall_clock import WallClock
 from hydrodsl.tables.cadence import Cadence, find_spacing, is_even, show
+from hydrodsl.tables.time.daylight import keeps_to_wall, offsets_in
 from hydrodsl.tables.time.periods import step_means
 
 
@@ -187,28 +189,39 @@ def _on_steps(
         raise _refusal(node, "is a series", "the past takes a constant, or a table with dates")
     if horizon is None:
         return np.ones(1)
-    times, steps = _times(node, index), horizon.edges.astype(np.int64)
-    if times is None or np.array_equal(times, steps[:-1]):
+    clock, steps = horizon.clock, horizon.edges.astype(np.int64)
+    walls, times = _times(node, index, clock) or (steps[:-1], steps[:-1])
+    if np.array_equal(times, steps[:-1]):
         check_count(len(figures), len(horizon), f"the series given for {node.at.quoted}", node.at)
-        return step_means(steps, figures, steps, per)
+        return step_means(steps, figures, steps, per, clock)
+    times = walls if (on_wall := keeps_to_wall(walls, times)) else times
     spacing = find_spacing(times, "time") if (np.diff(times) > 0).all() else None
     if spacing is None or not is_even(times, "time"):
         raise _refusal(node, "skips or repeats a period", "give rising, evenly spaced dates")
     bounds = spacing.start(spacing.period(times[:1]) + np.arange(len(times) + 1))
+    bounds = clock.uniform(bounds) if on_wall else bounds
     if bounds[0] > steps[0] or bounds[-1] < steps[-1]:
-        needed = f"the horizon runs from {show(steps[0])} to {show(steps[-1])}"
-        raise _refusal(node, f"runs from {show(bounds[0])} to {show(bounds[-1])}", needed)
-    return step_means(bounds, figures, steps, per)
+        ends = clock.wall(np.array([steps[0], steps[-1], bounds[0], bounds[-1]]))
+        needed, given = (f"runs from {show(a)} to {show(b)}" for a, b in (ends[:2], ends[2:]))
+        raise _refusal(node, given, f"the horizon {needed}")
+    return step_means(bounds, figures, steps, per, clock)
 
 
-def _times(node: Node, index: Any) -> Ints | None:
-    """The dates of a pandas index in seconds, if it holds dates."""
+def _times(node: Node, index: Any, clock: WallClock) -> tuple[Ints, Ints] | None:
+    """The dates of a pandas index in seconds, if it holds dates: on the wall, and uniform."""
     if hasattr(index, "start_time"):
         index = index.start_time
-    if getattr(index, "tz", None) is not None:
+    if (has_zone := getattr(index, "tz", None) is not None) and clock.zone is None:
         raise _refusal(node, "has a time zone", "put it on the model's clock: `tz_localize(None)`")
     if getattr(index, "inferred_type", None) not in ("datetime64", "datetime", "date"):
         return None
     if index.hasnans:
         raise _refusal(node, "has a row without a date", "drop that row")
-    return np.asarray(index, dtype="datetime64[s]").astype(np.int64) if len(index) else None
+    if not len(index):
+        return None
+    times = np.asarray(index.tz_convert(None) if has_zone else index, "datetime64[s]").astype(
+        np.int64
+    )
+    if has_zone:
+        return clock.wall(times + clock.offset), times + clock.offset
+    return times, times + clock.offset - offsets_in(clock.zone, times) if clock.zone else times

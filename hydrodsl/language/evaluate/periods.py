@@ -6,12 +6,14 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.language.evaluate import dates
-from hydrodsl.language.evaluate.dates import DAY, Moments
+from hydrodsl.language.evaluate.dates import DAY
 from hydrodsl.language.evaluate.edges import DayOfYear, TimeOfDay, Weekday, read_edge
 from hydrodsl.language.evaluate.evaluator import Evaluator
 from hydrodsl.language.evaluate.seasons import Season, read_season
 from hydrodsl.language.faults import did_you_mean, listing
 from hydrodsl.language.syntax import tree
+from hydrodsl.model.horizon import Horizon
+from hydrodsl.model.wall_clock import Moments
 
 # The days that each lasts at most, and an example of its beginning.
 LENGTHS = {"day": (1, "06:00"), "week": (7, "Sat"), "month": (31, "15"), "year": (366, "Oct")}
@@ -47,24 +49,25 @@ def periods(
     calendar = None if each is None else _calendar(evaluator, each)
     if each is None or calendar is None or context.horizon is None:
         return np.zeros(context.count, dtype=np.int64), np.ones(1)
-    bounds = context.horizon.edges
-    _check_steps(each, bounds)
-    found, numbers = np.unique(calendar.period(dates.midpoints(bounds)), return_inverse=True)
+    horizon, bounds = context.horizon, context.horizon.edges
+    _check_steps(each, horizon)
+    own = calendar.period(horizon.clock.wall(dates.midpoints(bounds)))
+    found, numbers = np.unique(np.maximum.accumulate(own), return_inverse=True)  # clocks go back
     shares, within = np.ones(len(found)), None if season is None else read_season(evaluator, season)
     for at in {0, len(found) - 1}:
-        start, end = calendar.start(found[at] + np.arange(2))
-        whole = _seconds(within, start, end, bounds)
-        covered = _seconds(within, max(start, bounds[0]), min(end, bounds[-1]), bounds)
+        start, end = horizon.clock.uniform(calendar.start(found[at] + np.arange(2)))
+        whole = _seconds(within, start, end, horizon)
+        covered = _seconds(within, max(start, bounds[0]), min(end, bounds[-1]), horizon)
         shares[at] = covered / whole if whole else 1.0
     return numbers.astype(np.int64), shares
 
 
 def _seconds(
-    season: Season | None, start: np.datetime64, end: np.datetime64, bounds: Moments
+    season: Season | None, start: np.datetime64, end: np.datetime64, horizon: Horizon
 ) -> float:
     if season is None:
         return float((end - start) / np.timedelta64(1, "s"))
-    return season.seconds(start, end, bounds)
+    return season.seconds(start, end, horizon)
 
 
 def _calendar(evaluator: Evaluator, each: tree.Each) -> _Calendar:
@@ -89,8 +92,11 @@ def _calendar(evaluator: Evaluator, each: tree.Each) -> _Calendar:
     raise edge.at.error("E123", f"not every {word} can begin with {edge.at.quoted}", advice)
 
 
-def _check_steps(each: tree.Each, bounds: Moments) -> None:
-    word, seconds = each.length.text, np.diff(bounds).astype(np.int64)
+def _check_steps(each: tree.Each, horizon: Horizon) -> None:
+    word, seconds = (
+        each.length.text,
+        np.minimum(np.diff(horizon.edges), np.diff(horizon.wall)).astype(np.int64),
+    )
     for step in np.flatnonzero(seconds > DAY * LENGTHS[word][0])[:1]:
         label = f"step {step + 1} lasts {seconds[step] / DAY:g} days"
         advice = "use shorter steps, or state the rule for a longer period"

@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.language.evaluate import dates, lists, measuring, queries
-from hydrodsl.language.evaluate.dates import DAY, Moments
+from hydrodsl.language.evaluate.dates import DAY
 from hydrodsl.language.evaluate.edges import day_of_year
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.overrides import Given, given_figures
@@ -17,6 +17,8 @@ from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Call, Node
 from hydrodsl.language.units import PLAIN, WrittenUnit, noun
 from hydrodsl.language.vocabulary import FUNCTIONS
+from hydrodsl.model.horizon import Horizon
+from hydrodsl.model.wall_clock import Moments
 from hydrodsl.tables.cadence import Cadence
 from hydrodsl.tables.spelling.dates import read_month
 from hydrodsl.tables.time.periods import step_means
@@ -58,11 +60,11 @@ def profile(
     if horizon is None:
         return replace(amount, known=np.ones(1))
     if name == "hourly":
-        means = measuring.spread(evaluator, _hourly_means(figures, horizon.edges), per)
+        means = measuring.spread(evaluator, _hourly_means(figures, horizon), per)
     else:
-        edges = _slots(name, horizon.edges)
+        edges = horizon.clock.uniform(_slots(name, horizon.wall))
         steps = horizon.edges.astype(np.int64)
-        means = step_means(edges, np.resize(figures, len(edges) - 1), steps, per)
+        means = step_means(edges, np.resize(figures, len(edges) - 1), steps, per, horizon.clock)
     return replace(amount, known=means)
 
 
@@ -145,17 +147,22 @@ def _slots(name: str, bounds: Moments) -> Ints:
     return edges.astype(np.int64)
 
 
-def _hourly_means(figures: Floats, bounds: Moments) -> Floats:
+def _hourly_means(figures: Floats, horizon: Horizon) -> Floats:
     """By the running sum over one round, since a long horizon has too many hours to list."""
-    seconds, count = dates.since_monday(bounds), len(figures)
-    rounds, rest = np.divmod(seconds, count * _HOUR)
-    sums = np.concatenate([[0.0], np.cumsum(figures)])
-    totals = np.diff(rounds) * sums[-1] + np.diff(
-        np.interp(rest / _HOUR, np.arange(count + 1), sums)
+    steps, count = horizon.edges.astype(np.int64), len(figures)
+    cuts = np.union1d(steps, horizon.clock.changes(steps[0], steps[-1]))
+    starts, lengths = (
+        dates.since_monday(horizon.clock.wall(cuts[:-1].astype("datetime64[s]"))),
+        np.diff(cuts),
     )
-    hour = seconds[:-1] // _HOUR
-    in_one_hour = hour == (seconds[1:] - 1) // _HOUR
-    return np.where(in_one_hour, figures[hour % count], totals * _HOUR / np.diff(seconds))
+    rounds, rest = np.divmod([starts, starts + lengths], count * _HOUR)
+    sums = np.concatenate([[0.0], np.cumsum(figures)])
+    within = np.interp(rest / _HOUR, np.arange(count + 1), sums)
+    totals = (rounds[1] - rounds[0]) * sums[-1] + (within[1] - within[0])
+    hour = starts // _HOUR
+    in_one_hour = hour == (starts + lengths - 1) // _HOUR
+    means = np.where(in_one_hour, figures[hour % count], totals * _HOUR / lengths)
+    return step_means(cuts, means, steps)
 
 
 def _seasonal(evaluator: Evaluator, call: Call, scope: Scope, word: tree.Word | None) -> Amount:
@@ -168,11 +175,11 @@ def _seasonal(evaluator: Evaluator, call: Call, scope: Scope, word: tree.Word | 
     amount, per = _in_unit(evaluator, amount, call, word)
     if horizon is None:
         return replace(amount, known=np.ones(1))
-    firsts = _years(horizon.edges, 1)[:, None].astype("datetime64[M]") + months
+    firsts = _years(horizon.wall, 1)[:, None].astype("datetime64[M]") + months
     seconds = (firsts.astype("datetime64[s]").astype(np.int64) + DAY * days).ravel()
     order = np.argsort(seconds, kind="stable")
     figures = np.resize(amount.known, len(seconds))[order]
-    values = np.interp(horizon.edges[1:].astype(np.int64), seconds[order], figures)
+    values = np.interp(horizon.wall[1:].astype(np.int64), seconds[order], figures)
     check_size(values, call.at)
     return replace(amount, known=measuring.spread(evaluator, values, per))
 

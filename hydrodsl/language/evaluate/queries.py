@@ -105,6 +105,8 @@ def query(evaluator: Evaluator, call: Call, scope: Scope, columns: int) -> Query
     evaluator.context.paths[os.path.abspath(path)] = None
     spans = tuple(node.at.span for node in plain)
     asked = Query(path, tuple(names), spans[0], spans[1:], tuple(where), options)
+    if evaluator.context.horizon is not None:
+        asked = replace(asked, clock=evaluator.context.horizon.clock)
     usual = evaluator.context.year
     return replace(asked, year=counts.get("year"), usual_year=usual, member=counts.get("member"))
 

@@ -7,11 +7,13 @@ import numpy as np
 
 from hydrodsl.arrays import Ints, Mask
 from hydrodsl.language.evaluate import dates
-from hydrodsl.language.evaluate.dates import DAY, Moments
+from hydrodsl.language.evaluate.dates import DAY
 from hydrodsl.language.evaluate.edges import DayOfYear, End, TimeOfDay, Weekday, read_edge
 from hydrodsl.language.evaluate.evaluator import Evaluator
 from hydrodsl.language.faults import SEASON_HELP, Reported
 from hydrodsl.language.syntax import tree
+from hydrodsl.model.horizon import Horizon
+from hydrodsl.model.wall_clock import Moments
 
 _KINDS = {
     DayOfYear: "months", datetime: "dates", int: "steps", Weekday: "weekdays", TimeOfDay: "hours",
@@ -31,18 +33,19 @@ class _Run:
     low: int
     high: int
 
-    def holds(self, moments: Moments, bounds: Moments) -> Mask:
-        reading = _reading(self.kind, moments, bounds)
+    def holds(self, moments: Moments, horizon: Horizon) -> Mask:
+        reading = _reading(self.kind, moments, horizon)
         after, before = reading >= self.low, reading < self.high
         return np.asarray(after & before if self.low < self.high else after | before)
 
 
-def _reading(kind: str, moments: Moments, bounds: Moments) -> Ints:
+def _reading(kind: str, moments: Moments, horizon: Horizon) -> Ints:
+    if kind == "steps":
+        return np.searchsorted(horizon.edges, moments, "right")
+    moments = horizon.clock.wall(moments)
     if kind == "months":
         month = moments.astype("datetime64[M]").astype(np.int64) % 12
         return month * 32 + dates.day_of_month(moments)
-    if kind == "steps":
-        return np.searchsorted(bounds, moments, "right")
     if kind == "dates":
         return moments.astype("datetime64[ms]").astype(np.int64)
     seconds = dates.since_monday(moments)
@@ -59,32 +62,40 @@ class Season:
     def runs(self) -> list[_Run]:
         return [run for part in self.parts for runs in part for run in runs]
 
-    def holds(self, moments: Moments, bounds: Moments) -> Mask:
-        """`bounds` are those of the steps."""
+    def holds(self, moments: Moments, horizon: Horizon) -> Mask:
         inside = np.zeros(len(moments), dtype=bool)
         for part in self.parts:
-            inside |= _part_holds(part, moments, bounds)
+            inside |= _part_holds(part, moments, horizon)
         return inside
 
-    def seconds(self, start: np.datetime64, end: np.datetime64, bounds: Moments) -> float:
+    def seconds(self, start: np.datetime64, end: np.datetime64, horizon: Horizon) -> float:
         """How much of the time between two moments lies in the season."""
-        days = np.arange(start.astype("datetime64[D]"), end.astype("datetime64[D]") + 1)
-        turns = [np.array([start, end]), days, bounds]
-        for run in self.runs:
-            ends = np.array([run.low, run.high])
-            if run.kind == "hours":
-                turns.append((days[:, None] + ends.astype("timedelta64[s]")).ravel())
-            elif run.kind == "dates":
-                turns.append(ends.astype("datetime64[ms]"))
-        cuts = np.unique(np.clip(np.concatenate(turns, dtype="datetime64[s]"), start, end))
+        cuts = self.cuts(start, end, horizon)
         lengths = np.diff(cuts).astype(np.int64)
-        return float(lengths[self.holds(dates.midpoints(cuts), bounds)].sum())
+        return float(lengths[self.holds(dates.midpoints(cuts), horizon)].sum())
+
+    def cuts(self, start: np.datetime64, end: np.datetime64, horizon: Horizon) -> Moments:
+        """The edges of stretches that each lie in one step, and wholly in the season or not."""
+        clock, ends = horizon.clock, np.array([start, end], "datetime64[s]")
+        first, last = clock.wall(ends).astype("datetime64[D]")
+        days = np.arange(first, last + np.timedelta64(1, "D"), np.timedelta64(1, "D"))
+        turns = [days]
+        for run in self.runs:
+            own = np.array([run.low, run.high])
+            if run.kind == "hours":
+                turns.append((days[:, None] + own.astype("timedelta64[s]")).ravel())
+            elif run.kind == "dates":
+                turns.append(own.astype("datetime64[ms]"))
+        walls = np.concatenate(turns, dtype="datetime64[s]")
+        changes = clock.changes(*ends.astype(np.int64)).astype("datetime64[s]")
+        found = clock.uniform(walls), clock.uniform(walls, second=True), changes
+        return np.unique(np.clip(np.concatenate([ends, horizon.edges, *found]), *ends))
 
 
-def _part_holds(part: list[list[_Run]], moments: Moments, bounds: Moments) -> Mask:
+def _part_holds(part: list[list[_Run]], moments: Moments, horizon: Horizon) -> Mask:
     inside = np.ones(len(moments), dtype=bool)
     for runs in part:
-        inside &= np.logical_or.reduce([run.holds(moments, bounds) for run in runs])
+        inside &= np.logical_or.reduce([run.holds(moments, horizon) for run in runs])
     return inside
 
 
@@ -95,9 +106,9 @@ def chosen_steps(evaluator: Evaluator, node: tree.Season | None) -> Mask:
     season = read_season(evaluator, node)
     if context.horizon is None:
         return context.all_steps()
-    bounds = context.horizon.edges
-    _warn_if_idle(evaluator, season, bounds)
-    return season.holds(dates.midpoints(bounds), bounds)
+    middles = dates.midpoints(context.horizon.edges)
+    warn_if_idle(evaluator, season, middles, context.horizon)
+    return season.holds(middles, context.horizon)
 
 
 def read_season(evaluator: Evaluator, node: tree.Season) -> Season:
@@ -168,17 +179,19 @@ def _extent(end: End, edge: tree.Edge) -> tuple[int, int]:
     return moment, moment + (1000 * DAY if whole_day else 1)
 
 
-def _warn_if_idle(evaluator: Evaluator, season: Season, bounds: Moments) -> None:
-    findings, middles = evaluator.context.findings, dates.midpoints(bounds)
-    start, end = dates.shown(bounds[0]), dates.shown(bounds[-1])
+def warn_if_idle(evaluator: Evaluator, season: Season, middles: Moments, horizon: Horizon) -> None:
+    """`middles` are those of the steps, or of their parts."""
+    findings, bounds = evaluator.context.findings, horizon.edges
+    start, end = dates.shown(horizon.wall[0]), dates.shown(horizon.wall[-1])
     advice = f"a step counts if its midpoint lies inside; the steps run from {start} to {end}"
     for part in season.parts:
         runs = [run for runs in part for run in runs]
-        idle = [run.node.at for run in runs if not run.holds(middles, bounds).any()]
-        if not idle and not _part_holds(part, middles, bounds).any():
+        idle = [run.node.at for run in runs if not run.holds(middles, horizon).any()]
+        if not idle and not _part_holds(part, middles, horizon).any():
             idle = [runs[0].node.at.to(runs[-1].node.at)]
         findings.add(*(at.diagnostic("W102", f"{at.quoted} picks no step", advice) for at in idle))
-        lengths = np.diff(bounds).astype(np.int64)[_part_holds(part, middles, bounds)]
+        held = middles[_part_holds(part, middles, horizon)]
+        lengths = np.diff(bounds).astype(np.int64)[np.searchsorted(bounds, held, "right") - 1]
         for run in runs:
             if (lengths >= _CYCLES.get(run.kind, np.inf)).any():
                 message = f"the steps are too long to tell {run.kind} apart"

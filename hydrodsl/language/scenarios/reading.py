@@ -127,7 +127,7 @@ def _layout(cascade: Cascade) -> dict[str, object]:
     stated = [rule for rule in (*cascade.rules, *cascade.goals) if rule.subject is None]
     joint = [(part.span, part.share) for part in parts_of((*stated, *cascade.objectives), Across)]
     return {
-        "their horizon": cascade.horizon.edges.tolist(),
+        "their horizon": (cascade.horizon.edges.tolist(), cascade.horizon.clock),
         "the river's layout": (river, [lake.starts_free for lake in cascade.reservoirs]),
         "the rules that they have": [rule.span for rule in cascade.rules],
         "the `weight` or `within` of an objective": aims,

@@ -34,6 +34,7 @@ from hydrodsl.milp.encodings import Encoded, encode
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.dates import stamps
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.solvers import files, registry
 from hydrodsl.solvers.run import encoding_for
@@ -172,7 +173,7 @@ class Compiled:
         )
         remarks = (
             f"A hydropower schedule, compiled by hydrodsl from {Path(cascade.file).name}.",
-            f"{len(cascade.horizon)} steps from {str(cascade.horizon.edges[0])[:16]}; "
+            f"{len(cascade.horizon)} steps from {stamps(cascade.horizon.part(0, 1))[0]}; "
             f"{shape}, encoded as {self.encoding}.",
             "Columns are quantity_reservoir_step. Storage is in hm3 at the end of a step;",
             "flows are in m3/s, heads and levels in m, power in MW.",

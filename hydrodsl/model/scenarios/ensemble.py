@@ -23,7 +23,7 @@ class Wait:
     """A time from a start."""
 
     count: float
-    unit: Literal["hours", "months", "dekads", "steps"]
+    unit: Literal["hours", "days", "months", "dekads", "steps"]
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def _by_step(
         columns.append((heading(cascade, "Total", unit), np.sum([v for _, v in columns], axis=0)))
     if cascade.price is not None:
         columns.append((f"Price ({cascade.currency}/MWh)", cascade.price))
-    ends = horizon.edges[1:].astype("datetime64[s]").tolist()
+    ends = horizon.clock.datetimes(horizon.edges[1:])
     rows = zip(starts(horizon), ends, *(cells(v, len(horizon)) for _, v in columns), strict=True)
     return DataSheet(["start", "end", *(name for name, _ in columns)], list(rows))
 

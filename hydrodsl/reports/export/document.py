@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from hydrodsl.diagnostics.render import as_json
+from hydrodsl.model.dates import stamps
 from hydrodsl.model.expressions.rules import Objective, Rule
 from hydrodsl.model.outcome import Outcome, Plan, Score, Slack
 from hydrodsl.model.scenarios.expected import totals_of
-from hydrodsl.reports.formatting.dates import stamps
 from hydrodsl.reports.formatting.units import marginal_unit
 from hydrodsl.reports.quantities import (
     goal_figures,
@@ -35,6 +35,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
         "stopped": outcome.stopped,
         "notes": outcome.notes,
         "diagnostics": [as_json(d) for d in (*cascade.warnings, *outcome.diagnostics)],
+        **({"timezone": str(zone)} if (zone := cascade.horizon.clock.zone) else {}),
         "steps": [{"start": start, "hours": int(h) if h % 1 == 0 else h} for start, h in steps],
         "objectives": [_score(score) for score in outcome.scores or cascade.objectives],
         "weighted": outcome.weighted and _score(outcome.weighted),

@@ -26,6 +26,7 @@ def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
     else:
         known = ", ".join((*UNITS, "marginal_value", *others))
         raise ValueError(f"there is no quantity {quantity!r}: choose from {known}")
-    edges = outcome.cascade.horizon.edges
-    times = edges if quantity in ("storage", "level") else edges[:-1]
-    return pd.DataFrame(columns, index=pd.DatetimeIndex(times, name="time"), copy=True)
+    horizon = outcome.cascade.horizon
+    times = horizon.edges if quantity in ("storage", "level") else horizon.edges[:-1]
+    index = pd.DatetimeIndex(horizon.clock.datetimes(times) if horizon.clock.zone else times)
+    return pd.DataFrame(columns, index=index.rename("time"), copy=True)

@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from hydrodsl.diagnostics.render import width
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.wall_clock import is_doubled
 from hydrodsl.reports import findings
 from hydrodsl.reports.export.across import operator_sheets
 from hydrodsl.reports.export.document import document
@@ -39,6 +40,7 @@ def outcome_sheets(outcome: Outcome) -> dict[str, DataSheet]:
     about = [
         ("model", cascade.file),
         ("status", findings.verdict(outcome)),
+        *([("timezone", result["timezone"])] if "timezone" in result else []),
         ("marginal_value_unit", result["marginal_value_unit"]),
         *(("note", text) for text in findings.remarks(outcome) + findings.negative_water(outcome)),
         *((d.code, d.message) for d in (*cascade.warnings, *outcome.diagnostics)),
@@ -110,8 +112,10 @@ def _number_form(values: list[float]) -> str:
 def _cell(page: Any, value: Cell, form: str = "") -> Any:
     if isinstance(value, datetime) and value.year <= 1900:
         value = value.isoformat()  # Excel's calendar begins in 1900, and has that year wrong
+    if isinstance(value, datetime) and is_doubled(value):
+        value = value.isoformat(" ", "seconds" if value.second else "minutes")  # with its offset
     if isinstance(value, datetime):
-        cell = WriteOnlyCell(page, value)
+        cell = WriteOnlyCell(page, value.replace(tzinfo=None))
         cell.number_format = "yyyy-mm-dd hh:mm"
         return cell
     if isinstance(value, str):

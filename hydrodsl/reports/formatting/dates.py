@@ -8,6 +8,7 @@ import numpy as np
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.model.dates import MONTHS
 from hydrodsl.model.horizon import Horizon
+from hydrodsl.model.wall_clock import WallClock
 
 PERIODS = (
     ("h", 1), ("h", 2), ("h", 3), ("h", 6), ("h", 12), ("D", 1), ("D", 2), ("D", 7),
@@ -20,31 +21,28 @@ Grain = Literal["M", "D", "m", "s"]
 
 def grain(horizon: Horizon, edges: Ints | slice = slice(None)) -> Grain:
     """The coarsest of months, days, minutes and seconds that tells these edges exactly."""
-    times = horizon.edges[edges]
+    times = horizon.wall[edges]
     grains: tuple[Grain, ...] = ("M", "D", "m")
     return next((g for g in grains if (times.astype(f"datetime64[{g}]") == times).all()), "s")
 
 
-def stamps(horizon: Horizon) -> list[str]:
-    """The start of each step, as `2020-01-01T00:00`."""
-    unit: Grain = "s" if grain(horizon) == "s" else "m"
-    return [str(text) for text in np.datetime_as_string(horizon.edges[:-1], unit=unit)]
-
-
 def starts(horizon: Horizon) -> list[datetime]:
-    return list(horizon.edges[:-1].astype("datetime64[s]").tolist())
+    return horizon.clock.datetimes(horizon.edges[:-1])
 
 
 def extent(horizon: Horizon, first: int, last: int, unit: Grain | None = None) -> str:
     """The time from the start of one step to the end of another."""
     unit = unit or grain(horizon)
     whole_days = unit in ("M", "D")
-    ends = horizon.edges[[first, last + 1]] - np.array([0, whole_days], dtype="timedelta64[s]")
+    ends = horizon.wall[[first, last + 1]] - np.array([0, whole_days], dtype="timedelta64[s]")
     begin, end = (str(text).replace("T", " ") for text in np.datetime_as_string(ends, unit=unit))
     if unit == "M":
         begin, end = (f"{MONTHS[int(text[-2:]) - 1]} {text[:-3]}" for text in (begin, end))
     if not whole_days and begin[:10] == end[:10]:
         end = end[11:]
+    if not whole_days:
+        begin += horizon.clock.mark(horizon.edges[first])
+        end += horizon.clock.mark(horizon.edges[last + 1])
     return begin if begin == end else f"{begin} to {end}"
 
 
@@ -63,20 +61,20 @@ def periods(horizon: Horizon, most: int) -> Ints:
     count = len(horizon)
     if count <= most:
         return np.arange(count)
-    middles = horizon.edges[:-1] + np.diff(horizon.edges) // 2
+    middles = horizon.clock.wall(horizon.edges[:-1] + np.diff(horizon.edges) // 2)
     for unit, length in PERIODS:
         number = middles.astype(f"datetime64[{unit}]").astype(np.int64)
         if unit == "D":
-            number = number - horizon.edges[0].astype("datetime64[D]").astype(np.int64)
+            number = number - horizon.wall[0].astype("datetime64[D]").astype(np.int64)
         firsts = np.unique(number // length, return_index=True)[1]
         if len(firsts) <= most:
             return firsts.astype(np.int64)
     return np.arange(0, count, -(-count // most))
 
 
-def time_ticks(start: float, end: float, most: int) -> list[tuple[float, str]]:
+def time_ticks(start: float, end: float, most: int, clock: WallClock) -> list[tuple[float, str]]:
     """At most so many round times between two, all in seconds since 1970, with their names."""
-    ends = np.array([start, end]).astype("datetime64[s]")
+    ends = np.sort(clock.wall(np.array([start, end]).astype("datetime64[s]")))
     for unit, length in TICKS:
         first, last = ends.astype(f"datetime64[{unit}]").astype(np.int64).tolist()
         origin = {"D": first, "Y": -1970}.get(unit, 0)
@@ -84,8 +82,10 @@ def time_ticks(start: float, end: float, most: int) -> list[tuple[float, str]]:
         if len(numbers) <= most:
             break
     times = np.array(numbers, dtype=f"datetime64[{unit}]").astype("datetime64[s]")
-    times = times[times >= ends[0]]
-    return [(float(time.astype(np.int64)), _tick_name(time.item(), unit)) for time in times]
+    places = clock.uniform(times)
+    kept = (clock.wall(places) == times) & (places.astype(np.int64) >= start)
+    ticks = zip(places[kept].astype(np.int64), times[kept].tolist(), strict=True)
+    return [(float(place), _tick_name(time, unit)) for place, time in ticks]
 
 
 def _tick_name(time: datetime, unit: str) -> str:

@@ -1,10 +1,11 @@
 """What a chart shows, apart from how it is drawn. Values are in the units of its labels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from hydrodsl.arrays import Floats
+from hydrodsl.model.wall_clock import WallClock
 
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, SKY = "#0072B2", "#E69F00", "#009E73", "#56B4E9"
@@ -46,6 +47,7 @@ class Chart:
     covers: Sequence[float] = ()  # values that the y axis must reach
     least_span: float = 0.0  # of the y axis, so that a ripple does not look like a swing
     margin: float = 0.0  # the least on the left, to line its times up with those of strips
+    clock: WallClock = field(default_factory=WallClock)  # by which the times are named
 
     def colours(self) -> list[str]:
         return [t.colour or COLOURS[k % len(COLOURS)] for k, t in enumerate(self.traces)]
@@ -62,3 +64,4 @@ class Strips:
     unit: str
     darkest: Floats | float  # the size of value with the darkest shade, for each row or for all
     notes: Sequence[str] = ()  # to the right of the rows
+    clock: WallClock = field(default_factory=WallClock)

@@ -94,7 +94,7 @@ def draw_strips(strips: Strips, description: str) -> tuple[str, Frame]:
     left, rows = strips_margin(strips), len(names)
     notes = [grouped(shortened(note, 32)) for note in strips.notes]
     right = svg.WIDTH - max([RIGHT, *(10 + LETTER * columns(note) for note in notes)])
-    across = time_scale(strips.x, int(right - left) // 62)
+    across = time_scale(strips.x, int(right - left) // 62, strips.clock)
     frame = Frame(across, Scale(rows, 0, []), left, right, TOP + ROW * rows)
     edges, shapes = frame.x(strips.x).round(1), dict[int, list[str]]()
     for row, shades in enumerate(_shades(strips).tolist()):

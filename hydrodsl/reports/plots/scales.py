@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodsl.arrays import Floats
+from hydrodsl.model.wall_clock import WallClock
 from hydrodsl.reports.formatting.dates import time_ticks
 from hydrodsl.reports.formatting.text import decimals, fixed, grouped, label
 from hydrodsl.reports.plots.chart import Chart, Trace, Values
@@ -50,13 +51,13 @@ def number_scale(values: Floats, most: int, least_span: float = 0.0) -> Scale:
     return Scale(low, high, [(mark, grouped(fixed(mark, places))) for mark in marks])
 
 
-def time_scale(x: Values, most: int) -> Scale:
-    return Scale(x[0], x[-1], time_ticks(x[0], x[-1], most))
+def time_scale(x: Values, most: int, clock: WallClock) -> Scale:
+    return Scale(x[0], x[-1], time_ticks(x[0], x[-1], most, clock))
 
 
 def x_scale(chart: Chart, most: int) -> Scale:
     if chart.times:
-        return time_scale(chart.traces[0].x, most)
+        return time_scale(chart.traces[0].x, most, chart.clock)
     if not chart.ticks:
         return number_scale(finite(*(trace.x for trace in chart.traces)), most)
     names = [label(name) for name in chart.ticks]

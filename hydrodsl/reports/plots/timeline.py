@@ -19,6 +19,7 @@ class TimeAxis:
     def __init__(self, cascade: Cascade, most: int = MOST_PERIODS) -> None:
         horizon = cascade.horizon
         self.cascade, self.firsts = cascade, periods(horizon, most)
+        self.clock = horizon.clock
         self.marks = np.append(self.firsts, len(horizon))
         self.x = horizon.edges[self.marks].astype("datetime64[s]").astype(float)
         unit, spans = grain(horizon, self.marks), zip(self.firsts, self.marks[1:] - 1, strict=True)
@@ -73,11 +74,13 @@ class TimeAxis:
         return traces
 
     def chart(self, name: str, unit: str, traces: Sequence[Trace]) -> Chart:
-        return Chart("", heading(self.cascade, name, unit), traces, times=self.times)
+        return Chart(
+            "", heading(self.cascade, name, unit), traces, times=self.times, clock=self.clock
+        )
 
     def strips(self, rows: Mapping[str, Floats], unit: str) -> Strips:
         """Each row is shaded against its own greatest value."""
         values = np.array([self.values(row, unit)[-len(self.times) :] for row in rows.values()])
         darkest = np.abs(np.nan_to_num(values)).max(axis=1)
         name = shown(self.cascade, unit).name
-        return Strips(self.x, self.times, list(rows), values, name, darkest)
+        return Strips(self.x, self.times, list(rows), values, name, darkest, clock=self.clock)

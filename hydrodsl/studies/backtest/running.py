@@ -49,7 +49,7 @@ def rounds(horizon: Horizon, every: Wait, ahead: Wait | None) -> Iterator[Round]
         dates += stride
         following, end = steps_within(horizon, every, dates), len(horizon)
         if ahead is not None:
-            rest = Horizon(horizon.edges[first:])
+            rest = horizon.part(first)
             if steps_within(rest, ahead) < steps_within(rest, every):
                 raise ValueError("the look-ahead is shorter than the time between two plans")
             end = first + steps_within(rest, ahead)

@@ -17,7 +17,6 @@ from hydrodsl.model.expressions.linear import Linear, Previous, Rate, Start, Ter
 from hydrodsl.model.expressions.periods import Highest, Mean, OverTime, Rms, Total
 from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.expressions.rules import Rule
-from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.rebuilding import parts_of, rebuilt
 from hydrodsl.model.river import River
 from hydrodsl.model.routing import History
@@ -64,7 +63,7 @@ class Window:
         }
         river = replace(
             cascade,
-            horizon=Horizon(cascade.horizon.edges[self.first : self.end + 1]),
+            horizon=cascade.horizon.part(self.first, self.end),
             reservoirs=tuple(members[lake] for lake in cascade.reservoirs),
             structures=tuple(members[each] for each in cascade.structures),
             price=None if cascade.price is None else self._cut(cascade.price, "by step"),

@@ -1,10 +1,9 @@
 """Fit every recorded plant before a date, and judge the new model from that date on."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.language.faults import Findings
@@ -43,11 +42,15 @@ def what_happened(
 
 
 def calibrate(
-    template: Template, overrides: Overrides, cascade: Cascade, until: np.datetime64
+    template: Template, overrides: Overrides, cascade: Cascade, until: datetime
 ) -> Calibration:
     """A step that the date cuts serves neither to fit nor to judge."""
     edges = cascade.horizon.edges
-    seen, later = edges[1:] <= until, edges[:-1] >= until
+    try:
+        moment = cascade.horizon.clock.moment(until)
+    except ValueError as error:
+        raise InputError(Diagnostic("E703", str(error), help="fit until another time")) from None
+    seen, later = edges[1:] <= moment, edges[:-1] >= moment
     before = agreement(cascade, later)
     if not any((replay.known & seen).any() for replay in before.replays):
         message = "no recorded step ends before the date to fit until"

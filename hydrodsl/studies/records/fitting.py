@@ -29,7 +29,8 @@ OUTLIER = 0.25  # of the mean power: a larger error counts no more in choosing a
 PROBE = 0.02  # of the head: a loss that the record should be able to tell from efficiency
 RUNS = 10
 IDLE = 0.02  # of the usual power from the same water: with less the plant was out
-CUT = 0.8  # and with less than this, a part of it
+CUT = 0.15  # a part of it was, if the power falls short by this share
+SCATTER = 8  # and by so many times the spread of the better steps
 TAILWATER_POINTS = 6
 
 
@@ -78,7 +79,8 @@ def _outages(replay: Replay, steps: Ints, flows: Floats, shares: Floats) -> Mask
     out = ~np.isin(np.arange(len(steps)), gave)
     if replay.record.flow("turbine_flow") is None:
         for like in np.array_split(gave[np.argsort(flows[gave])], np.clip(len(gave) // 10, 1, 8)):
-            out[like] = shares[like] < CUT * np.percentile(shares[like], 75)
+            lower, usual, upper = np.percentile(shares[like], [60, 75, 90])
+            out[like] = shares[like] < usual - max(CUT * usual, SCATTER * (upper - lower))
     return out
 
 

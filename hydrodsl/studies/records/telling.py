@@ -120,6 +120,7 @@ def fitted(found: Calibration, notes: Sequence[str]) -> Account:
         scope += f", judged on {extent(horizon, int(after.period.argmax()), len(horizon) - 1)}"
     else:
         remarks.append("No recorded step is left to judge the fit on: try an earlier date.")
+    scope += horizon.clock.remark
     changed = {change.plant for change in found.changes}
     worse = [n for (n, a), (_, b) in pairs if n in changed and _no_better(a.skill, b.skill)]
     remarks += about(worse, "On the later steps the fit is no better than the old settings: {}.")

@@ -7,8 +7,6 @@ from typing import BinaryIO
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.horizon import Horizon
 from hydrodsl.reports.export.document import dumps
 from hydrodsl.reports.export.sheets import write_csv
 from hydrodsl.reports.formatting.units import heading, shown
@@ -39,10 +37,9 @@ class _Page:
     def __init__(self, account: Account) -> None:
         self.account, self.cascade = account, account.main.cascade
         self.first = int(account.main.period.argmax())
-        judged: Cascade = replace(
-            self.cascade, horizon=Horizon(self.cascade.horizon.edges[self.first :])
+        self.timeline = TimeAxis(
+            replace(self.cascade, horizon=self.cascade.horizon.part(self.first))
         )
-        self.timeline = TimeAxis(judged)
         self.colours = (ORANGE, BLUE)[-len(account.agreements) :]
         traces = 3 * len(account.agreements) * len(account.main.plants)
         self.most = min(MOST_DOTS, PAGE_DOTS // traces)

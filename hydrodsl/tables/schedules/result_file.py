@@ -1,6 +1,7 @@
 """The flows in a result file."""
 
 import json
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -12,9 +13,10 @@ from hydrodsl.files.decoding import decode, unicode_encoding
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import KINDS
 from hydrodsl.model.components.component import Component, Quantity
+from hydrodsl.model.dates import stamps
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.schedule import Decisions
-from hydrodsl.tables.cadence import show
+from hydrodsl.model.wall_clock import WallClock
 from hydrodsl.tables.fault import Fault, listed, shortened
 from hydrodsl.tables.schedules.decisions import START, decisions_from, is_needed
 from hydrodsl.tables.source import TableFile
@@ -70,16 +72,21 @@ def flows_of_result(source: TableFile, cascade: Cascade) -> Decisions:
     return decisions_from(cascade, given)
 
 
-def horizon_of_result(source: TableFile) -> Horizon | None:
-    """None if its steps are damaged, which `flows_of_result` then describes."""
+def horizon_of_result(source: TableFile, clock: WallClock) -> Horizon | None:
+    """On a model's clock. None if its steps are damaged, which `flows_of_result` then describes."""
     steps: Any = _parse(source).get("steps") or []
     try:
         seconds = np.rint(np.cumsum([0.0, *(3600.0 * step["hours"] for step in steps)]))
-        first = datetime.fromisoformat(steps[0]["start"]).replace(tzinfo=None)
+        first = _moment(steps[0]["start"], clock)
     except (LookupError, TypeError, ValueError, OverflowError):
         return None
     sound = (np.diff(seconds) > 0).all() and seconds[-1] < 1e12
-    return Horizon(np.datetime64(first, "s") + seconds.astype("timedelta64[s]")) if sound else None
+    return Horizon(first + seconds.astype("timedelta64[s]"), clock) if sound else None
+
+
+def _moment(start: str, clock: WallClock) -> np.datetime64:
+    time = datetime.fromisoformat(start)
+    return clock.moment(time if clock.zone else time.replace(tzinfo=None))
 
 
 def _nested(lakes: dict[str, Any], field: str) -> dict[str, Any]:
@@ -128,20 +135,26 @@ def _check_steps(file: str, steps: Any, horizon: Horizon) -> None:
         count = len(steps) if isinstance(steps, list) else 0
         message = f"`{file}` has {count} steps, but the model has {len(horizon)}"
         raise Fault("E320", message, help=advice)
-    starts = horizon.edges.astype("datetime64[s]").astype(np.int64).tolist()
+    starts = stamps(horizon)
     for at, (step, hours) in enumerate(zip(steps, horizon.hours.tolist(), strict=True)):
         start, length = (
             step.get(k) if isinstance(step, dict) else None for k in ("start", "hours")
         )
-        ours, theirs = show(starts[at], "time"), shortened(str(start)).replace("T", " ")
         same_length = _is_number(length) and abs(length - hours) < 1e-6
-        if not same_length or theirs not in (ours, ours + ":00", ours[:16], show(starts[at])):
+        if not same_length or not (start == starts[at] or _is_at(start, at, horizon)):
+            ours, theirs = (shortened(str(each)).replace("T", " ") for each in (starts[at], start))
             raise Fault(
                 "E320",
                 f"step {at + 1} of `{file}` is {shortened(str(length))} hours from {theirs}, "
                 f"but the model's is {hours:g} hours from {ours}",
                 help=advice,
             )
+
+
+def _is_at(start: Any, step: int, horizon: Horizon) -> bool:
+    with suppress(TypeError, ValueError):
+        return bool(_moment(start, horizon.clock) == horizon.edges[step])
+    return False
 
 
 def _is_number(value: Any) -> bool:

@@ -32,7 +32,7 @@ def read_start(
     if not is_result(source):
         return _of_table(path, cascade, warnings)
     with reporting(query):
-        horizon = horizon_of_result(source) or cascade.horizon
+        horizon = horizon_of_result(source, cascade.horizon.clock) or cascade.horizon
         flows = flows_of_result(source, replace(cascade, horizon=horizon))
         if not covered(horizon, cascade.horizon).any():
             advice = "start from a run whose horizon overlaps the model's"
@@ -46,7 +46,7 @@ def _of_table(
     """For as many of the model's first steps as the table reaches."""
 
     def first(steps: int) -> Cascade:
-        return replace(cascade, horizon=Horizon(cascade.horizon.edges[: steps + 1]))
+        return replace(cascade, horizon=cascade.horizon.part(0, steps))
 
     def lacks(steps: int) -> bool:
         with suppress(InputError):
@@ -69,7 +69,7 @@ def covered(given: Horizon, wanted: Horizon) -> Floats:
 
 
 def apart(given: Horizon, wanted: Horizon) -> str:
-    ends = (np.datetime_as_string(each.edges[[0, -1]], "m") for each in (given, wanted))
+    ends = (np.datetime_as_string(each.wall[[0, -1]], "m") for each in (given, wanted))
     theirs, ours = (" to ".join(pair).replace("T", " ") for pair in ends)
     return f"runs from {theirs}, but the model from {ours}"
 

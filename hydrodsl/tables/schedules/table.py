@@ -53,7 +53,7 @@ def read_flows(
 
     Doubts on how its rows were matched to the steps are added to `warnings`.
     """
-    tables, query = tables or Tables(), Query(Path(path), ())
+    tables, query = tables or Tables(), Query(Path(path), (), clock=cascade.horizon.clock)
     source = tables.source(query)
     with reporting(query):
         if is_result(source):

@@ -53,8 +53,8 @@ def read_timeline(
 
 
 def _completed(days: Timeline, columns: TimeColumns, options: Options, named: bool) -> Timeline:
-    timeline = with_stated_zone(days, columns, options.timezone)
-    zone = options.timezone if timeline.zone is None else timeline.zone
+    timeline = with_stated_zone(days, columns, options)
+    zone = options.zone if timeline.zone is None else timeline.zone
     timeline = with_hours(timeline, columns, zone if isinstance(zone, tzinfo) else None)
     return as_stated(timeline, options.stamps, named)
 

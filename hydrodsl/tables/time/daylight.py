@@ -41,6 +41,12 @@ def offsets_in(zone: tzinfo, times: Ints) -> Ints:
     return np.asarray(offsets)
 
 
+def keeps_to_wall(walls: Ints, times: Ints) -> bool:
+    """Whether rows, such as days, are hours apart and more even on the wall than in true time."""
+    on_wall, true = (int(np.gcd.reduce(np.diff(each))) for each in (walls, times))
+    return on_wall > 3600 and on_wall >= true
+
+
 def is_blank(timeline: Timeline, at: int) -> bool:
     """Whether a row lacks numbers that the one before has."""
     rows = timeline.table.sheet.rows

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
-from hydrodsl.tables.cadence import Cadence, distinct, find_spacing, is_even, show
+from hydrodsl.model.wall_clock import WallClock
+from hydrodsl.tables.cadence import Cadence, distinct, find_spacing, is_even
 from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.spelling.dates import DAY
 from hydrodsl.tables.time.daylight import looks_like_clock_change
@@ -22,13 +23,19 @@ class Periods:
     time_column: int | None = None
 
 
-def step_means(edges: Ints, values: Floats, steps: Ints, per: Cadence | None = None) -> Floats:
+def step_means(
+    edges: Ints,
+    values: Floats,
+    steps: Ints,
+    per: Cadence | None = None,
+    clock: WallClock | None = None,
+) -> Floats:
     """The mean in each step of values that hold between `edges`. It keeps their volume.
 
     Values that are `per` calendar month, year or dekad come back per hour.
     """
     if per is not None:
-        edges, values = _per_hour(edges, values, steps, per)
+        edges, values = _per_hour(edges, values, steps, per, clock or WallClock())
     if np.array_equal(edges, steps):
         return values
     cuts = np.union1d(steps, edges[(edges > steps[0]) & (edges < steps[-1])])
@@ -38,15 +45,18 @@ def step_means(edges: Ints, values: Floats, steps: Ints, per: Cadence | None = N
     return np.asarray(np.bincount(step, held * shares), dtype=float)
 
 
-def _per_hour(edges: Ints, amounts: Floats, steps: Ints, per: Cadence) -> tuple[Ints, Floats]:
-    own = find_spacing(edges, "time")
+def _per_hour(
+    edges: Ints, amounts: Floats, steps: Ints, per: Cadence, clock: WallClock
+) -> tuple[Ints, Floats]:
+    walls = distinct(clock.wall(edges))
+    own = find_spacing(walls, "time")
     if own and own.unit == per.unit:  # months from the 15th, or water years
         shifted = replace(own, count=per.count)
-        per = shifted if (shifted.start(shifted.period(edges)) == edges).all() else per
-    first, last = per.period(steps[[0, -1]]).tolist()
-    bounds = per.start(np.arange(first, last + 2))
+        per = shifted if (shifted.start(shifted.period(walls)) == walls).all() else per
+    first, last = per.period(clock.wall(steps[[0, -1]])).tolist()
+    bounds = clock.uniform(per.start(np.arange(first, last + 2)))
     cuts = np.unique(np.clip(np.concatenate([edges, bounds]), steps[0], steps[-1]))
-    hours = np.diff(bounds)[per.period(cuts[:-1]) - first] / 3600
+    hours = np.diff(bounds)[np.searchsorted(bounds, cuts[:-1], "right") - 1] / 3600
     return cuts, amounts[np.searchsorted(edges, cuts[:-1], "right") - 1] / hours
 
 
@@ -133,9 +143,9 @@ def _spacing(timeline: Timeline, steps: Ints) -> Cadence:
     if spacing is None:
         raise Fault(
             "E318",
-            f"{title} has only the time {show(times[0], 'time')}, which covers no period",
+            f"{title} has only the time {timeline.show(times[0], 'time')}, which covers no period",
             [timeline.place(0)],
-            f"add rows from {show(steps[0])} up to {show(steps[-1])}",
+            f"add rows from {timeline.show(steps[0])} up to {timeline.show(steps[-1])}",
         )
     if spacing.lag >= DAY and spacing.start(spacing.period(steps[:1]))[0] != steps[0]:
         at = min(int(np.searchsorted(timeline.times, steps[0])), len(timeline.times) - 1)
@@ -159,7 +169,7 @@ def _check_rows(timeline: Timeline, spacing: Cadence, periods: Ints, needed: ran
         at = needed[astray[0]]
         raise Fault(
             "E317",
-            f"{show(times[at], precision)} in row {timeline.line(at)} of {sheet.title} "
+            f"{timeline.show(times[at], precision)} in row {timeline.line(at)} of {sheet.title} "
             f"is out of step with the other rows, which are {spacing} apart",
             [timeline.place(at)],
             "space the rows evenly, or give one row for the start of each step",
@@ -170,7 +180,7 @@ def _repeated(timeline: Timeline, spacing: Cadence, at: int, throughout: bool) -
     time, lines = timeline.times[at], sorted([timeline.line(at), timeline.line(at + 1)])
     fault = Fault(
         "E317",
-        f"{show(time, timeline.precision)} is repeated, in rows {lines[0]} and {lines[1]} "
+        f"{timeline.show(time, timeline.precision)} is repeated, in rows {lines[0]} and {lines[1]} "
         f"of {timeline.table.sheet.title}",
         [timeline.place(at), timeline.place(at + 1, "again")],
         "keep one row for each period",
@@ -187,12 +197,14 @@ def _check_gaps(timeline: Timeline, spacing: Cadence, periods: Ints, low: int, h
         return
     at, precision = int(gaps[0]), timeline.precision
     first, last = spacing.label(np.array([periods[at] + 1, periods[at + 1] - 1]))
-    lacking = show(first, precision) + (f" to {show(last, precision)}" if last > first else "")
+    lacking = timeline.show(first, precision) + (
+        f" to {timeline.show(last, precision)}" if last > first else ""
+    )
     fault = Fault(
         "E317",
         f"{timeline.table.sheet.title} skips {lacking}, "
         f"between rows {timeline.line(at)} and {timeline.line(at + 1)}",
-        [timeline.place(at), timeline.place(at + 1, f"expected {show(first, precision)}")],
+        [timeline.place(at), timeline.place(at + 1, f"expected {timeline.show(first, precision)}")],
         "add what is missing; gaps are never filled for you",
         notes=(f"the horizon has {len(gaps)} such gaps",) if len(gaps) > 1 else (),
     )
@@ -207,7 +219,10 @@ def _with_clock_change(
     fault: Fault, timeline: Timeline, spacing: Cadence, time: int, what: str
 ) -> Fault:
     hourly = spacing.unit == "second" and spacing.count <= 3600
-    if hourly and timeline.offsets is None and looks_like_clock_change(time):
+    if hourly and timeline.shown_by and timeline.shown_by.mark(np.datetime64(int(time), "s")):
+        fault.notes += ("the wall clock shows this hour twice, so the day has 25",)
+        fault.argument = 'name the zone of times without daylight saving: `timezone = "UTC+01"`'
+    elif hourly and timeline.offsets is None and looks_like_clock_change(time):
         fault.notes += (f"this looks like daylight saving: an hour {what}",)
         fault.help = "give the times in standard time"
         fault.argument = 'name their zone, such as `timezone = "Europe/Oslo"`'
@@ -218,13 +233,15 @@ def _check_ends(timeline: Timeline, spacing: Cadence, periods: Ints, steps: Ints
     first, last = spacing.start(np.array([periods[0], periods[-1] + 1]))
     title, precision = timeline.table.sheet.title, timeline.precision
     if first > steps[0]:
-        at, problem = 0, f"starts at {show(first, precision)} (row {timeline.line(0)})"
-        need = f"is needed from {show(steps[0], precision)}"
+        at, problem = 0, f"starts at {timeline.show(first, precision)} (row {timeline.line(0)})"
+        need = f"is needed from {timeline.show(steps[0], precision)}"
     elif last < steps[-1]:
         at = -1
-        problem = f"ends with {show(timeline.times[at], precision)} (row {timeline.line(at)})"
+        problem = (
+            f"ends with {timeline.show(timeline.times[at], precision)} (row {timeline.line(at)})"
+        )
         final = spacing.label(spacing.period(steps[-1:] - 1))[0]
-        need = f"is needed up to and including {show(final, precision)}"
+        need = f"is needed up to and including {timeline.show(final, precision)}"
     else:
         return
     raise Fault(

@@ -70,14 +70,15 @@ def unless_doubtful(timeline: Timeline, start: int) -> Timeline:
 
 def as_days(timeline: Timeline, start: int) -> Timeline:
     """Daily means that are stamped at noon hold for their calendar day."""
-    clocks = timeline.times % DAY
+    times = timeline.shown_by.wall(timeline.times) if timeline.shown_by else timeline.times
+    clocks = times % DAY
     leeway = 0 if timeline.offsets is None else 3600
     if timeline.stamps or np.abs(clocks - DAY // 2).max() > leeway or (clocks == start % DAY).any():
         return timeline
     if len(clocks) < 2 or _gap(timeline) < DAY - 3600:
         return timeline
-    days = timeline.times - clocks
-    return replace(timeline, times=days, precision="day", offsets=None, clock=None, stamps="middle")
+    days = replace(timeline, times=times - clocks, precision="day", stamps="middle")
+    return replace(days, offsets=None, clock=None, shown_by=None)
 
 
 def _gap(timeline: Timeline) -> int:

@@ -6,6 +6,9 @@ import numpy as np
 
 from hydrodsl.arrays import Ints
 from hydrodsl.diagnostics import Label
+from hydrodsl.model.wall_clock import WallClock
+from hydrodsl.tables.cadence import show
+from hydrodsl.tables.fault import Fault
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.spelling.dates import DAY, Precision
 from hydrodsl.tables.spelling.zones import Zone
@@ -26,7 +29,8 @@ class Timeline:
     up_to_midnight: bool = False  # the times of day include 24:00, but not 00:00
     stamps: str | None = None  # what the times as written are of their periods, once that is known
     clock: int | None = None  # the offset from UTC that the times were moved to
-    unknown_zone: int | None = None  # the row of a note that names a zone which is not known
+    doubt: Fault | None = None  # on its zone, which matters if the model states its own clock
+    shown_by: WallClock | None = None  # if the times are on the uniform clock of a zone
     is_weekly: bool = False  # the rows are numbered weeks
 
     def picked(self, places: Ints) -> "Timeline":
@@ -40,6 +44,12 @@ class Timeline:
         if all(offset is None for offset in offsets):
             return timed
         return replace(timed, offsets=np.array([UNSTATED if o is None else o for o in offsets]))
+
+    def show(self, time: int, precision: Precision = "day") -> str:
+        if self.shown_by is None:
+            return show(time, precision)
+        mark = self.shown_by.mark(np.datetime64(int(time), "s"))
+        return show(self.shown_by.wall(np.array([time]))[0], precision) + mark
 
     def line(self, at: int) -> int:
         return self.table.sheet.lines[int(self.rows[at])]

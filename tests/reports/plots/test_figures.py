@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 import hydrodsl
+from hydrodsl.model.wall_clock import WallClock
 from hydrodsl.reports.formatting.dates import time_ticks
 from hydrodsl.reports.plots.chart import Chart, Trace
 from hydrodsl.reports.plots.river_map import layout
@@ -71,4 +72,4 @@ def test_a_far_limit_does_not_flatten_the_flows(limit, shown):
 )
 def test_times_on_an_axis_are_round(start, end, names):
     ends = (float(np.datetime64(time, "s").astype(int)) for time in (start, end))
-    assert [name for _, name in time_ticks(*ends, 5)] == names
+    assert [name for _, name in time_ticks(*ends, 5, WallClock())] == names

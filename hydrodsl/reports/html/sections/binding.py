@@ -21,7 +21,15 @@ def section(outcome: Outcome, timeline: TimeAxis) -> str:
         return ""
     drawn = found[:MOST_ROWS]
     shares = [timeline.values(_by_step(timeline, each, 100.0), "") for each in drawn]
-    when = Strips(timeline.x, timeline.times, _names(drawn), np.array(shares), "% of the time", 100)
+    when = Strips(
+        timeline.x,
+        timeline.times,
+        _names(drawn),
+        np.array(shares),
+        "% of the time",
+        100,
+        clock=timeline.clock,
+    )
     key = f"The first {len(drawn)} of {len(found)}." * (len(drawn) < len(found))
     aside = "These rules hold with nothing to spare."
     if any(each.cost is not None for each in found):
@@ -67,7 +75,9 @@ def _costs(outcome: Outcome, timeline: TimeAxis, k: int) -> str:
     )
     notes = [f"{rough(totals[e])} {_per(outcome, e, unit)}" for e in costly]
     darkest = np.abs(rows).max(axis=1)
-    strips = Strips(timeline.x, timeline.times, _names(costly), rows, unit, darkest, notes)
+    strips = Strips(
+        timeline.x, timeline.times, _names(costly), rows, unit, darkest, notes, timeline.clock
+    )
     key = "Each row is shaded against its own dearest step. The sum of its steps is on the right."
     drawn = pictures.strips(strips, "By step", key)
     return markup.fold(
