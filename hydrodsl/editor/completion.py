@@ -2,6 +2,7 @@
 
 import os
 import re
+import zoneinfo
 from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -69,9 +70,14 @@ def _of_calendar(lead: str) -> list[Offer] | None:
         beginnings = {"week": _WEEKDAYS, "year": _MONTHS}.get(found[1], [])
         return _days(beginnings) if found[2] else _keywords("from in")
     if season := re.search(r"\b(in|throughout) +([^()]*)$", lead):
+        if re.search(r"\b(first|last) +$", season[2]):
+            return _keywords("step")
         if re.search(r"(^|\.\.|,|\band) *$", season[2]):
-            return _days(_MONTHS + _WEEKDAYS) + _keywords("steps") * (not lead.endswith(".."))
-        return _keywords("and each")
+            ends = [Offer(f"{end} step", "Keyword") for end in ("first", "last")]
+            return (
+                _days(_MONTHS + _WEEKDAYS) + ends + _keywords("steps") * (not lead.endswith(".."))
+            )
+        return _keywords("and each" if _is_rule(lead) else "and")
     return None
 
 
@@ -100,6 +106,8 @@ def _words(document: Document, block: OpenBlock, lead: str) -> list[Offer]:
             return _names(others, {found[1]} - {"goal"})
     if _is_rule(lead) and re.search(r"[<>=≤≥].*[\w%)](?<!\bif) +$", lead):
         return _endings(lead)
+    if re.search(r"=.*[\w%)] +$", lead) and (season := _season(block.kind, lead)):
+        return season
     return _values(document, block, lead)
 
 
@@ -144,6 +152,11 @@ def _endings(statement: str) -> list[Offer]:
     return _keywords("in throughout each") + _keywords("if") * (" if " not in statement)
 
 
+def _season(block: str, statement: str) -> list[Offer]:
+    entry = KEYS.get(block, {}).get(statement.partition("=")[0].strip())
+    return _keywords("in") if entry and entry.series else []
+
+
 def _after_value(block: str, statement: str) -> list[Offer]:
     """Units that suit the statement's key or quantity, or else all."""
     wanted = _dimensions(block, statement)
@@ -155,7 +168,7 @@ def _after_value(block: str, statement: str) -> list[Offer]:
                 offers.append(Offer(text, "Unit", units.noun(dimension)))
     if _is_rule(statement) and re.search(r"[<>=≤≥]", statement):
         offers += _endings(statement)
-    return offers + _keywords("within weight") * (block == "objective")
+    return offers + _season(block, statement) + _keywords("within weight") * (block == "objective")
 
 
 def _dimensions(block: str, statement: str) -> set[units.Dimension]:
@@ -174,6 +187,8 @@ def _in_quotes(document: Document, block: OpenBlock, lead: str, typed: str) -> l
     """The files beside the model, or the columns of the one that is named."""
     if re.fullmatch(r"include *", lead):
         return _files(document, typed, (".cascade",))
+    if re.search(r"\btimezone *= *$", lead):
+        return [Offer(name, "Value") for name in sorted(zoneinfo.available_timezones())]
     if block.table and re.search(r"\bcell *\(\s*$", lead):
         return _columns(document, block.table)
     if re.search(rf"{_TABLE}$", lead):

@@ -57,6 +57,8 @@ def _word(document: Document, word: tree.Word, path: list[tree.Node]) -> list[st
         return [_unit(word.text)]
     if isinstance(word, tree.Name) and word.text == "name" and getattr(path[0], "rows", None):
         return ["`name`: the name in each row of the table"]
+    if isinstance(word, tree.EndStep):
+        return [f"`{word.at.text}`: the season of that one step of the horizon"]
     if isinstance(parent, tree.Option) and word is parent.key and word.text in OPTIONS:
         return [f"`{word.text}`: {OPTIONS[word.text]}"]
     entry = None if isinstance(word, tree.Text) else _entries(document, word, path).get(word.text)

@@ -20,7 +20,9 @@ from hydrodsl.language.syntax.tree import (
     ObjectiveLine,
     Range,
     Setting,
+    Varying,
     Word,
+    lines_of,
     walk,
 )
 from hydrodsl.language.vocabulary import BLOCKS, KEYS, Entry
@@ -172,10 +174,19 @@ class Layout:
     def _setting(self, section: Section, setting: Setting) -> None:
         key, at = setting.key.text, setting.key.at
         entry = KEYS[section.kind].get(key, _OPEN_KEY if section.entry.open_keys else None)
+        lines = lines_of(section.settings[key]) if key in section.settings else ()
         if entry is None:
             self._unknown_key(section, setting.key)
-        elif key in section.settings:
-            raise twice(at, f"`{key}`", section.settings[key].key.at, "keep one of them")
+        elif setting.season is not None and not entry.series:
+            section.doubtful.add(key)
+            those = [name for name, other in KEYS[section.kind].items() if other.series]
+            advice = f"here that is for {listing(those)}" if those else "leave the season out"
+            raise setting.season.at.error(
+                "E133", f"`{key}` takes no series, and so no season", advice
+            )
+        elif lines and setting.season is lines[0].season is None:
+            advice = "keep one of them" + ", or give this one a season with `in`" * entry.series
+            raise twice(at, f"`{key}`", lines[0].key.at, advice)
         elif len(setting.values) > 1 and not entry.several:
             section.doubtful.add(key)
             first, second = (value.at for value in setting.values[:2])
@@ -188,6 +199,10 @@ class Layout:
         elif not entry.ranges and (span := _first_range(setting)):
             section.doubtful.add(key)
             raise span.at.error("E001", f"`{key}` takes no range", f"write `{entry.example}`")
+        elif lines or setting.season:
+            lines = (*lines, setting) if setting.season else (setting, *lines)
+            varying = Varying(lines[0].values[0].at, lines)
+            section.settings[key] = Setting(lines[0].at, lines[0].key, (varying,))
         else:
             section.settings[key] = setting
 

@@ -18,6 +18,8 @@ class Entry:
     several: bool = False  # a key that takes several values, separated by commas
     ranges: bool = False  # a key whose values may be `low..high`
     words: tuple[str, ...] = ()  # that a key takes in the place of a value
+    series: bool = False  # a key that takes one, and so may stand again with a season
+    optional: bool = False  # such a key that has a value where no line gives one
 
 
 KEYWORDS: tuple[str, ...] = ("let", "require", "goal", "minimize", "maximize", "reservoir", "pump")
@@ -62,18 +64,20 @@ SWITCHING = {
     "count": Entry("how many like machines there are", "count = 2"),
     "flow_range": Entry("the flow of one that runs", "flow_range = 10 m3/s..30 m3/s", units.FLOW,
                         ranges=True),
-    "start_cost": Entry("the cost of each start, a series", "start_cost = 500 EUR", units.MONEY),
+    "start_cost": Entry("the cost of each start, a series", "start_cost = 500 EUR", units.MONEY,
+                        series=True, optional=True),
     "start_water": Entry("spilled at each start", "start_water = 2000 m3", units.VOLUME),
     "min_up": Entry("the least time that one runs", "min_up = 3 h", units.TIME),
     "min_down": Entry("the least time that one rests", "min_down = 2 h", units.TIME),
     "initially": Entry("how many ran before the start", "initially = 1"),
-    "available": Entry("how many may run, a series", "available = 1"),
+    "available": Entry("how many may run, a series", "available = 1", series=True, optional=True),
 }  # fmt: skip
 
 # The `key = value` statements of each block.
 KEYS = {
     "": {
-        "price": Entry("the price of energy, a series", "price = 50 EUR/MWh", units.PRICE),
+        "price": Entry("the price of energy, a series", "price = 50 EUR/MWh", units.PRICE,
+                       series=True),
     },
     "horizon": {
         "start": Entry("when the first step begins", "start = 2024-01-01"),
@@ -85,7 +89,7 @@ KEYS = {
     "reservoir": {
         "downstream": Entry("the reservoir that receives the outflow", "downstream = Lower"),
         "inflow": Entry("local inflow, a series", "inflow = 50 m3/s", units.FLOW,
-                        words=("recorded",)),
+                        words=("recorded",), series=True, optional=True),
         "initial": Entry("storage or level at the start", "initial = 400 hm3", units.VOLUME,
                          words=("free",)),
         "final": Entry("storage or level at the end", "final = initial", units.VOLUME,
@@ -93,7 +97,8 @@ KEYS = {
         "forebay": Entry("the lake's level by storage",
                          "forebay = curve hm3 -> m { 100: 950, 500: 975 }", units.LENGTH),
         "tailwater": Entry("the level below the dam by outflow",
-                           "tailwater = curve m3/s -> m { 0: 880, 900: 884 }", units.LENGTH),
+                           "tailwater = curve m3/s -> m { 0: 880, 900: 884 }", units.LENGTH,
+                           series=True),
         "delay": Entry("travel time to `downstream`", "delay = 90 min", units.TIME),
         "past_outflow": Entry("outflow before the start", "past_outflow = 50 m3/s", units.FLOW,
                               words=("cyclic",)),
@@ -107,16 +112,17 @@ KEYS = {
                       "area = curve hm3 -> km2 { 100: 12, 500: 20 }", units.AREA),
         "dead_storage": Entry("the storage or level below which nothing is released",
                               "dead_storage = 120 hm3", units.VOLUME),
-        "withdrawal": Entry("taken from the lake, a series", "withdrawal = 5 m3/s", units.FLOW),
+        "withdrawal": Entry("taken from the lake, a series", "withdrawal = 5 m3/s", units.FLOW,
+                            series=True, optional=True),
         "evaporation": Entry("lost from the lake's surface, a series", "evaporation = 4 mm/d",
-                             units.SPEED),
+                             units.SPEED, series=True, optional=True),
         "water_value": Entry("the worth of the water left at the end",
                              "water_value = 0.02 EUR/m3", units.WATER_PRICE),
         "spill_to": Entry("the reservoir that receives the spill", "spill_to = Lower"),
     },
     "record": {
         key: Entry(f"the recorded {meaning}", f'{key} = table("log.csv", "{key}") {unit}',
-                   units.dimension_of(unit))
+                   units.dimension_of(unit), series=True)
         for key, meaning, unit in (
             ("level", "level; of a lake, at the end of a step", "m"),
             ("storage", "storage at the end of a step", "hm3"),
@@ -132,9 +138,9 @@ KEYS = {
                             "efficiency = 90 %", units.EFFICIENCY),
         "output": Entry("power by turbine flow alone, in the place of `efficiency`",
                         "output = 1.2 MW/(m3/s)", units.POWER_PER_FLOW),
-        "capacity": Entry("the most power", "capacity = 100 MW", units.POWER),
+        "capacity": Entry("the most power", "capacity = 100 MW", units.POWER, series=True),
         "turbine_limit": Entry("the most turbine flow, by head", "turbine_limit = 120 m3/s",
-                               units.FLOW),
+                               units.FLOW, series=True),
         "head_loss": Entry("taken off the head: a length, or s2/m5 times the flow squared",
                            "head_loss = 1.5 m", units.LENGTH),
         "spill_weight": Entry("the power lost by spilling", "spill_weight = 0.8 MW/(m3/s)",

@@ -130,3 +130,22 @@ def test_every_stage_of_typing_gets_an_answer(at):
             document.named_file(document.path_to(offset))
             answers += hover(document, offset) is not None
     assert answers
+
+
+@pytest.mark.parametrize(
+    ("text", "offer"),
+    [
+        ('horizon { timezone = "Eur‸', "Europe/Oslo"),
+        ("horizon { ‸", "timezone"),
+        ("reservoir A { inflow = 5 m3/s in ‸", "last step"),
+        ("reservoir A { inflow = 5 m3/s in first ‸", "step"),
+        ("reservoir A { plant { unit G { available = 0 ‸", "in"),
+        ("reservoir A { plant { capacity = 40 MW ‸", "in"),
+    ],
+)
+def test_zones_and_the_seasons_of_settings_are_offered(at, text, offer):
+    assert offer in [each.text for each in complete(*at(text))[1]]
+
+
+def test_the_last_step_is_explained(at):
+    assert "one step" in hover(*at(MODEL.replace("in Feb", "in la‸st step")))[0]

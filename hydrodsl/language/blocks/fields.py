@@ -36,7 +36,11 @@ class Fields:
     def __contains__(self, key: str) -> bool:
         return key in self.section.settings
 
-    def node(self, key: str) -> Node:
+    def node(self, key: str, step: int | None = None) -> Node:
+        """Of a setting with seasons, the value that holds in that step."""
+        for line, steps in self.section.holding.get(key, {}).items():
+            if step is not None and steps[step]:
+                return line.values[0]
         return self.section.settings[key].values[0]
 
     def value(self, key: str) -> Value:
@@ -67,7 +71,9 @@ class Fields:
     def check_not_negative(self, key: str, amount: Amount) -> None:
         if (least := float(np.min(amount.known))) < 0:
             label = f"this gives {amount.shown(least)}"
-            raise self.node(key).at.error("E204", f"`{key}` cannot be negative", label=label)
+            step = np.unravel_index(np.argmin(amount.known), np.shape(amount.known) or 1)[0]
+            at = self.node(key, int(step)).at
+            raise at.error("E204", f"`{key}` cannot be negative", label=label)
 
     def curve(self, key: str, by: Dimension, value: Value, of: Dimension | None = None) -> Curve:
         """A curve, or a constant that stands for one."""

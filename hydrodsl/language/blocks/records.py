@@ -57,10 +57,13 @@ def _series(fields: Fields, key: str, at_end: bool) -> Floats:
         columns = {}
         for call in tables_behind(node, context.lets):
             asked = queries.query(evaluator, call, scope, columns=1)
-            column = context.tables.record(asked, context.horizon.edges, at_end)
-            gaps |= np.isnan(column)
-            columns[call] = np.nan_to_num(column, nan=1.0)
-        found = Evaluator(context, evaluator.handlers, columns).value(node, scope)
+            columns[call] = context.tables.record(asked, context.horizon.edges, at_end)
+        filled = {call: np.nan_to_num(column, nan=1.0) for call, column in columns.items()}
+        found = Evaluator(context, evaluator.handlers, filled).value(node, scope)
+        whole = {fields.section.settings[key]: context.all_steps()}
+        for line, steps in fields.section.holding.get(key, whole).items():
+            for call in tables_behind(line, context.lets):
+                gaps |= steps & np.isnan(columns[call])
         amount = as_known(found, node, f"`{key}`", fields.dimension(key))
     return np.where(gaps, np.nan, context.series(amount.known))
 
@@ -78,12 +81,18 @@ def read_inflow(fields: Fields) -> Floats:
     """One that is recorded is 0 until the whole river is known."""
     context = fields.evaluator.context
     waits = _is_recorded(context, fields.section)
+    if waits and isinstance(node := fields.node("inflow"), tree.Varying):
+        advice = "give the season to the `record` that it follows from"
+        raise node.lines[-1].at.error(
+            "E133", "an inflow that is `recorded` takes no season", advice
+        )
     return context.series(0.0) if waits else fields.series("inflow")
 
 
 def _is_recorded(context: Context, lake: Section) -> bool:
-    node = lake.settings["inflow"].values[0] if "inflow" in lake.settings else None
-    return isinstance(node, tree.Name) and node.text == "recorded" and node.text not in context.lets
+    lines = tree.lines_of(lake.settings["inflow"]) if "inflow" in lake.settings else ()
+    names = (node.text for line in lines if isinstance(node := line.values[0], tree.Name))
+    return "recorded" in names and "recorded" not in context.lets
 
 
 def with_recorded_inflows(context: Context, cascade: Cascade) -> Cascade:

@@ -10,6 +10,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.language.layout import Layout, Section
+from hydrodsl.language.syntax.source import Place
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import QUANTITIES
 from hydrodsl.model.components.commitment import Commitment
@@ -30,8 +31,17 @@ class _Setting:
 
     def __init__(self, cascade: Cascade, section: Section, key: str, name: str) -> None:
         at = section.settings[key].at if key in section.settings else section.at
-        text = at.one_line if len(at.one_line) <= _LONGEST else f"{key} = ..."
-        self._source, self._ones = (text, at.span, name), np.ones(len(cascade.horizon))
+        self._source, self._ones = (_text(at, key), at.span, name), np.ones(len(cascade.horizon))
+        self._lines = section.holding.get(key, {})
+
+    def by_line(self, rule: Rule) -> list[Rule]:
+        """Of a setting with seasons, each line makes a rule for the steps in which it holds."""
+        own = ((line, steps & rule.steps) for line, steps in self._lines.items())
+        return [
+            replace(rule, steps=steps, text=_text(line.at, line.key.text), span=line.at.span)
+            for line, steps in own
+            if steps.any()
+        ] or [rule]
 
     def rule(
         self, terms: dict[Expression, Figure], relation: Relation, limit: Figure, unit: str = ""
@@ -46,6 +56,10 @@ class _Setting:
         return BandRule(
             rule.terms, relation, rule.limit, rule.steps, rule.unit, *self._source, size=size
         )
+
+
+def _text(at: Place, key: str) -> str:
+    return at.one_line if len(at.one_line) <= _LONGEST else f"{key} = ..."
 
 
 def machine_rules(cascade: Cascade, layout: Layout) -> Iterator[Rule]:
@@ -74,7 +88,8 @@ def _switching(
         return _Setting(cascade, section, key, name)
 
     if (out := own.available < own.count).any():
-        yield replace(setting("available").rule({running: 1.0}, "<=", own.available), steps=out)
+        rule = setting("available").rule({running: 1.0}, "<=", own.available)
+        yield from setting("available").by_line(replace(rule, steps=out))
     if own.min_up:
         yield setting("min_up").rule({running: 1.0, Held(running, True): -1.0}, ">=", 0.0)
     if own.min_down:
@@ -129,7 +144,7 @@ def _plant_limits(cascade: Cascade, section: Section, i: int) -> Iterator[Rule]:
     if "capacity" in section.settings:
         most = plant.capacity if plant.capacities is None else plant.capacities
         setting = _Setting(cascade, section, "capacity", lake.name)
-        yield setting.rule({Var("power", i): 1.0}, "<=", most, "MW")
+        yield from setting.by_line(setting.rule({Var("power", i): 1.0}, "<=", most, "MW"))
     if "turbine_limit" in section.settings and (curve := plant.turbine_limit) is not None:
         setting, flow = (
             _Setting(cascade, section, "turbine_limit", lake.name),
@@ -139,7 +154,8 @@ def _plant_limits(cascade: Cascade, section: Section, i: int) -> Iterator[Rule]:
             (1.0, 0.0) if plant.outage is None else (plant.outage.scale, plant.outage.shift)
         )
         if curve.is_constant:
-            yield setting.rule({flow: 1.0}, "<=", scale * curve.y[0] + shift, "m3/s")
+            rule = setting.rule({flow: 1.0}, "<=", scale * curve.y[0] + shift, "m3/s")
         else:
             by_head = Applied(curve, Var("head", i), "m")
-            yield setting.rule({flow: 1.0, by_head: -scale}, "<=", shift, "m3/s")
+            rule = setting.rule({flow: 1.0, by_head: -scale}, "<=", shift, "m3/s")
+        yield from setting.by_line(rule)

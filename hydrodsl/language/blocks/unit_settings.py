@@ -55,7 +55,7 @@ def _whole(fields: Fields, key: str, figures: Floats | float, least: int, most: 
         if key != "count" and given[step] > most:
             advice = f"the `count` of {fields.section.title} is {most}"
         label = f"this is {given[step]:g}" + f" in step {step + 1}" * bool(np.ptp(given))
-        raise fields.node(key).at.error("E204", message, advice, label=label)
+        raise fields.node(key, step).at.error("E204", message, advice, label=label)
     return whole
 
 

@@ -36,6 +36,9 @@ def without_replaced(layers: Sequence[FileTop], findings: Findings) -> list[File
                 )
 
     def stays(item: Node, layer: FileTop) -> bool:
+        if isinstance(item, Setting) and item.season:  # it goes with the value that it varies
+            holder, _ = winners.get(("setting", item.key.text), (layer, item))
+            return holder.depth >= layer.depth
         key = _single(item)
         return not isinstance(item, Include) and (key is None or winners[key][0] is layer)
 
@@ -45,7 +48,7 @@ def without_replaced(layers: Sequence[FileTop], findings: Findings) -> list[File
 def _single(item: Node) -> _Key | None:
     if isinstance(item, Let):
         return "let", item.name.text
-    if isinstance(item, Setting):
+    if isinstance(item, Setting) and item.season is None:
         return "setting", item.key.text
     if isinstance(item, Block) and item.name is None and item.rows is None:
         entry = BLOCKS[""].get(item.kind.text)
@@ -99,9 +102,12 @@ def _key(block: Block) -> _Key:
 
 
 def _amended(base: Block, blocks: list[Block]) -> Block:
-    """A key that the amending blocks give twice stays doubled, for the layout to tell."""
+    """A line with a season adds to the old ones, and one without replaces them.
+
+    A key that the amending blocks give twice stays doubled, for the layout to tell.
+    """
     own = [item for block in blocks for item in block.items]
-    keys = {item.key.text for item in own if isinstance(item, Setting)}
+    keys = {item.key.text for item in own if isinstance(item, Setting) and item.season is None}
     inner: dict[_Key, list[Block]] = {}
     for item in own:
         if isinstance(item, Block):

@@ -50,6 +50,11 @@ def read_edge(evaluator: Evaluator, edge: tree.Edge) -> End:
     node = edge.value
     if isinstance(node, tree.Date):
         return dates.read_date(node)
+    if isinstance(node, tree.EndStep):
+        if node.text not in ("first", "last"):
+            advice = "write `first step`, `last step` or `steps 2..3`"
+            raise node.at.error("E121", f"there is no season {node.at.quoted}", advice)
+        return 1 if node.text == "first" else evaluator.context.count
     if isinstance(node, tree.Number):
         return _step(node.value, node)
     if isinstance(node, tree.TimeOfDay):

@@ -10,6 +10,7 @@ from hydrodsl.language.evaluate import (
     measuring,
     names,
     profiles,
+    varying,
 )
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.dates import read_date
@@ -78,6 +79,7 @@ def _days(evaluator: Evaluator, node: Node, scope: Scope) -> Value:
 _HANDLERS: dict[type, Handler] = {
     tree.ChartOf: hill_charts.chart,
     tree.Days: _days,
+    tree.Varying: varying.varying,
     tree.Number: _number,
     tree.Text: lambda evaluator, node, scope: str(node.text),
     tree.Date: lambda evaluator, node, scope: read_date(node),

@@ -151,11 +151,12 @@ def _run(evaluator: Evaluator, period: tree.Period, counts_steps: bool) -> _Run:
     if kind != other or type(first) is not type(last):
         other = _KINDS[type(last)] if kind == other else other
         raise period.at.error("E121", f"this season mixes {kind} and {other}", SEASON_HELP)
-    if kind == "steps" and not counts_steps:
+    if kind == "steps" and not (counts_steps or any(type(e.value) is tree.EndStep for e in edges)):
         advice = f"write `in steps {period.at.one_line}`, or name months: `in Jun..Aug`"
         raise period.at.error("E121", "a number alone is neither a month nor a step", advice)
     low, high = _extent(first, edges[0])[0], _extent(last, edges[1])[1]
-    if kind in ("steps", "dates") and high <= low:
+    known = kind == "dates" or (kind == "steps" and evaluator.context.horizon is not None)
+    if known and high <= low:
         raise period.at.error("E121", "this season ends before it begins", "swap its two ends")
     if kind == "hours" and low == high:
         advice = "give the first and last time: `in 10:00..16:00`"

@@ -109,10 +109,10 @@ def _chain(at: Place, *parts: Any) -> Node:
     return tree.Chain(at, parts[::2], parts[1::2])
 
 
-def _call(at: Place, function: Word, *parts: Node) -> Node:
+def _before_season(parts: tuple[Node, ...]) -> tuple[tuple[Node, ...], tree.Season | None]:
     if parts and isinstance(parts[-1], tree.Season):
-        return tree.Call(at, function, parts[:-1], parts[-1])
-    return tree.Call(at, function, parts)
+        return parts[:-1], parts[-1]
+    return parts, None
 
 
 def _period(at: Place, *parts: Any) -> Node:
@@ -161,7 +161,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     "condition": _condition,
     "each": tree.Each,
     "let": tree.Let,
-    "setting": lambda at, key, *values: tree.Setting(at, key, values),
+    "setting": lambda at, key, *parts: tree.Setting(at, key, *_before_season(parts)),
     "comparison": lambda at, *parts: parts,
     "rule": _rule,
     "require": lambda at, parts: _rule(at, parts, required=True),
@@ -176,6 +176,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     "day": _edge,
     "days": lambda at, *parts: tree.Days(at, parts[::2], parts[1::2]),
     "edge": _edge,
+    "end_step": lambda at, which, _: tree.Edge(at, tree.EndStep(at, which.text)),
     "sum": _chain,
     "product": _chain,
     "signed": tree.Signed,
@@ -191,7 +192,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     "group": tree.Group,
     "list": _items,
     "points": _items,
-    "call": _call,
+    "call": lambda at, function, *parts: tree.Call(at, function, *_before_season(parts)),
     "option": tree.Option,
     "filter": tree.Filter,
 }

@@ -3,6 +3,7 @@
 import unicodedata
 from dataclasses import dataclass, field
 
+from hydrodsl.arrays import Mask
 from hydrodsl.language.syntax.source import Place
 from hydrodsl.language.syntax.tree import Branch, Comparison, ObjectiveLine, Setting
 from hydrodsl.language.vocabulary import Entry
@@ -23,6 +24,8 @@ class Section:
     children: list["Section"] = field(default_factory=list)  # the blocks directly inside
     parts: dict[tuple[str, str], "Section"] = field(default_factory=dict)  # see `part`
     settings: dict[str, Setting] = field(default_factory=dict)
+    # Of a setting with seasons, once it is evaluated: the steps in which each line holds.
+    holding: dict[str, dict[Setting, Mask]] = field(default_factory=dict)
     rules: list[Comparison] = field(default_factory=list)
     aims: list[ObjectiveLine] = field(default_factory=list)
     branches: list[Branch] = field(default_factory=list)

@@ -43,6 +43,11 @@ class TimeOfDay(Word):
 
 
 @dataclass(slots=True, eq=False)
+class EndStep(Word):
+    """`first step` or `last step`. `text` is the first word."""
+
+
+@dataclass(slots=True, eq=False)
 class Number(Node):
     value: float
 
@@ -203,6 +208,14 @@ class Setting(Node):
 
     key: Word
     values: tuple[Node, ...]
+    season: Season | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Varying(Node):
+    """The lines of a setting that has seasons. One without a season is first; later ones win."""
+
+    lines: tuple[Setting, ...]
 
 
 @dataclass(slots=True, eq=False)
@@ -280,6 +293,10 @@ def walk(*nodes: Node) -> Iterator[Node]:
         node = waiting.pop()
         yield node
         waiting += reversed(children(node))
+
+
+def lines_of(setting: Setting) -> tuple[Setting, ...]:
+    return value.lines if isinstance(value := setting.values[0], Varying) else (setting,)
 
 
 def is_table(node: Node) -> TypeGuard[Call]:
