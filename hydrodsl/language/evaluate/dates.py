@@ -10,6 +10,11 @@ from hydrodsl.language.syntax.tree import Date
 from hydrodsl.model.wall_clock import Moments
 
 DAY = 86_400  # seconds
+ONE_DAY, ONE_MONTH, ONE_YEAR = (
+    np.timedelta64(1, "D"),
+    np.timedelta64(1, "M"),
+    np.timedelta64(1, "Y"),
+)
 FIRST_MONDAY = 4  # days after 1 January 1970, from which NumPy counts
 
 
@@ -28,8 +33,8 @@ def read_date(node: Date) -> datetime:
 def months_after(start: np.datetime64, months: NDArray[np.int64]) -> Moments:
     """The same day and time of later months; their last day where they are too short."""
     month, day = start.astype("datetime64[M]"), start.astype("datetime64[D]")
-    firsts = (month + months).astype("datetime64[D]")
-    lasts = (month + months + 1).astype("datetime64[D]") - 1
+    firsts = (month + months * ONE_MONTH).astype("datetime64[D]")
+    lasts = (month + (months + 1) * ONE_MONTH).astype("datetime64[D]") - ONE_DAY
     days = np.minimum(firsts + (day - month.astype("datetime64[D]")), lasts)
     return np.asarray(days + (start - day), dtype="datetime64[s]")
 
@@ -38,8 +43,8 @@ def dekads_after(start: np.datetime64, dekads: NDArray[np.int64]) -> Moments:
     """`start` lies on the first day of a dekad."""
     day = start.astype("datetime64[D]")
     months, thirds = np.divmod(dekads + day_of_month(start) // 10, 3)
-    firsts = (start.astype("datetime64[M]") + months).astype("datetime64[D]")
-    return np.asarray(firsts + 10 * thirds + (start - day), dtype="datetime64[s]")
+    firsts = (start.astype("datetime64[M]") + months * ONE_MONTH).astype("datetime64[D]")
+    return np.asarray(firsts + 10 * thirds * ONE_DAY + (start - day), dtype="datetime64[s]")
 
 
 def day_of_month(moments: Moments | np.datetime64) -> NDArray[np.int64]:

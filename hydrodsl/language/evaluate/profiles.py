@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.language.evaluate import dates, lists, measuring, queries
-from hydrodsl.language.evaluate.dates import DAY
+from hydrodsl.language.evaluate.dates import DAY, ONE_DAY, ONE_MONTH, ONE_YEAR
 from hydrodsl.language.evaluate.edges import day_of_year
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.overrides import Given, given_figures
@@ -133,17 +133,17 @@ def _in_unit(
 
 def _years(bounds: Moments, margin: int) -> Moments:
     first, last = bounds[[0, -1]].astype("datetime64[Y]")
-    return np.arange(first - margin, last + 1 + margin)
+    return np.arange(first - margin * ONE_YEAR, last + (1 + margin) * ONE_YEAR, ONE_YEAR)
 
 
 def _slots(name: str, bounds: Moments) -> Ints:
     """The edges, in seconds, of the months or weeks of every year that the steps touch."""
     years = _years(bounds, 0)[:, None]
     if name == "monthly":
-        starts = years.astype("datetime64[M]") + np.arange(12)
+        starts = years.astype("datetime64[M]") + np.arange(12) * ONE_MONTH
     else:
-        starts = years.astype("datetime64[D]") + 7 * np.arange(52)
-    edges = np.concatenate([starts.ravel(), years[-1] + 1], dtype="datetime64[s]")
+        starts = years.astype("datetime64[D]") + 7 * np.arange(52) * ONE_DAY
+    edges = np.concatenate([starts.ravel(), years[-1] + ONE_YEAR], dtype="datetime64[s]")
     return edges.astype(np.int64)
 
 
@@ -175,7 +175,7 @@ def _seasonal(evaluator: Evaluator, call: Call, scope: Scope, word: tree.Word | 
     amount, per = _in_unit(evaluator, amount, call, word)
     if horizon is None:
         return replace(amount, known=np.ones(1))
-    firsts = _years(horizon.wall, 1)[:, None].astype("datetime64[M]") + months
+    firsts = _years(horizon.wall, 1)[:, None].astype("datetime64[M]") + months * ONE_MONTH
     seconds = (firsts.astype("datetime64[s]").astype(np.int64) + DAY * days).ravel()
     order = np.argsort(seconds, kind="stable")
     figures = np.resize(amount.known, len(seconds))[order]

@@ -78,7 +78,7 @@ class Season:
         """The edges of stretches that each lie in one step, and wholly in the season or not."""
         clock, ends = horizon.clock, np.array([start, end], "datetime64[s]")
         first, last = clock.wall(ends).astype("datetime64[D]")
-        days = np.arange(first, last + np.timedelta64(1, "D"), np.timedelta64(1, "D"))
+        days = np.arange(first, last + dates.ONE_DAY, dates.ONE_DAY)
         turns = [days]
         for run in self.runs:
             own = np.array([run.low, run.high])

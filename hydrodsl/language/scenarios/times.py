@@ -78,7 +78,7 @@ def steps_within(horizon: Horizon, wait: Wait, times: int = 1) -> int:
 
 
 def _days_after(start: np.datetime64, days: Ints) -> Moments:
-    return np.asarray(start + days.astype("timedelta64[D]"))
+    return np.asarray(start + days * dates.ONE_DAY)
 
 
 def _hours_until(horizon: Horizon, wall: Moments) -> float:

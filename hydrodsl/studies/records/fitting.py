@@ -30,7 +30,7 @@ PROBE = 0.02  # of the head: a loss that the record should be able to tell from 
 RUNS = 10
 IDLE = 0.02  # of the usual power from the same water: with less the plant was out
 CUT = 0.15  # a part of it was, if the power falls short by this share
-SCATTER = 8  # and by so many times the spread of the better steps
+SCATTER = 24  # and by so many times the spread of the better steps
 TAILWATER_POINTS = 6
 
 
@@ -78,9 +78,11 @@ def _outages(replay: Replay, steps: Ints, flows: Floats, shares: Floats) -> Mask
         return np.ones(len(steps), dtype=bool)
     out = ~np.isin(np.arange(len(steps)), gave)
     if replay.record.flow("turbine_flow") is None:
-        for like in np.array_split(gave[np.argsort(flows[gave])], np.clip(len(gave) // 10, 1, 8)):
-            lower, usual, upper = np.percentile(shares[like], [60, 75, 90])
-            out[like] = shares[like] < usual - max(CUT * usual, SCATTER * (upper - lower))
+        groups = np.array_split(gave[np.argsort(flows[gave])], np.clip(len(gave) // 10, 1, 8))
+        usual, best = np.transpose([np.percentile(shares[like], [80, 90]) for like in groups])
+        least = usual - np.maximum(CUT * usual, SCATTER * np.median(best - usual))
+        for like, share in zip(groups, least, strict=True):
+            out[like] = shares[like] < share
     return out
 
 

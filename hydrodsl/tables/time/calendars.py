@@ -11,7 +11,7 @@ _BUDDHIST = 543  # years ahead
 def midnights(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Mask]:
     """Also whether each day exists."""
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1)
+    days = months.astype("datetime64[D]") + (day - 1) * np.timedelta64(1, "D")
     valid = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
     return days.astype(np.int64) * DAY, valid
 

@@ -19,7 +19,7 @@ def later(times: Ints, years: int) -> Ints:
     """The same day and time, some years on. A 29 February that does not exist is the 28th."""
     months = times.astype("datetime64[s]").astype("datetime64[M]")
     within = times - _seconds(months)
-    start, end = _seconds(months + 12 * years), _seconds(months + 12 * years + 1)
+    start, end = (_seconds(months + np.timedelta64(12 * years + n, "M")) for n in (0, 1))
     return np.asarray(start + within - DAY * (start + within >= end))
 
 
