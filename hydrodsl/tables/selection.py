@@ -3,16 +3,20 @@
 import difflib
 import re
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from hydrodsl.arrays import Ints
+from hydrodsl.tables.cadence import distinct
 from hydrodsl.tables.captions import Caption, captions_of
-from hydrodsl.tables.fault import Fault, shortened
+from hydrodsl.tables.fault import Fault, listed, shortened
 from hydrodsl.tables.layout.table import Table, Where
 from hydrodsl.tables.memo import Memo
+from hydrodsl.tables.numbers.column import holds_nothing
 from hydrodsl.tables.options import Options
+from hydrodsl.tables.readers.sheet import Sheet
 from hydrodsl.tables.spelling.kinds import is_number
 from hydrodsl.tables.spelling.names import fold
 from hydrodsl.tables.time.columns import TimeColumns, find_time_columns
@@ -68,9 +72,12 @@ class Selection:
 
     def months_naming(self, steps: Ints) -> Periods | None:
         """The rows, if they are months and each holds the middle of one step, as of 30 days."""
-        middles = steps[:-1] + np.diff(steps) // 2
+        middles = self.options.clock.wall(steps[:-1] + np.diff(steps) // 2)
         months = middles.astype("datetime64[s]").astype("datetime64[M]")
-        edges = np.arange(months[0], months[-1] + 2).astype("datetime64[s]").astype(np.int64)
+        firsts = np.arange(months[0].astype(int), months[-1].astype(int) + 2).astype(
+            "datetime64[M]"
+        )
+        edges = self.options.clock.uniform(firsts.astype("datetime64[s]").astype(np.int64))
         if len(self.rows) == len(set(months.tolist())) == len(middles) == len(edges) - 1:
             with suppress(Fault):
                 periods = self.periods(edges, int(edges[0]))[0]
@@ -86,16 +93,18 @@ class Selection:
             last -= 1
         return rows[:last]
 
-    def series_names(self) -> list[str]:
+    def series_names(self) -> tuple[list[str], Fault | None]:
+        """The columns of numbers, and a warning of those that hold nothing at all."""
         table, when = self.table, self.time_columns
         taken = {*when.dates, *when.parts.values(), *(table.column(n) for n, _ in self.where)}
-        sample = self.rows[:: len(self.rows) // 200 + 1]
-        names = (
-            name
-            for at, name in enumerate(table.names[: table.sheet.own_columns or None])
-            if name and at not in taken and any(map(is_number, table.cells(at, sample)))
-        )
-        return list(dict.fromkeys(map(str, names)))
+        names, empty = [], []
+        for at, name in enumerate(table.names[: table.sheet.own_columns or None]):
+            cells = set(table.cells(at, self.rows)) if name and at not in taken else None
+            if cells and any(map(is_number, cells)):
+                names.append(str(name))
+            elif cells and all(map(holds_nothing, cells)):
+                empty.append(name)
+        return [*dict.fromkeys(names)], left_out(empty, table.sheet)
 
     def stray_row(self) -> Fault | None:
         """A row that `where` leaves out by a slip would change a curve without a trace."""
@@ -119,8 +128,15 @@ class Selection:
         timeline, warning = self.timeline(int(later(np.array([start]), years)[0]))
         if timeline is None:
             return None, None
-        covering = partial(cover, timeline, gaps=gaps)
-        return moved(covering, steps, years) if years else covering(steps), warning
+        clock, covering = self.options.clock, partial(cover, timeline, gaps=gaps)
+        covering = partial(moved, covering, years=years) if years else covering
+        if clock.zone is None or timeline.shown_by:
+            return covering(steps), warning
+        walls = distinct(clock.wall(steps))
+        found = covering(walls if len(walls) > 1 else walls + np.arange(2))
+        edges = clock.uniform(found.edges)
+        edges[[0, -1]] = min(edges[0], steps[0]), max(edges[-1], steps[-1])  # amid a change
+        return replace(found, edges=edges), warning
 
     def _on_clock(self, near: int) -> tuple[Timeline | None, Fault | None]:
         if (written := self._written(near)) is None:
@@ -143,6 +159,11 @@ class Selection:
 
     def _captions(self, column: int) -> list[list[Caption]]:
         return captions_of(self.table, column, self.rows)
+
+
+def left_out(names: list[str], sheet: Sheet) -> Fault | None:
+    message = f"{sheet.title} has no values for {listed(names)}, which no scenario therefore takes"
+    return Fault("W305", message, help="fill in the values, or delete the name") if names else None
 
 
 def _is_slip(cell: str, value: str) -> bool:

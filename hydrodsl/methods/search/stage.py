@@ -75,7 +75,7 @@ class Stage:
         return self.best <= max(self.bound, self.estimate) + self.close
 
     def offer(self, candidate: Reached | None, other_integers: bool = False) -> bool:
-        """It is kept if it keeps the locks and is no worse. To take the place of other integers
+        """It is kept if it keeps the locks and is no worse. To replace other integers
         or of the user's own schedule, it must gain something.
         """
         if (
