@@ -16,7 +16,7 @@ from hydrodsl.lowering.policy import add_objectives, add_rules
 from hydrodsl.lowering.ranges import Columns, ranges_of
 from hydrodsl.lowering.river import add_balances, add_plants, add_quantities
 from hydrodsl.lowering.ties.linear import Envelope
-from hydrodsl.lowering.ties.protocol import Layer, Link, Ranges, Tie, layers
+from hydrodsl.lowering.ties.protocol import Layer, Link, Ranges, Tie, levels
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.analysis.propagation import WaterRanges, propagated
@@ -46,8 +46,12 @@ class Core:
         return [link for link in self.links if isinstance(link, Envelope)]
 
     @cached_property
+    def levels(self) -> list[list[Layer]]:
+        return levels(self.links, len(self.milp.lower))
+
+    @cached_property
     def layers(self) -> list[Layer]:
-        return layers(self.links, len(self.milp.lower))
+        return [layer for level in self.levels for layer in level]
 
     @property
     def is_discrete(self) -> bool:

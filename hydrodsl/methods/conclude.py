@@ -1,6 +1,6 @@
 """The one place that concludes: exact scores, proven bounds, status and marginal values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,27 +18,26 @@ from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.outcome import Outcome, Score, share_of_stake
 
 
-def conclude(
-    outcome: Outcome, proof: Proof | None, clock: Clock, plan: Plan, floor: float = -np.inf
-) -> Outcome:
-    """For a feasible outcome, as `assess` gives it. `floor` is a known bound on the first cost."""
+def conclude(outcome: Outcome, proof: Proof | None, clock: Clock, plan: Plan) -> Outcome:
+    """For a feasible outcome, as `assess` gives it."""
     cascade, schedule = outcome.cascade, outcome.schedule
     assert schedule is not None
     notes = (*outcome.notes, *remarks(cascade, schedule))
     warnings = (*outcome.diagnostics, *borrowed_water(cascade, schedule))
-    outcome = _with_bounds(replace(outcome, notes=notes, diagnostics=warnings), proof, plan, floor)
-    if proof is not None:
-        found, prices = proof.found, proof.worth.prices
-        is_cut = proof.exhausted or any(stage.exhausted for stage in found.stages)
-        outcome = replace(
-            outcome,
-            marginal_value=proof.worth.water,
-            slack=slack_hints(found, prices, clock),
-            binding=with_costs(outcome.binding, found, prices),
-            exhausted=outcome.exhausted or is_cut,
-        )
-    stopped = outcome.stopped or clock.stopped
-    return replace(outcome, stopped=stopped, status="feasible" if stopped else outcome.status)
+    outcome = replace(outcome, notes=notes, diagnostics=warnings)
+    if proof is None:
+        return replace(outcome, stopped=outcome.stopped or clock.stopped)
+    found, prices = proof.found, proof.worth.prices
+    outcome = replace(
+        outcome,
+        marginal_value=proof.worth.water,
+        slack=slack_hints(found, prices, clock),
+        binding=with_costs(outcome.binding, found, prices),
+        exhausted=proof.exhausted or any(stage.exhausted for stage in found.stages),
+        stopped=outcome.stopped or clock.stopped,
+    )
+    floors = [bound.value() for bound in proof.bounds]
+    return _with_bounds(outcome, list(_bests(outcome, found)), floors, plan)
 
 
 def conclude_given(
@@ -64,20 +63,38 @@ def with_model_values(outcome: Outcome, values: Sequence[float] | Floats) -> Out
     return replace(outcome, scores=scores, weighted=weighted)
 
 
-def _with_bounds(outcome: Outcome, proof: Proof | None, plan: Plan, floor: float) -> Outcome:
-    order, proven = priorities(outcome.cascade), True
-    scores: list[Score] = list(outcome.scores) if outcome.weighted is None else [outcome.weighted]
-    for k, (priority, score) in enumerate(zip(order, tuple(scores), strict=True)):
-        best, least = priority.sign * score.value, floor if k == 0 else -np.inf
-        if proof is not None:
-            stage, least = proof.found.stages[k], max(least, proof.bounds[k].value())
-            spent = 0.0 if k == len(order) - 1 else stage.lock - stage.best
-            best = min(best, max(stage.best, best - spent))
+def _scores(outcome: Outcome) -> list[Score]:
+    """One for each priority."""
+    return list(outcome.scores) if outcome.weighted is None else [outcome.weighted]
+
+
+def _bests(outcome: Outcome, found: Found) -> Iterator[float]:
+    """Each priority's cost before its `within` was spent."""
+    for stage, score in zip(found.stages, _scores(outcome), strict=True):
+        cost = stage.priority.sign * score.value
+        spent = 0.0 if stage is found.stages[-1] else stage.lock - stage.best
+        yield min(cost, max(stage.best, cost - spent))
+
+
+def with_floor(outcome: Outcome, floor: float, plan: Plan) -> Outcome:
+    """With a further bound on the first priority's cost."""
+    signs, scores = [each.sign for each in priorities(outcome.cascade)], _scores(outcome)
+    pairs = list(zip(signs, scores, strict=True))
+    bests = [sign * (s.value if s.best is None else s.best) for sign, s in pairs]
+    floors = [-np.inf if s.bound is None else sign * s.bound for sign, s in pairs]
+    return _with_bounds(outcome, bests, [max(floor, floors[0]), *floors[1:]], plan)
+
+
+def _with_bounds(outcome: Outcome, bests: list[float], floors: list[float], plan: Plan) -> Outcome:
+    scores, proven = [], outcome.stopped is None
+    for priority, score, best, floor in zip(
+        priorities(outcome.cascade), _scores(outcome), bests, floors, strict=True
+    ):
         stake = score.stake or 0.0
-        bound = _bound_beside(least, best, stake) if covers_all_flows(outcome.cascade) else None
+        bound = _bound_beside(floor, best, stake) if covers_all_flows(outcome.cascade) else None
         proven &= bound is not None and share_of_stake(best - bound, stake) <= plan.wanted
         known = None if bound is None else priority.sign * bound + 0.0
-        scores[k] = replace(score, bound=known, best=priority.sign * best + 0.0)
+        scores.append(replace(score, bound=known, best=priority.sign * best + 0.0))
     outcome = replace(outcome, status="optimal" if proven else "feasible")
     if outcome.weighted is not None:
         return replace(outcome, weighted=scores[0])

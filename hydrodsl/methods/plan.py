@@ -55,6 +55,7 @@ class Plan:
     proof_size: float = 1500  # rows and sites; see `proving`
     # Budgets, in rows × nodes, rows × trials and rows × regions
     node_work: float = 2e6
+    window_pivots: float = 4e4
     trial_work: float = 6e4
     region_work: float = 2e6
 
@@ -88,28 +89,24 @@ class Plan:
         usual = float(np.clip(1e-7 * core.milp.integer.sum() ** 1.5, 1e-6, 5e-5))
         return min(usual, self.wanted / 2) if self.wanted <= DEFAULT_GAP else self.wanted / 10
 
-    def work(self, core: Core, windows: bool = False) -> float:
-        """For branch and bound. Units whose heads move have quicker heuristics of their own, and a
-        MILP that is the model itself also proves.
-        """
+    def work(self, core: Core) -> float:
+        """For branch and bound, which gets more where its MILP is the model itself and proves."""
+        return self.node_work * (5 if is_exact(core) else 1)
+
+    def pivots(self, core: Core) -> float:
+        """For windows. Units whose heads move have a quicker heuristic of their own."""
         if is_exact(core):
-            return self.node_work * (20 if windows else 5)
-        if core.cascade.unit_blocks:
-            return self.node_work * (not windows)
-        return self.node_work * (6 if windows else 2)
+            return 4 * self.window_pivots
+        return 0 if core.cascade.unit_blocks else self.window_pivots
 
     def proof_work(self, core: Core) -> float:
         """The relaxation of units is close without branching."""
         return self.node_work * (1 / 8 if core.cascade.unit_blocks else 1)
 
     def nodes(self, milp: Milp, work: float) -> int:
-        """It is not positive where the first node alone would take more."""
-        return int((work - self.spent(milp, 0)) / (len(milp.row_lower) + 200))
-
-    def spent(self, milp: Milp, nodes: int) -> float:
-        """The first node, with its cuts, costs as much as many."""
+        """It is not positive where the first node, with its cuts, would take all the work."""
         rows = len(milp.row_lower) + 200
-        return float(rows * (nodes + 4 * rows**0.5))
+        return int(work / rows - 4 * rows**0.5)
 
     def trials(self, core: Core) -> int:
         """Of other commitments, each of which is refined."""

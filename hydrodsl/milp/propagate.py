@@ -14,7 +14,7 @@ def propagate(
     """Ranges that hold every solution within the given ones, or None if there is none."""
     entries = milp.matrix.tocoo()
     row, column, factor = entries.row.astype(int), entries.col, entries.data
-    low, high, rising = low.copy(), high.copy(), factor > 0
+    low, high, rising, whole = low.copy(), high.copy(), factor > 0, milp.integer
     for _ in range(rounds):
         least = factor * np.where(rising, low[column], high[column])
         most = factor * np.where(rising, high[column], low[column])
@@ -22,6 +22,7 @@ def propagate(
         bottom = -_room(row, -most, -milp.row_lower) / factor
         np.maximum.at(low, column, np.where(rising, bottom, top))
         np.minimum.at(high, column, np.where(rising, top, bottom))
+        low[whole], high[whole] = np.ceil(low[whole] - 1e-5), np.floor(high[whole] + 1e-5)
         if (low > high).any():
             return None
     return low, high

@@ -29,7 +29,7 @@ from hydrodsl.formats.models import write_model
 from hydrodsl.formats.solutions import Record, parse
 from hydrodsl.formats.solutions.record import quoted
 from hydrodsl.milp.points import violation
-from hydrodsl.milp.program import Milp
+from hydrodsl.milp.program import Axis, Block, Milp
 from hydrodsl.solvers.files import column_names, start_text, takes_start
 from hydrodsl.solvers.solver import GRACE, Answer, Command, Effort, Job, Solver, SolverError
 
@@ -47,7 +47,10 @@ _INFEASIBLE = re.compile(
 def solve(
     solver: Solver, milp: Milp, clock: Clock, effort: Effort, start: Floats | None, task: str
 ) -> Answer:
-    cost = milp.costs[0].coefficients
+    cost, (height, width) = milp.cost, milp.matrix.shape
+    # Only files for people have names that are sure to differ.
+    rows, columns = Block("r", (Axis(np.arange(height)),)), Block("c", (Axis(np.arange(width)),))
+    milp = replace(milp, row_blocks=(rows,), column_blocks=(columns,))
     # Commands take a relative gap. Without a start, the size of the cost is not known.
     size = np.inf if start is None else max(abs(float(cost @ start)), 1.0)
     gap = float(f"{max(effort.gap, min(effort.distance / size, 1e-2)):.3g}")

@@ -47,6 +47,7 @@ class Effort:
     gap: float = 0.0  # a share of the cost
     distance: float = 0.0  # in the cost's own unit
     nodes: int | None = None
+    gives_up: bool = False  # if a fifth of the nodes have hardly narrowed the gap
     lean: bool = False  # without the solver's own searches, which seldom beat a good start
 
 

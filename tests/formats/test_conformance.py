@@ -7,6 +7,7 @@ import pytest
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.piecewise.grid import GridOptions
 from hydrodsl.methods.milp.stages import solve_milp
+from hydrodsl.methods.plan import Plan
 from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.solvers.registry import SOLVERS
 from tests.methods.exchange.rivers import THREE, compiled, river, round_trip, run_command
@@ -42,19 +43,21 @@ def test_every_solver_reaches_the_optimum_and_its_file_imports(solver, seed, suf
 def test_encodings_reach_it_too(solver, encoding):
     cascade, optimum = case(2)
     grid = GridOptions(POINTS, "uniform", encoding)
-    outcome = solve_milp(cascade, Clock(), grid, need(solver).name, gap=0.0)
+    outcome = solve_milp(cascade, Clock(), grid, Plan(0.0, need(solver).name))
     assert outcome.scores[0].model_value == pytest.approx(optimum, rel=1e-6)
 
 
 @cache
 def in_turn():
-    outcome = solve_milp(river(1, THREE), Clock(), GridOptions((4, 4)), gap=0.0)
+    outcome = solve_milp(river(1, THREE), Clock(), GridOptions((4, 4)), Plan(0.0))
     return [score.model_value for score in outcome.scores]
 
 
 @pytest.mark.parametrize("solver", [name for name in SOLVERS if name != "highs"])
 def test_every_solver_goes_through_the_priorities(solver):
-    outcome = solve_milp(river(1, THREE), Clock(50), GridOptions((4, 4)), need(solver).name, 0.0)
+    outcome = solve_milp(
+        river(1, THREE), Clock(50), GridOptions((4, 4)), Plan(0.0, need(solver).name)
+    )
     assert outcome.scores[2].model_value == pytest.approx(in_turn()[2], rel=1e-5)
     assert not any("start was kept" in note for note in outcome.notes)
 

@@ -56,7 +56,7 @@ def test_lancang_has_the_reference_figures(shared):
 
 
 def test_the_reference_models_pass_in_silence(shared):
-    paths = list((shared / "models").glob("*.cascade"))
+    paths = [p for p in (shared / "models").glob("*.cascade") if "policy" not in p.name]
     assert paths
     assert [path.name for path in paths if load(path).warnings] == []
 

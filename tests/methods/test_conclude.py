@@ -1,11 +1,16 @@
 """What is said of a schedule from elsewhere: its status, bounds and best values."""
 
+import re
+from dataclasses import replace
+
 import pytest
 
 import hydrodsl
 from hydrodsl.clock import Clock
 from hydrodsl.methods.bounds.branching import Tree
-from hydrodsl.methods.conclude import PATIENCE, conclude, patient
+from hydrodsl.methods.conclude import conclude_given, with_model_values
+from hydrodsl.methods.plan import Plan
+from hydrodsl.methods.refine import solve_refine
 from hydrodsl.methods.search.pipeline import search
 from tests.methods.tiny import model, near
 
@@ -19,10 +24,11 @@ reservoir A {
 REVENUE, BOTH = ["maximize revenue"], ["maximize revenue within 5 %", "maximize firm_power"]
 
 
-def judged(flows, objectives, **options):
+def judged(flows, objectives, gap=None, model_values=None, **changes):
     river = model("3 hours", BODY, *objectives)
-    cascade, schedule = river._cascade, hydrodsl.simulate(river, {"A": flows})._outcome.schedule
-    return conclude(cascade, schedule, Clock(), "import", found=search(cascade, Clock()), **options)
+    outcome = replace(hydrodsl.simulate(river, {"A": flows})._outcome, **changes)
+    outcome = with_model_values(outcome, model_values) if model_values else outcome
+    return conclude_given(outcome, Clock(), Plan(gap), search(river._cascade, Clock()))
 
 
 def figures(score):
@@ -70,5 +76,20 @@ def test_a_bound_that_the_schedule_passes_gives_way_or_is_dropped(claimed, bound
     assert outcome.status == ("optimal" if bound else "feasible")
 
 
-def test_the_work_on_a_gap_always_has_a_limit():
-    assert patient(Clock()).remaining <= PATIENCE < patient(Clock(2 * PATIENCE)).remaining
+def test_the_work_on_a_gap_has_a_budget_and_says_so(root):
+    cascade, clock = hydrodsl.load(root / "models" / "lancang.cascade")._cascade, Clock()
+    outcome = solve_refine(cascade, clock, Plan(1e-7, region_work=600))
+    assert (outcome.status, outcome.stopped, outcome.ended) == ("feasible", None, "work limit")
+    assert "budget of work" in str(hydrodsl.Result(outcome))
+
+
+@pytest.mark.parametrize("dead", [0, 10_000])
+def test_the_gap_is_a_share_of_the_stake_however_much_water_lies_still(dead):
+    # The best is 20 MWh at 30 EUR. Here it earns 10 × 20 + 10 × 30, and gives up 0.072 hm3.
+    body = BODY.replace("0.108 hm3; final >= 0 hm3", f"{dead + 1} hm3; water_value = 7000 EUR/hm3")
+    river = model("3 hours", body, "maximize revenue + stored_value")
+    outcome = hydrodsl.simulate(river, {"A": [0, 10, 10]})._outcome
+    result = hydrodsl.Result(conclude_given(outcome, Clock(), Plan()))
+    assert result.to_dict()["objectives"][0]["stake"] == pytest.approx(500 + 504)
+    assert result.objectives[0].gap == pytest.approx(100 / 1004, rel=1e-3)
+    assert re.search(r"at most 10[01] EUR \(9.96\d* %\) from the best", str(result))

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hydrodsl.methods.refine import solve_refine
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydrodsl.clock import Clock
 from hydrodsl.methods.milp.stages import solve_milp
+from hydrodsl.methods.refine import solve_refine
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.simulation.simulate import natural_run
 from tests.methods.rivers import US, River, chance_schedules

@@ -8,6 +8,7 @@ import pytest
 import hydrodsl
 from hydrodsl.clock import Clock
 from hydrodsl.language import load
+from hydrodsl.methods.plan import Plan
 from hydrodsl.methods.refine import solve_refine
 
 # In each model's order of priority, from an independent successive-LP prototype.
@@ -66,12 +67,13 @@ class Countdown(Clock):
 
     def count(self, _):
         self.left -= 1
-        self._interrupted = self.left <= 0
+        if self.left <= 0:
+            self._run.stopped = "interrupted"
 
 
-@pytest.mark.parametrize("reports", [2, 12, 45])  # the first comes before any LP
+@pytest.mark.parametrize("reports", [4, 12, 45])  # the first comes before any LP
 def test_an_interrupted_run_gives_its_best_schedule(root, reports):
     path = root / "models" / "lancang.cascade"
-    outcome = solve_refine(load(path), Countdown(reports), gap=1e-6)
+    outcome = solve_refine(load(path), Countdown(reports), Plan(1e-6))
     assert (outcome.status, outcome.stopped) == ("feasible", "interrupted")
     assert outcome.scores[0].value < PAPER[0]

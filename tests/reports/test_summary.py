@@ -40,7 +40,7 @@ def test_errors_hints_and_stops_are_told_with_figures(pond):
         "stopped": "time limit",
     }
     text = summary(replace(outcome, **changes))
-    assert words(text, "maximize firm_power")[5:] == ["100.00", "25.00", "%", "80.00", "+6.25", "%"]
+    assert words(text, "maximize firm_power")[5:] == ["100.00", "33.33", "%", "80.00", "+6.25", "%"]
     text = " ".join(text.split())
     assert "off by at most 2 MW (Lower, 2021-01-05 04:00 to 2021-01-09 08:00)" in text
     assert "0.75 MW (1 %) more of firm_power would improve revenue by 9000 EUR (1.5 %)" in text

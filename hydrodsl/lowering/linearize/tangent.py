@@ -6,6 +6,7 @@ are only approximate may be missed at a price, so that no LP fails because of a 
 
 from copy import copy
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
@@ -14,7 +15,7 @@ from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.linearize.rows import fixed_rows, held
 from hydrodsl.lowering.linearize.scales import bending, scales
-from hydrodsl.lowering.ties.protocol import NO_COLUMNS, Caps, Slopes, TrustRegion
+from hydrodsl.lowering.ties.protocol import NO_COLUMNS, Caps, Layer, Slopes, TrustRegion
 from hydrodsl.milp.lp import Lp, row_sizes, slacks
 from hydrodsl.milp.program import Milp
 
@@ -61,6 +62,20 @@ class Step:
         return moves
 
 
+class _Level(NamedTuple):
+    """Layers that do not depend on each other, and so are substituted at once."""
+
+    layers: list[Layer]
+    columns: Ints
+    defined: Ints  # those that a row of the core defines
+    rows: Ints
+
+    @staticmethod
+    def of(layers: list[Layer]) -> "_Level":
+        parts = ((n.columns, n.columns[: len(n.rows)], n.rows) for n in layers)
+        return _Level(layers, *map(np.concatenate, zip(*parts, strict=True)))
+
+
 class Tangent:
     """An LP's rows are the fixed ones, then a lock for each priority, then the turbines' caps."""
 
@@ -69,6 +84,7 @@ class Tangent:
         self.scale = scales(core, self.ranges)
         self.costs = np.array([cost.coefficients for cost in core.milp.costs])
         self.layers = [layer for layer in core.layers if len(layer.columns)]
+        self._levels = [_Level.of(own) for own in core.levels if any(len(n.columns) for n in own)]
         self._rough = np.zeros(len(self.scale), dtype=bool)
         for layer in core.layers:
             self._rough[layer.columns] = True
@@ -119,8 +135,8 @@ class Tangent:
         region = TrustRegion(point, np.zeros(len(point)), self.ranges)
         region.radius[self.free] = np.minimum(radius, 1e30)
         substitutions = [
-            _substitution(layer.columns, layer.linearize(region), len(point))
-            for layer in self.layers
+            _substitution(columns, [layer.linearize(region) for layer in layers], len(point))
+            for layers, columns, _, _ in self._levels
         ]
         upper = self._upper.copy()
         rows, row_lower, row_upper = self._rows_at(region, aim, upper)
@@ -184,9 +200,8 @@ class Tangent:
         rows = np.zeros(len(self.core.milp.row_lower))
         rows[self.rows.kept] = duals[: len(self.rows.kept)]
         reduced = aim.cost - duals @ step.rows
-        for layer, substitution in zip(self.layers[::-1], step.substitutions[::-1], strict=True):
-            if len(layer.rows):
-                rows[layer.rows] = reduced[layer.columns]
+        for level, substitution in zip(self._levels[::-1], step.substitutions[::-1], strict=True):
+            rows[level.rows] = reduced[level.defined]
             reduced = reduced @ substitution
         bounds = np.zeros(len(reduced))
         ruled, end = self.rows.ruled, len(self.rows.lower)
@@ -197,8 +212,9 @@ class Tangent:
         return len(self.rows.lower) + np.arange(count)
 
 
-def _substitution(columns: Ints, slopes: Slopes, width: int) -> csr_array:
+def _substitution(columns: Ints, parts: list[Slopes], width: int) -> csr_array:
     """The identity, but with each of `columns` written in terms of what it follows."""
+    slopes = [np.concatenate(own) for own in zip(*parts, strict=True)]
     others = np.ones(width, dtype=bool)
     others[columns] = False
     same = np.flatnonzero(others)

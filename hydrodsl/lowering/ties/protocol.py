@@ -224,13 +224,15 @@ def narrow(ranges: Ranges, columns: Ints, least: Floats, most: Floats) -> None:
     high[columns] = np.clip(high[columns], least, most)
 
 
-def layers(links: Sequence[Link], width: int) -> list[Layer]:
-    """Each layer needs only those before it."""
+def levels(links: Sequence[Link], width: int) -> list[list[Layer]]:
+    """The layers of each level need only those of the levels before it."""
     depth = np.zeros(width, dtype=int)
-    groups: dict[tuple[int, type[Link]], list[Link]] = defaultdict(list)
+    groups: dict[int, dict[type[Link], list[Link]]] = defaultdict(lambda: defaultdict(list))
     for link in links:
         level = max(depth[link.inputs].max(initial=0) + 1, _AFTER_CURVES * link.is_surface)
         depth[link.outputs] = level
-        groups[level, type(link)].append(link)
-    order = sorted(groups, key=lambda key: key[0])
-    return [layer for level, kind in order for layer in kind.merged(groups[level, kind])]
+        groups[level][type(link)].append(link)
+    return [
+        [layer for kind, own in groups[level].items() for layer in kind.merged(own)]
+        for level in sorted(groups)
+    ]

@@ -101,7 +101,9 @@ def _by_integers(stage: Stage, bound: Bound, effort: float) -> str:
     if (nodes := plan.nodes(milp, work)) <= 0:
         return "too large to branch"
     start = completed(stage, milp, stage.reached.point)
-    answer = solved(stage, milp, Effort(0.0, stage.close, nodes, start is not None), start)
+    answer = solved(
+        stage, milp, Effort(0.0, stage.close, nodes, effort == 1, lean=start is not None), start
+    )
     if np.isfinite(answer.bound):
         bound.floor = max(bound.floor, answer.bound)
     return "out of nodes" if answer.verdict == "exhausted" else answer.verdict

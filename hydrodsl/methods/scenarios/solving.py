@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from hydrodsl.clock import Clock
-from hydrodsl.methods.conclude import conclude
+from hydrodsl.methods.conclude import with_floor
 from hydrodsl.methods.infeasibility.conflict import explain
 from hydrodsl.methods.infeasibility.feasibility import Verdict
-from hydrodsl.methods.plan import Plan, Runner
+from hydrodsl.methods.plan import Plan, Runner, balances
 from hydrodsl.methods.scenarios import decomposition
 from hydrodsl.methods.scenarios.foresight import foresee
 from hydrodsl.methods.scenarios.outcomes import by_scenario
@@ -25,22 +25,18 @@ def solve_scenarios(
     method: Callable[[], Outcome],
     may_decompose: bool,
 ) -> Outcome:
-    """The `method` takes the form whole. A decomposition has only foresight for a bound."""
+    """The `method` takes the form whole. For a large one, foresight gives the closer bound."""
     outcome = None
     if may_decompose and decomposition.suits(form, plan):
         outcome = decomposition.decomposed(form, clock, replace(plan, gap=None), run)
-    is_decomposed = outcome is not None
     if outcome is None and may_decompose and clock.expired():  # merely to lower it takes long
         outcome = explain(form, clock, "refine", Verdict())
     outcome = outcome or method()
     if (schedule := outcome.schedule) is None or outcome.status not in ("optimal", "feasible"):
         return by_scenario(outcome)
-    known, floor = foresee(form.ensemble, clock, plan, run, proves=is_decomposed)
-    if is_decomposed:
-        outcome = conclude(outcome, None, clock, plan, floor)
-    first = priorities(form)[0]
+    proves = outcome.status != "optimal" and balances(form) > plan.batch / 4
+    known, floor = foresee(form.ensemble, clock, plan, run, proves)
+    outcome, first = replace(outcome, stopped=outcome.stopped or clock.stopped), priorities(form)[0]
     if math.isfinite(known):
         outcome = replace(outcome, foresight=first.sign * min(known, first.cost(form, schedule)))
-    elif clock.stopped:
-        outcome = replace(outcome, stopped=clock.stopped, status="feasible")
-    return by_scenario(outcome)
+    return by_scenario(with_floor(outcome, floor, plan))

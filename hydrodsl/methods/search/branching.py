@@ -20,6 +20,8 @@ NEEDED = 20.0  # times the budget, while there is no schedule
 WINDOW = 50  # integer columns in a window of the first pass
 WINDOW_NODES = 200
 
+HALO = 3  # windows on either side, in which all but the integers may move too
+
 
 def branch(stage: Stage, effort: float = 1.0) -> str:
     """The MILP is drawn anew about each better schedule, until it finds none."""
@@ -31,7 +33,9 @@ def branch(stage: Stage, effort: float = 1.0) -> str:
         if nodes <= 0 and known:
             return "too large"
         start = completed(stage, program.milp, _integers(program)) if known else None
-        tried = Effort(0.0, stage.close, max(nodes, WINDOW_NODES), lean=known)
+        tried = Effort(
+            0.0, stage.close, max(nodes, WINDOW_NODES), known and effort == 1, lean=known
+        )
         answer = solved(stage, program.milp, tried, start)
         if exact:
             stage.bound = max(stage.bound, answer.bound)
@@ -48,45 +52,38 @@ def branch(stage: Stage, effort: float = 1.0) -> str:
 
 def by_windows(stage: Stage, effort: float = 1.0) -> str:
     """Fix-and-optimise: the integers outside a window of steps are held, and the window moves."""
-    if not stage.plan.work(stage.core, windows=True):
-        return "no budget"
-    program = _about(stage)
+    clock, program = stage.clock, _about(stage)
     milp, values, steps = program.milp, _integers(program), _steps(program.milp)
     values[: len(stage.point)] = stage.reached.point
-    work, last = stage.plan.work(stage.core, windows=True) * effort, int(steps.max())
-    width, nodes = max(WINDOW * last / max(milp.integer.sum(), 1), 2.0), WINDOW_NODES
-    while width < last and work > 0:
-        gained = 0.0
+    budget, last = clock.spent("pivots") + effort * stage.plan.pivots(stage.core), steps.max()
+    width = max(WINDOW * last / max(milp.integer.sum(), 1), 2.0)
+    while width < last:
+        gained, is_spent = 0.0, False
         for first in np.arange(1, last - width / 2, width / 2):
-            inside = (steps >= first) & (steps < first + width)
-            near = (steps >= first - 3 * width) & (steps < first + 4 * width)
-            gain, spent = _improve(
-                stage, milp, values, np.where(milp.integer, inside, near) | (steps < 0), work, nodes
-            )
-            gained, work = gained + gain, work - spent
-            if work <= 0 or stage.clock.expired():
-                work = 0
+            if is_spent := clock.spent("pivots") >= budget or clock.expired():
                 break
+            inside = (steps >= first) & (steps < first + width)
+            near = (steps >= first - HALO * width) & (steps < first + (1 + HALO) * width)
+            gained += _improve(
+                stage, milp, values, np.where(milp.integer, inside, near) | (steps < 0)
+            )
         _follow_up(stage, values)
+        if is_spent:
+            return "out of pivots"
         width *= 1.1 if gained > stage.close else 1.4
-    return "converged" if work > 0 else "out of nodes"
+    return "converged"
 
 
-def _improve(
-    stage: Stage, milp: Milp, values: Floats, free: Mask, work: float, nodes: int
-) -> tuple[float, float]:
-    """The free columns, in place. It gives the gain and the work."""
-    rows = np.flatnonzero(abs(milp.matrix) @ free > 0)
-    part, before = part_of(milp, rows, np.flatnonzero(free), values), stage.clock.spent("nodes")
-    if (most := stage.plan.nodes(part, work)) <= 0:
-        return 0.0, work
-    gain, start = 0.0, completed(stage, part, values[free])
-    if start is not None:
-        effort = Effort(0.0, stage.close / 4, min(nodes, most), lean=True)
-        found = solved(stage, part, effort, start).values
-        if found is not None and (gain := float(part.cost @ (start - found))) > stage.close / 10:
-            values[free] = found
-    return gain, stage.plan.spent(part, stage.clock.spent("nodes") - before)
+def _improve(stage: Stage, milp: Milp, values: Floats, free: Mask) -> float:
+    """The free columns, in place. It gives the gain."""
+    part = part_of(milp, np.flatnonzero(abs(milp.matrix) @ free > 0), np.flatnonzero(free), values)
+    if (start := completed(stage, part, values[free])) is None:
+        return 0.0
+    found = solved(stage, part, Effort(0.0, stage.close / 4, WINDOW_NODES, lean=True), start).values
+    if found is None or (gain := float(part.cost @ (start - found))) <= stage.close / 10:
+        return 0.0
+    values[free] = found
+    return gain
 
 
 def _steps(milp: Milp) -> Ints:

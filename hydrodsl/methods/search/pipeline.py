@@ -67,7 +67,7 @@ def resume(
             if not clock.expired():
                 with stage.phase(name) as phase:
                     phase.ended = heuristic(stage)
-        if stage.incumbent is None and not stage.offer(slp.confirm(point, aim)):
+        if stage.incumbent is None:
             return Found(slp)
         stages.append(stage)
         known = stage.incumbent
@@ -98,7 +98,7 @@ def branches(stage: Stage, effort: float = 1.0) -> Iterator[tuple[str, Heuristic
         return
     if stage.exhausted and stage.core.cascade.commitments:
         yield "move units", move_units
-    if stage.exhausted and not stage.is_settled:
+    if stage.exhausted and stage.plan.pivots(stage.core) and not stage.is_settled:
         yield "windows", partial(branching.by_windows, effort=effort)
     yield "successive LPs", smooth.polish
 

@@ -39,25 +39,22 @@ def round_start(stage: Stage) -> str:
     return ended
 
 
-def _pump(stage: Stage, point: Floats) -> str:
+def _pump(stage: Stage, point: Floats, crosses: bool = False) -> str:
     """Round, miss the rules as little as those integers allow, and round again from there."""
-    before = None
-    for _ in range(ROUNDS):
-        if (point_or_none := whole(stage, point, before)) is None:
+    for count in range(ROUNDS):
+        if (rounded := whole(stage, point, crosses and not count, bool(count))) is None:
             break
-        before = point_or_none
-        slp, reached = refined(stage, before)
+        if crosses and np.array_equal(*(x[stage.core.milp.integer] for x in (rounded, point))):
+            return "no gain"
+        slp, reached = refined(stage, rounded)
         if reached is not None:
             return "improved" if stage.offer(reached, other_integers=True) else "no gain"
-        if (last := slp.last) is None or stage.incumbent is not None:
+        if slp.last is None:
             break
-        prices = (
-            slp.prices(last, stage.aim, stage.clock, WIDTH)
-            if stage.core.cascade.commitments
-            else None
-        )
-        point = last if prices is None else recommitted(stage, last, prices, 1.0)
-    return "no schedule"
+        point, switched = slp.last, stage.core.cascade.commitments
+        if switched and (prices := slp.prices(point, stage.aim, stage.clock, WIDTH)):
+            point = recommitted(stage, point, prices, 1.0)
+    return "no schedule" if stage.incumbent is None else "no gain"
 
 
 def refined(stage: Stage, point: Floats) -> tuple[Slp, Reached | None]:
@@ -70,32 +67,28 @@ def refined(stage: Stage, point: Floats) -> tuple[Slp, Reached | None]:
 def cross_borders(stage: Stage) -> str:
     """LPs hold a condition as it is, so they stop on its border. There it changes sides."""
     for _ in range(ROUNDS):
-        point = stage.reached.point
-        across = whole(stage, point, point)
-        if across is None or np.array_equal(
-            across[_switches(stage.core)], point[_switches(stage.core)]
-        ):
-            return "converged"
         before = stage.best
-        if not stage.offer(refined(stage, across)[1]) or before - stage.best < 3 * stage.close:
+        _pump(stage, stage.reached.point, crosses=True)
+        if before - stage.best < stage.close:
             return "converged"
     return "out of rounds"
 
 
-def whole(stage: Stage, point: Floats, before: Floats | None = None) -> Floats | None:
+def whole(stage: Stage, point: Floats, crosses: bool = False, tried: bool = False) -> Floats | None:
     """Counts are rounded, and each condition takes the side on which the point misses it less.
 
-    On its border it takes the side that it did not have `before`.
+    One that is on its border `crosses` it, as does one whose side was `tried` in vain.
     """
     core, slp = stage.core, stage.slp
     integer, switches = core.milp.integer, _switches(core)
     wanted = slp.exact(np.where(integer, np.rint(point), point))
     off, on = _misses(core, wanted, switches, slp.tangent.scale)
-    cheaper = stage.aim.cost[switches] < 0
-    side = np.where(np.maximum(off, on) < BORDER, cheaper | (wanted[switches] > 0), on < off)
-    if before is not None:
-        side = np.where(np.maximum(off, on) < BORDER, cheaper | (before[switches] < 1), side)
-    wanted[switches], weights = side, np.ones(len(point))
+    now = wanted[switches] > 0
+    turns = crosses | (tried & (np.where(now, on, off) > 1e-6))
+    either = (stage.aim.cost[switches] < 0) | (now ^ turns)
+    border = np.maximum(off, on) < (BORDER if crosses or tried else 1e-6)
+    wanted[switches] = np.where(border, either, on < off)
+    weights = np.ones(len(point))
     weights[switches] = np.abs(on - off) + BORDER
     found = _consistent(stage, slp.exact(wanted), weights)
     return None if found is None else slp.exact(found)
@@ -117,12 +110,34 @@ def _counted(core: Core) -> tuple[Mask, Mask]:
 def _misses(core: Core, point: Floats, switches: Ints, scale: Floats) -> Floats:
     """By how much the rows of each binary are missed if it is 0, and if it is 1."""
     milp, kept = core.milp, ~_counted(core)[1]
-    entries, sums = milp.matrix[:, switches].tocoo(), milp.matrix @ point
+    entries, sums = milp.matrix[:, switches].tocoo(), milp.matrix @ _capped(core, point)
     row, own = entries.row, entries.col
     moved = sums[row] + entries.data * (np.array([[0.0], [1.0]]) - point[switches][own])
     miss = np.maximum(np.maximum(milp.row_lower[row] - moved, moved - milp.row_upper[row]), 0.0)
-    miss *= (kept / row_sizes(milp.matrix, scale * ~milp.integer))[row]
+    miss *= (kept / row_sizes(milp.matrix, _in_water(core, scale) * ~milp.integer))[row]
     return np.array([np.bincount(own, each, len(switches)) for each in miss])
+
+
+def _capped(core: Core, point: Floats) -> Floats:
+    """A largest value would take up the misses of its rows, and hide them behind its own limit."""
+    milp, point = core.milp, point.copy()
+    owners = np.concatenate([NO_COLUMNS, *(envelope.owners for envelope in core.envelopes)])
+    rows = np.flatnonzero(np.diff(milp.matrix.indptr) == 1)
+    lone = milp.matrix[rows]
+    ends = np.sort(np.array([milp.row_lower[rows], milp.row_upper[rows]]) / lone.data, axis=0)
+    mine = np.isin(lone.indices, owners)
+    point[lone.indices[mine]] = np.clip(point[lone.indices], *ends)[mine]
+    return point
+
+
+def _in_water(core: Core, scale: Floats) -> Floats:
+    """With each lake's scale set to a step of its outflow, so that both count by their water."""
+    found, volume = scale.copy(), float(core.cascade.horizon.volume.mean())
+    for (key, i), columns in core.columns.items():
+        if key in ("storage", "level") and ("storage", i) in core.columns:
+            sizes = (scale[core.columns[own, i]].max() for own in ("outflow", "storage"))
+            found[columns] *= volume * next(sizes) / next(sizes)
+    return found
 
 
 def _consistent(stage: Stage, wanted: Floats, weights: Floats) -> Floats | None:

@@ -71,7 +71,7 @@ class Stage:
 
     @property
     def is_settled(self) -> bool:
-        """Whether other integers could gain nothing. With an infinite bound, none keep the rules."""
+        """Whether other integers could gain nothing."""
         return self.best <= max(self.bound, self.estimate) + self.close
 
     def offer(self, candidate: Reached | None, other_integers: bool = False) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.model.analysis.limits import limits, start_limits
+from hydrodsl.model.analysis.limits import derived, limits, start_limits
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.routing import Arc
@@ -47,6 +47,7 @@ def allowed(cascade: Cascade) -> WaterRanges:
 _OF_LAKES = ("storage", "outflow", "dry")
 
 
+@derived
 def propagated(cascade: Cascade) -> WaterRanges:
     """Narrow the ranges by the water balance, from the top of the river down."""
     found, horizon = allowed(cascade), cascade.horizon

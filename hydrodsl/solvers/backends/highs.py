@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _BY_COLUMN, _BY_ROW, _MINIMIZE = 1, 2, 1
 _DEPENDENT_EQUATIONS = 1 << 10  # presolve looks for these for a share of the time limit
+_HARDLY = 0.85
 _LATE = 0.2  # seconds for which it is waited for after a stop
 _PADDING = 1e-7  # of a bound, for the solver's tolerances
 _SEARCHES = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
@@ -124,7 +125,7 @@ def solve(milp: Milp, clock: Clock, effort: Effort, start: Floats | None, task: 
         solver.setOptionValue(name, value)
     if start is not None:
         solver.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    run = _Thread(solver, clock)
+    run = _Thread(solver, clock, (effort.nodes or 0) // 5 * effort.gives_up)
     if not run.finishes(task):
         return Answer("stopped", run.best)
     info, status = solver.getInfo(), solver.getModelStatus().name
@@ -138,7 +139,9 @@ def solve(milp: Milp, clock: Clock, effort: Effort, start: Floats | None, task: 
     if values is not None:
         is_lp = status == "kOptimal" and not milp.integer.any()
         bound = min(np.inf if is_lp else bound, info.objective_function_value)
-    return Answer(_VERDICTS[status], values, bound - _PADDING * abs(bound))
+    return Answer(
+        "exhausted" if run.is_hopeless else _VERDICTS[status], values, bound - _PADDING * abs(bound)
+    )
 
 
 _VERDICTS: dict[str, Literal["solved", "exhausted", "stopped"]] = {
@@ -152,7 +155,9 @@ _VERDICTS: dict[str, Literal["solved", "exhausted", "stopped"]] = {
 class _Thread:
     """HiGHS in a thread, because it is deaf to Ctrl-C for as long as its first LP takes."""
 
-    def __init__(self, solver: Any, clock: Clock) -> None:
+    def __init__(self, solver: Any, clock: Clock, trial: int) -> None:
+        """After the nodes of a `trial`, it ends if the gap has hardly narrowed."""
+        self.is_hopeless, self._trial, self._first_gap = False, trial, np.inf
         self.best: Floats | None = None
         self._solver, self._clock = solver, clock
         self._state, self._given_up = "", False
@@ -177,8 +182,14 @@ class _Thread:
         self._solver.resetGlobalScheduler(False)  # its workers belong to this thread
 
     def _poll(self, event: Any) -> None:
-        self._state = f", {event.data_out.mip_node_count} nodes"
-        if self._given_up or self._clock.interrupted:
+        state = event.data_out
+        nodes, gap = state.mip_node_count, state.mip_primal_bound - state.mip_dual_bound
+        self._state = f", {nodes} nodes"
+        if nodes <= 1:
+            self._first_gap = gap
+        elif 0 < self._trial <= nodes:
+            self.is_hopeless, self._trial = bool(np.inf > gap > _HARDLY * self._first_gap), 0
+        if self._given_up or self.is_hopeless or self._clock.interrupted:
             event.interrupt()
 
     def _improve(self, event: Any) -> None:

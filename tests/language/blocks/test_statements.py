@@ -171,7 +171,7 @@ def test_peak_shaving_against_a_load(build):
 def test_within_and_weight(build):
     aims = "minimize spill within 0.05 %\nmaximize energy within 500 MWh\nmaximize firm_power"
     slack = [(o.within_fraction, o.within_amount) for o in build(aims=aims).objectives]
-    assert slack == [(approx(5e-4), 0), (0, 0.5), (1e-4, 0)]
+    assert slack == [(approx(5e-4), 0), (0, 0.5), (None, 0)]
     aims = "minimize spill weight 1000; maximize energy weight 0.5"
     assert [objective.weight for objective in build(aims=aims).objectives] == [1000, 0.5]
 

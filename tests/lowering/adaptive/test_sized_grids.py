@@ -12,7 +12,8 @@ from hydrodsl.lowering.core import lower
 from hydrodsl.milp.edits import with_cost
 from hydrodsl.milp.program import Cost
 from hydrodsl.solvers.registry import SOLVERS
-from hydrodsl.solvers.run import solve
+from hydrodsl.solvers.run import solve_mip
+from hydrodsl.solvers.solver import Effort
 from tests.methods.exchange.rivers import river, river_text
 
 LAKE = """
@@ -44,7 +45,7 @@ def sets(grid):
 
 def best(grid, cost=None):
     milp = with_cost(grid.milp, grid.milp.costs[0] if cost is None else Cost("any", cost))
-    return solve(SOLVERS["highs"], milp, Clock(), 1e-6).values
+    return solve_mip(SOLVERS["highs"], milp, Clock(), Effort(1e-6)).values
 
 
 def test_a_linear_plant_has_two_points_and_no_set():

@@ -4,14 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hydrodsl.methods.refine import solve_refine
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydrodsl.clock import Clock
 from hydrodsl.language import parse
 from hydrodsl.methods.bounds.proof import prove
-from hydrodsl.methods.bounds.prover import Prover
+from hydrodsl.methods.plan import Plan
+from hydrodsl.methods.refine import solve_refine
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.analysis.propagation import allowed
@@ -30,14 +30,16 @@ def test_neither_chance_nor_other_starts_beat_a_bound(seed, practice, branch):
         if solve_refine(cascade, clock).status == "infeasible":
             assert not list(chance_schedules(cascade, natural_run(cascade), 30, seed))
         return
-    trees = prove(found, Prover(found.slp.tangent), clock).trees
+    trees = [bound.tree for bound in prove(found, clock, [-np.inf] * 9).bounds]
     for tree, stage in zip(trees if branch else (), found.stages, strict=False):
         tree.grow(stage.best, clock, lambda _, tree=tree: tree.visited >= 8)
     rivals = list(chance_schedules(cascade, found.schedule, 10, seed))
     rivals += [
-        stage.schedule for start in rivals[:1] for stage in search(cascade, clock, start).stages
+        stage.reached.schedule
+        for start in rivals[:1]
+        for stage in search(cascade, clock, start).stages
     ]
-    for rival in (*rivals, *(stage.schedule for stage in found.stages)):
+    for rival in (*rivals, *(stage.reached.schedule for stage in found.stages)):
         for priority, stage, tree in zip(priorities(cascade), found.stages, trees, strict=True):
             cost = priority.cost(cascade, rival)
             assert cost >= tree.bound - 1e-6 * max(abs(cost), 1)
@@ -69,7 +71,7 @@ def test_dynamic_programming_lies_within_the_proven_gap(seed):
     text = River(seed, most_reservoirs=1).text
     cascade = parse(text[: text.index("objective")] + "objective { maximize energy }")
     best = most_energy(cascade)
-    outcome = solve_refine(cascade, Clock(), gap=2e-3)
+    outcome = solve_refine(cascade, Clock(), Plan(2e-3))
     if outcome.status == "infeasible":
         assert best == -np.inf
         return

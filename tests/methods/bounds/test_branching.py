@@ -14,7 +14,7 @@ from tests.methods.tiny import plant
 
 def proof_of(cascade):
     found = search(cascade, Clock())
-    return found, prove(found, Prover(found.slp.tangent), Clock()).trees
+    return found, [bound.tree for bound in prove(found, Clock(), [-np.inf] * 9).bounds]
 
 
 def gaps(found, trees):
@@ -67,7 +67,8 @@ def test_integers_are_split():
       outflow >= 60 m3/s if outflow > 10 m3/s
     }}
     objective {{ maximize energy }}"""
-    _, (tree,) = proof_of(parse(text))
+    (stage,) = search(parse(text), Clock()).stages
+    tree = Prover(stage.slp.tangent).begin(stage.aim, stage.reached.point, None, Clock())
     assert tree.root.best.bound < -0.099
     tree.grow(-0.09001, Clock(), lambda _: False, most=50)
     assert tree.bound == pytest.approx(-0.09, rel=2e-4)
@@ -75,6 +76,4 @@ def test_integers_are_split():
 
 def test_there_is_no_bound_without_time_for_the_outlines():
     found = search(Pair(0).cascade, Clock())
-    trees = prove(found, Prover(found.slp.tangent), Clock(0)).trees
-    trees[0].grow(0.0, Clock(), lambda _: False)
-    assert [tree.bound for tree in trees] == [-np.inf] * 3
+    assert [bound.value() for bound in prove(found, Clock(0)).bounds] == [-np.inf] * 3

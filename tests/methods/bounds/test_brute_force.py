@@ -8,12 +8,11 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hydrodsl.methods.refine import solve_refine
 
 from hydrodsl.clock import Clock
 from hydrodsl.language import parse
 from hydrodsl.methods.bounds.proof import prove
-from hydrodsl.methods.bounds.prover import Prover
+from hydrodsl.methods.refine import solve_refine
 from hydrodsl.methods.search.pipeline import search
 
 DAY, STORAGE, FLOWS = 0.0864, (2, 7, 13, 20), (0, 40, 100, 900)
@@ -96,11 +95,13 @@ def about(schedule, reach):
 def test_no_schedule_that_keeps_the_locks_beats_a_bound_or_leaves_its_ranges(seed):
     pair, clock = Pair(seed), Clock()
     found = search(pair.cascade, clock)
-    trees = prove(found, Prover(found.slp.tangent), clock).trees
+    trees = [bound.tree for bound in prove(found, clock, [-np.inf] * 9).bounds]
     for tree, stage in zip(trees if seed % 2 else (), found.stages, strict=False):
         tree.grow(stage.best, clock, lambda _, tree=tree: tree.visited >= 4)
     columns = np.r_[*(found.slp.core.columns["storage", i][1:3] for i in (0, 1))]
-    lattices = [about(stage.schedule, reach) for stage in found.stages for reach in (0.1, 1.5)]
+    lattices = [
+        about(stage.reached.schedule, reach) for stage in found.stages for reach in (0.1, 1.5)
+    ]
     seen = np.zeros(3)
     for inner, costs in (pair.brute_force(*spans) for spans in (EVERYWHERE, *lattices)):
         kept = np.ones(len(inner), dtype=bool)

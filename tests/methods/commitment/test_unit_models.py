@@ -4,7 +4,9 @@ import openpyxl
 import pytest
 
 import hydrodsl
-from hydrodsl.methods.slp import commitment
+from hydrodsl.clock import Clock
+from hydrodsl.methods.plan import Plan
+from hydrodsl.methods.refine import solve_refine
 
 UNIT = "count = 2; efficiency = 8 kW/(m3/s)/m; power_range = 10 MW..30 MW"
 
@@ -131,13 +133,14 @@ def test_the_outputs_show_the_units_and_can_be_replayed(tmp_path):
         assert "breaks `available = 1`" in said(hydrodsl.simulate(stricter, tmp_path / name))
 
 
-def test_the_method_for_large_models_comes_near_the_milp(monkeypatch, request):
+def test_dynamic_programming_alone_comes_near_the_milp(request):
     text = (request.config.rootpath / "examples" / "20_units.cascade").read_text("utf-8")
     twin = text[text.index("reservoir") : text.index("objective")].replace("Tarn", "Mere")
     both = hydrodsl.parse(f"{text}\n{twin}\nrequire reserve_up >= 15 MW in steps 4..8\n")
     whole = hydrodsl.solve(both)
-    monkeypatch.setattr(commitment, "LARGE", 1)
-    rounded = hydrodsl.solve(both).objectives[0]
+    clock = Clock()
+    rounded = solve_refine(both._cascade, clock, Plan(interior_from=0, node_work=0)).scores[0]
+    assert "too large" in [phase.ended for phase in clock.phases]
     assert rounded.value >= whole.objectives[0].value - 0.01 * whole.totals["revenue"]
     assert rounded.bound >= whole.objectives[0].value - 1e-3
 

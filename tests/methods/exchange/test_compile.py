@@ -13,6 +13,7 @@ from hydrodsl.language import parse
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.piecewise.grid import GridOptions, add_grid
 from hydrodsl.methods.milp.stages import solve_milp
+from hydrodsl.methods.plan import Plan
 from hydrodsl.milp.points import violation
 from hydrodsl.reports.export.document import document
 from hydrodsl.solvers.files import column_names
@@ -205,7 +206,7 @@ def test_a_chain_of_stages_equals_one_run(tmp_path):
         outcome = round_trip(cascade, tmp_path / "m.mps", "highs", stage=stage, after=after)
         after = tmp_path / f"{stage}.json"
         after.write_text(json.dumps(document(outcome)))
-    whole = solve_milp(cascade, Clock(), GridOptions((4, 4)), gap=0.0)
+    whole = solve_milp(cascade, Clock(), GridOptions((4, 4)), Plan(0.0))
     assert outcome.scores[2].model_value == pytest.approx(whole.scores[2].model_value, rel=1e-6)
 
 

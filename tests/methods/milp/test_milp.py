@@ -10,6 +10,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.language import parse
 from hydrodsl.lowering.piecewise.grid import GridOptions
 from hydrodsl.methods.milp.stages import solve_milp
+from hydrodsl.methods.plan import Plan
 from hydrodsl.methods.refine import solve_refine
 from hydrodsl.model.simulation.breaches import breaches
 from hydrodsl.solvers.solver import SolverError
@@ -124,7 +125,7 @@ def test_ctrl_c_gives_the_best_so_far(solver):
         Clock(50, progress),
     )
     with clock.catching_interrupt():
-        outcome = solve_milp(cascade, clock, GridOptions((12, 12)), need(solver).name, 0.0)
+        outcome = solve_milp(cascade, clock, GridOptions((12, 12)), Plan(0.0, need(solver).name))
     assert (outcome.status, outcome.stopped) == ("feasible", "interrupted")
     assert not breaches(cascade, outcome.schedule)
 
@@ -170,7 +171,9 @@ def test_no_time_is_not_infeasible():
 @pytest.mark.parametrize("solver", ["gurobi", "cplex", "xpress"])
 def test_a_size_limited_licence_gets_one_line(solver):
     try:
-        outcome = solve_milp(river(), Clock(20), GridOptions((45, 45)), need(solver).name)
+        outcome = solve_milp(
+            river(), Clock(20), GridOptions((45, 45)), Plan(None, need(solver).name)
+        )
     except SolverError as error:
         assert "E504" in str(error) and "coarser `--grid`" in str(error)
     else:

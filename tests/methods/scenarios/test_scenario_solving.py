@@ -11,7 +11,7 @@ import pytest
 
 import hydrodsl
 from hydrodsl.clock import Clock
-from hydrodsl.methods.scenarios import decomposition, foresight, overflow
+from hydrodsl.methods.plan import Plan
 from hydrodsl.methods.settings import Settings
 from hydrodsl.studies.workers import Lost
 
@@ -85,12 +85,12 @@ def test_risk_lets_the_driest_miss(risk, kept):
     assert result.to_dict()["goals"]["town"]["risk"] <= risk
 
 
-@pytest.mark.parametrize("small", [600, 0], ids=["branch and bound", "local search"])
-def test_only_a_full_lake_spills_more_than_the_others(small, monkeypatch):
-    monkeypatch.setattr(overflow, "SMALL", small)
+@pytest.mark.parametrize("work", [2e6, 0], ids=["branch and bound", "rounding"])
+def test_only_a_full_lake_spills_more_than_the_others(work):
     mill = "reservoir Mill { plant { output = 3.6 MW/(m3/s); turbine_limit = 50 hm3/d } }"
     lake, block = "downstream = Mill; storage <= 14 hm3", "wet = [0, 5, 20]; branch after 1 day"
-    result = hydrodsl.solve(model(block, lake, more=mill, inflow="[wet, 0]", price="[30, 20]"))
+    form = model(block, lake, more=mill, inflow="[wet, 0]", price="[30, 20]")._cascade
+    result = hydrodsl.Result(Settings().solve(form, Clock(), plan=Plan(node_work=work)))
     # The Mill would gain 10 on each hm3 spilled today, but the dry lake has nothing left to spill.
     assert releases(result, key="turbine_flow")[:, 0] == pytest.approx([8, 8, 8], abs=1e-3)
     assert releases(result, key="spill")[:, 0] == pytest.approx([0, 0, 6], abs=1e-3)
@@ -233,10 +233,7 @@ def far_away(work, tasks):
         yield n, Lost("it died") if n == 1 else pickle.loads(pickle.dumps(task[0](task[1])))
 
 
-def test_decomposition_serves_a_scenario_that_the_first_sample_lacks(monkeypatch):
-    monkeypatch.setattr(decomposition, "LARGE", 0)
-    monkeypatch.setattr(decomposition, "KINDS", 2)
-    monkeypatch.setattr(foresight, "BATCH", 9)
+def test_decomposition_serves_a_scenario_that_the_first_sample_lacks():
     block = "wet = [0, 2, 2.1, 2.2, 2.3, 2.4, 5, 5.1, 9]; late = [6, 3, 3, 0, 3, 3, 3, 3, 3]"
     lake, inflow = "storage <= 12 hm3; final >= 6 hm3", "[wet, 0, late]"
     found = model(
@@ -247,7 +244,9 @@ def test_decomposition_serves_a_scenario_that_the_first_sample_lacks(monkeypatch
         price="[50, 20, 30]",
     )
     form = found._cascade
-    result = hydrodsl.Result(Settings().solve(form, Clock(), None, far_away))
+    clock, plan = Clock(), Plan(decomposed_from=0, sample=2, batch=9)
+    result = hydrodsl.Result(Settings().solve(form, clock, None, far_away, plan))
+    assert "each scenario after the branch" in [phase.name for phase in clock.phases]
     # Today pays best, so all goes that the fourth scenario can spare: 8 + 2.2 - 6.
     assert releases(result, key="turbine_flow")[:, 0] == pytest.approx([4.2] * 9, rel=1e-5)
     assert releases(result, key="spill")[:, 0] == pytest.approx([0] * 8 + [0.8], abs=1e-4)

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import pytest
-from hydrodsl.methods.refine import solve_refine
 
 from hydrodsl.clock import Clock
 from hydrodsl.language import load, parse
+from hydrodsl.methods.refine import solve_refine
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.analysis.priorities import priorities
 from tests.methods.tiny import plant

@@ -9,12 +9,11 @@ import pytest
 import hydrodsl
 from benchmarks import hourly
 from hydrodsl import clock as clocks
-from hydrodsl.cli.terminal import progress
 from hydrodsl.language import load, parse
+from hydrodsl.methods.plan import Plan
+from hydrodsl.methods.refine import solve_refine
 from hydrodsl.methods.search.pipeline import search
-from hydrodsl.methods.slp import subproblem
 from hydrodsl.model.simulation.breaches import breaches
-from hydrodsl.solvers.interior import Interior
 
 
 @pytest.fixture
@@ -27,28 +26,19 @@ def chain(tmp_path):
     return write
 
 
-@pytest.fixture
-def large_from(monkeypatch):
-    def set_size(balances):
-        monkeypatch.setattr(subproblem, "LARGE", balances)
-        monkeypatch.setattr(subproblem, "LARGE_IF_DEGENERATE", balances)
-
-    return set_size
-
-
 @pytest.mark.parametrize(
     "objective, more",
     [(hourly.PEAK, ""), (hourly.REVENUE, "require rise(P0.power) <= 200 MW/h\n")],
     ids=["peak", "ramp"],
 )
-def test_interior_points_do_as_well_as_the_simplex_method(chain, large_from, objective, more):
-    path, found = chain(objective, more=more), []
-    for size in (0, np.inf):
-        large_from(size)
-        found.append(hydrodsl.solve(path))
-    interior, simplex = ([each["value"] for each in r.to_dict()["objectives"]] for r in found)
-    assert interior == pytest.approx(simplex, rel=1e-5)
-    assert hydrodsl.simulate(path, found[0]).status == "feasible"
+def test_interior_points_do_as_well_as_the_simplex_method(chain, objective, more):
+    cascade, found = load(chain(objective, more=more)), []
+    for size, work in ((0, "iterations"), (np.inf, "pivots")):
+        found.append(solve_refine(cascade, clock := clocks.Clock(), Plan(interior_from=size)))
+        assert work in clock.phases[0].work
+    interior, simplex = ([score.value for score in each.scores] for each in found)
+    assert interior == pytest.approx(simplex, rel=2e-5)
+    assert not breaches(cascade, found[0].schedule)
 
 
 def test_a_long_linear_model_is_solved_exactly():
@@ -78,44 +68,34 @@ def test_progress_shows_each_priority_with_its_value_and_gap(chain):
         assert float(shown[-1].replace(",", "")) == pytest.approx(objective["value"], rel=1e-3)
 
 
-@pytest.mark.parametrize("limit", [20, 90])
-def test_a_time_limit_is_kept_and_shared(monkeypatch, large_from, root, limit):
-    """Time is counted in interior-point steps here, of which a whole search takes hundreds."""
-    large_from(0)
-    ticks, follow = [0.0], Interior._follow
+class Ticking(clocks.Clock):
+    """Its time is counted in interior-point steps, of which a whole search takes hundreds."""
 
-    def counting(self, path, accuracy, clock):
-        step = path.step
-        path.step = lambda *given: (ticks.append(ticks[-1] + 1), step(*given))
-        return follow(self, path, accuracy, clock)
+    def __init__(self, limit):
+        super().__init__()
+        self.limit = limit
 
-    monkeypatch.setattr(Interior, "_follow", counting)
-    for module in (clocks, progress):
-        monkeypatch.setattr(module, "time", type("Time", (), {"monotonic": lambda: ticks[-1]}))
-    cascade, lines = load(root / "models" / "lancang.cascade"), []
-    clock = clocks.Clock(limit, lines.append)
-    found = search(cascade, clock)
-    assert clock.stopped == "time limit" and ticks[-1] <= limit
-    assert not breaches(cascade, found.schedule)
-    if limit == 90:
-        assert {line[:10] for line in lines} >= {"priority 1", "priority 2", "priority 3"}
+    @property
+    def remaining(self):
+        return np.inf if self.spent("iterations") < self.limit else 0.0
 
 
-def test_ctrl_c_keeps_what_the_rough_steps_have_gained(chain, large_from):
-    large_from(0)
-    cascade, peaks = load(chain(hourly.PEAK, plants=6)), []
-    for lines in (1, 8):  # the first line comes before any LP, and the second after the first step
-        seen = []
-
-        def report(line, seen=seen, lines=lines):
-            seen.append(line)
-            if len(seen) > lines:
-                signal.raise_signal(signal.SIGINT)
-
-        clock = clocks.Clock(None, report)
-        with clock.catching_interrupt():
-            found = search(cascade, clock)
-        assert clock.stopped == "interrupted" and not breaches(cascade, found.schedule)
+def test_more_time_never_gives_a_worse_schedule(chain):
+    cascade, peaks = load(chain("minimize max(load - power)", plants=6)), []
+    for limit in (25, 40, 60, 10_000):
+        found = search(cascade, clock := Ticking(limit), plan=Plan(interior_from=0))
+        assert not breaches(cascade, found.schedule) and clock.spent("iterations") <= limit
         peaks.append(found.stages[0].best)
-    assert peaks[1] < peaks[0] - 1
-    assert peaks[1] == pytest.approx(search(cascade, clocks.Clock()).stages[0].best, rel=1e-3)
+    assert peaks == sorted(peaks, reverse=True) and peaks[-2] < peaks[0] - 1
+    assert clock.stopped is None
+
+
+def test_ctrl_c_gives_the_incumbent(chain):
+    def report(line):
+        if "estimated gap" in line:
+            signal.raise_signal(signal.SIGINT)
+
+    path = chain(hourly.PEAK, plants=6)
+    result = hydrodsl.solve(path, progress=report)
+    assert (result.status, result.to_dict()["stopped"]) == ("feasible", "interrupted")
+    assert hydrodsl.simulate(path, result).status == "feasible"

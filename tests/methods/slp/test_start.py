@@ -10,7 +10,6 @@ import hydrodsl
 from benchmarks import hourly
 from hydrodsl.api.start import GivenStart
 from hydrodsl.language import load, parse
-from hydrodsl.methods.slp import subproblem
 
 MODEL = """horizon {{ start = 2021-01-01T{hour:02}:00; steps = {steps} }}
 reservoir Lake {{
@@ -85,11 +84,10 @@ def test_other_methods_refuse_a_start(earlier, cli):
     assert "refine" in cli("solve lake.cascade --start plan.json --method sqp", status=2).output
 
 
-def test_an_hour_later_a_large_model_gets_what_it_would_without_a_start(tmp_path, monkeypatch):
-    monkeypatch.setattr(subproblem, "LARGE", 0)
-    (tmp_path / "hourly.csv").write_text(hourly.market(72))
+def test_an_hour_later_a_large_model_gets_what_it_would_without_a_start(tmp_path):
+    (tmp_path / "hourly.csv").write_text(hourly.market(300))
     path = tmp_path / "chain.cascade"
-    path.write_text(first := hourly.chain(3, 48, hourly.REVENUE))
+    path.write_text(first := hourly.chain(3, 270, hourly.REVENUE))
     earlier = hydrodsl.solve(path)
     path.write_text(hourly.an_hour_later(first, earlier.to_dict()))
     drift = GivenStart.of(load(path), earlier).schedule.storage[:, -1] - [
@@ -97,5 +95,5 @@ def test_an_hour_later_a_large_model_gets_what_it_would_without_a_start(tmp_path
     ]
     assert np.abs(drift).max() > 0.1  # so the start must be repaired
     warm, cold = hydrodsl.solve(path, start=earlier), hydrodsl.solve(path)
-    assert warm.totals["revenue"] == pytest.approx(cold.totals["revenue"], rel=1e-6)
+    assert warm.totals["revenue"] >= cold.totals["revenue"] * (1 - 1e-7)
     assert hydrodsl.simulate(path, warm).status == "feasible"

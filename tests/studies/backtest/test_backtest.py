@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import hydrodsl
-from hydrodsl.methods.scenarios import overflow
 
 DAY = 0.0864  # hm3 for each m3/s
 PLANT = "plant { output = 3.6 MW/(m3/s); turbine_limit = 8 hm3/d }"
@@ -99,9 +98,7 @@ def test_a_full_lake_spills():
     assert tarn["outflow"][0] * DAY == pytest.approx(8 + 30 - 12)
 
 
-@pytest.mark.parametrize("small", [600, 0], ids=["branch and bound", "local search"])
-def test_a_final_that_is_out_of_reach_is_missed_as_little_as_possible(small, monkeypatch):
-    monkeypatch.setattr(overflow, "SMALL", small)
+def test_a_final_that_is_out_of_reach_is_missed_as_little_as_possible():
     model = uncertain("[0, 0, 0, 0, 0, 0]", "final >= 13 hm3; storage <= 20 hm3", "[1, 1.5]")
     result = hydrodsl.backtest(model, every="2 days", look_ahead="3 days")
     assert result.reservoirs["Tarn"]["storage"] == pytest.approx(np.full(7, 8), abs=0.02)
