@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.arrays import Floats, Ints
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.ties.protocol import NO_COLUMNS, Detail, Layer, Ranges, Start, TrustRegion
 from hydrodsl.lowering.ties.segments import joined
 from hydrodsl.lowering.ties.weights import counting
 from hydrodsl.milp.builder import Builder
-from hydrodsl.milp.program import Block, Cost, Milp
+from hydrodsl.milp.program import Axis, Block, Cost, Milp
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +35,10 @@ def about(
     """Kinked ties close themselves, and the others are linearised."""
     builder, point = Builder.extending(core.milp), region.point
     kinked = [tie for tie in core.ties if tie.kinked]
-    closed = np.zeros(len(point), dtype=bool)
-    closed[np.concatenate([NO_COLUMNS, *(tie.outputs for tie in kinked)])] = True
+    closed = np.concatenate([NO_COLUMNS, *(tie.outputs for tie in kinked)])
     first = builder.height
     for layer in core.layers:
-        _add_tangent(builder, layer, region, closed)
+        add_tangent(builder, layer, region, "tangent", closed=closed)
     _add_locks(builder, core, locks)
     rough, whole = np.arange(first, builder.height), np.flatnonzero(core.milp.integer)
     starts = [(whole, point[whole]), *(tie.close_about(builder, region, detail) for tie in kinked)]
@@ -66,18 +65,22 @@ def relaxed(
     return milp
 
 
-def _add_tangent(builder: Builder, layer: Layer, region: TrustRegion, closed: Mask) -> None:
+def add_tangent(
+    builder: Builder, layer: Layer, region: TrustRegion, stem: str, axis: Axis | None = None,
+    closed: Ints = NO_COLUMNS,
+) -> None:  # fmt: skip
+    """For the layer's columns that are not `closed` in another way."""
     point, (own, by, slope) = region.point, layer.linearize(region)
-    columns = NO_COLUMNS if len(layer.rows) else np.unique(layer.columns[~closed[layer.columns]])
+    columns = NO_COLUMNS if len(layer.rows) else np.setdiff1d(layer.columns, closed)
     if len(columns):
-        kept = ~closed[own]
+        kept = np.isin(own, columns)
         place, by, slope = np.searchsorted(columns, own[kept]), by[kept], slope[kept]
         value = point[columns] - np.bincount(place, slope * point[by], len(columns))
-        rows = builder.rows(Block("tangent", (counting(len(columns)),)), value, value)
+        rows = builder.rows(Block(stem, (axis or counting(len(columns)),)), value, value)
         builder.put(rows, columns, 1)
         builder.put(rows[place], by, -slope)
     if len(columns) and (caps := layer.caps(region)) is not None:
-        kept, slope = ~closed[caps.columns] & (caps.value < 1e20), caps.slope * caps.varies
+        kept, slope = ~np.isin(caps.columns, closed) & (caps.value < 1e20), caps.slope * caps.varies
         most = (caps.value - slope * point[caps.by])[kept]
         rows = builder.rows(Block("cap", (counting(len(most)),)), upper=most)
         builder.put(rows, caps.columns[kept], 1)

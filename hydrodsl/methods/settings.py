@@ -49,7 +49,7 @@ class Settings:
     def grid_options(self) -> "GridOptions":
         from hydrodsl.lowering.piecewise.grid import GridOptions
 
-        return GridOptions(self.grid, self.spacing or "fitted", self.encoding)
+        return GridOptions(self.grid, self.spacing, self.encoding)
 
     @property
     def _method(self) -> str:

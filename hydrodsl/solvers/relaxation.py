@@ -23,7 +23,9 @@ class Relaxation:
     bound: float = -np.inf
 
 
-def solve_relaxation(milp: Milp, scale: Floats, clock: Clock, distance: float | None) -> Relaxation:
+def solve_relaxation(
+    milp: Milp, scale: Floats, clock: Clock, distance: float | None, exact_rows: bool = False
+) -> Relaxation:
     """By interior points to within a `distance`, or else by the simplex method.
 
     `scale` has the usual moves of the first columns.
@@ -38,7 +40,9 @@ def solve_relaxation(milp: Milp, scale: Floats, clock: Clock, distance: float | 
     else:
         widths = np.nan_to_num(ranges[1] - ranges[0], posinf=1e3)
         sizes = np.r_[scale, np.maximum(widths[len(scale) :], 1e-3)]
-        solution = Interior(sizes).solve(lp, clock, None, Accuracy(distance / unit, 0.0, False))
+        solution = Interior(sizes).solve(
+            lp, clock, None, Accuracy(distance / unit, 0.0, exact_rows)
+        )
     if solution is None:
         return Relaxation()
     duals = unit * solution.duals

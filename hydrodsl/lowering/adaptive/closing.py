@@ -26,6 +26,10 @@ class PlantClosure:
     def weights(self) -> int:
         return sum(patch.table[0].size for patch in self.patches) * (1 + self.surface.free)
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(np.max([patch.table.shape[2:] for patch in self.patches], axis=0))
+
     def add_to(self, builder: Builder) -> None:
         for patch in self.patches:
             _add_patch(builder, self.surface, patch)

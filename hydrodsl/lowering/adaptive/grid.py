@@ -2,28 +2,36 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
+from hydrodsl.arrays import Floats
+from hydrodsl.lowering.adaptive.about import About
 from hydrodsl.lowering.adaptive.closing import PlantClosure, close_curve
 from hydrodsl.lowering.adaptive.pushes import Pushes, pushes
-from hydrodsl.lowering.adaptive.sizing import Sizer
-from hydrodsl.lowering.adaptive.surfaces import Surface, surface_of
+from hydrodsl.lowering.adaptive.sizing import COUNTS, Sizer
+from hydrodsl.lowering.adaptive.surfaces import surface_of
 from hydrodsl.lowering.core import Core
+from hydrodsl.lowering.linearize.scales import scales
 from hydrodsl.lowering.piecewise.grid import DEFAULT_POINTS, Grid
 from hydrodsl.lowering.ties.curve import CurveTie
-from hydrodsl.lowering.ties.protocol import Closure, Spacing
+from hydrodsl.lowering.ties.protocol import Closure, Detail, Ranges, Spacing, Tie
+from hydrodsl.lowering.units.tie import UnitTie
 from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.analysis.propagation import WaterRanges, propagated
 from hydrodsl.model.schedule import Schedule
 
 _LEAST_SIZE = 1e-3  # of a head, flow or power: a plant that cannot run has errors of rounding
+ERRORS = (0.001, 0.002, 0.003, 0.004, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1)
+# Nonzeros times bits of choice that CBC and SCIP get through in seconds, for one priority.
+_WORK, _NONZEROS_PER_LINE = 2e6, 45
 
 
 @dataclass(frozen=True, eq=False)
 class SizedGrid(Grid):
-    error: float  # that was asked for, as a share of each plant's greatest head, flow and power
+    error: float  # as a share of a plant's greatest head, flow and power
     reached: float  # larger only where the most points were not enough
     largest: tuple[int, int]  # the most storage points and the most outflow points of any step
 
@@ -35,8 +43,7 @@ class Coverage:
         """`radius` is a share of the range that each storage and flow can reach in its step."""
         water = propagated(core.cascade)
         self._core, self._milp = core, core.milp
-        self._whole = self._ranges = core.ranges(water)
-        self._pushes: Pushes = pushes(core)
+        self.whole = self._ranges = core.ranges(water)
         if around is not None:
             near = {
                 key: np.clip(
@@ -47,36 +54,97 @@ class Coverage:
             self._milp, self._ranges = _bounded(core, near), core.ranges(near)
 
     def closed(self, error: float, check: Callable[[int], None]) -> SizedGrid:
-        """`check` is told the number of weights so far, and may raise."""
-        builder, closures = Builder.extending(self._milp), list[Closure]()
-        weights, reached, largest = 0, 0.0, np.ones(2, dtype=int)
-        for tie in self._core.ties:
-            if (surface := surface_of(tie, self._ranges)) is not None:
-                sizer, closure = self._sizer(surface, error), PlantClosure(surface, [])
-                for patch in sizer.patches():
-                    closure.patches.append(patch)
-                    check(weights + closure.weights)
-                    reached = max(reached, error * float((patch.errors / sizer.allowed).max()))
-                    largest = np.maximum(largest, patch.table.shape[2:])
-                weights += closure.weights
-                closure.add_to(builder)
-                closures.append(closure)
-            elif isinstance(tie, CurveTie):
-                closures.append(close_curve(builder, tie, self._ranges, self._pushes.of(tie.y)))
-            else:
-                spacing = Spacing(DEFAULT_POINTS, False, self._ranges, self._ranges)
-                closures.append(tie.to_milp(builder, spacing))
-        shape = int(largest[0]), int(largest[1])
-        return SizedGrid(
-            self._core, builder.build(), self._whole, tuple(closures), error, reached, shape
-        )
+        """Within this share of each plant's own size. `check` is told the weights so far."""
+        pushed = pushes(self._core, reads_heads=True)
+        sizers = {tie: own.times(error) for tie, own in self._sizers(pushed).items()}
+        return self._grid(error, pushed, sizers, None, check)
 
-    def _sizer(self, surface: Surface, error: float) -> Sizer:
-        whole = surface_of(surface.tie, self._whole)
-        assert whole is not None
-        greatest = whole.table(np.arange(len(whole.y)), 3, 5)[2:].max(axis=(1, 2, 3))
-        pushed = np.array([self._pushes.of(columns) for columns in surface.outputs])
-        return Sizer(surface, error * np.maximum(greatest, _LEAST_SIZE), pushed)
+    def chosen(self, heads: Floats | None, detail: Detail) -> SizedGrid:
+        """To the least error that a free solver is likely to finish, as a share of the largest
+        plant: a MW counts the same wherever it is lost. Units are drawn at the point `heads`.
+        """
+        pushed = pushes(self._core, reads_heads=False)
+        usual, own = scales(self._core, self.whole), self._sizers(pushed)
+        for tie, sizer in own.items():
+            own[tie] = replace(sizer, surface=sizer.surface.without_floods(usual[sizer.surface.y]))
+        largest = max((sizer.allowed[2] for sizer in own.values()), default=1.0)
+        shares = {tie: largest / sizer.allowed[2] for tie, sizer in own.items()}
+        gains = [own[tie].gain_without_sets() / share for tie, share in shares.items()]
+        error = _finest(np.concatenate([np.zeros(0), *gains]), len(self._milp.costs))
+        sizers = {t: own[t].times(min(error * s, ERRORS[-1])) for t, s in shares.items()}
+        about = None if heads is None else About(self._ranges, heads, detail)
+        return self._grid(error, pushed, sizers, about, lambda _: None)
+
+    def _sizers(self, pushed: Pushes) -> dict[Tie, Sizer]:
+        """Each allows an error as large as its plant's greatest head, flow and power."""
+        found = {}
+        for tie in self._core.ties:
+            surface, whole = surface_of(tie, self._ranges), surface_of(tie, self.whole)
+            if surface is not None and whole is not None:
+                greatest = whole.table(np.arange(len(whole.y)), 2, 3)[2:].max(axis=(1, 2, 3))
+                ways = np.array([pushed.of(columns) for columns in surface.outputs])
+                found[tie] = Sizer(surface, np.maximum(greatest, _LEAST_SIZE), ways)
+        return found
+
+    def _grid(
+        self, error: float, pushed: Pushes, sizers: dict[Tie, Sizer], about: About | None,
+        check: Callable[[int], None],
+    ) -> SizedGrid:  # fmt: skip
+        builder, closures, reached = Builder.extending(self._milp), list[Closure](), 1.0
+        for tie in self._core.ties:
+            if tie in sizers:
+                closures.append(plant := PlantClosure(sizers[tie].surface, []))
+                for patch in sizers[tie].patches():
+                    table = plant.surface.with_floods(patch.steps, patch.table)
+                    plant.patches.append(replace(patch, table=table))
+                    check(builder.width + plant.weights)
+                    reached = max(reached, float((patch.errors / sizers[tie].allowed).max()))
+                plant.add_to(builder)
+            elif about is not None and about.takes(tie, pushed):
+                closures.append(about.close(builder, tie))
+            elif isinstance(tie, CurveTie):
+                closures.append(close_curve(builder, tie, self._ranges, pushed.of(tie.y)))
+            else:
+                points, most = DEFAULT_POINTS, np.inf
+                if isinstance(tie, UnitTie):
+                    most = error * max(float(self.whole[1][tie.given[0]].max()), _LEAST_SIZE)
+                    points = _chart(tie, self._ranges, most)
+                closures.append(tie.to_milp(builder, Spacing(points, False, *[self._ranges] * 2)))
+                reached = max(reached, closures[-1].errors()[0] / most)
+        lines, flows = np.max([(1, 1), *(getattr(c, "shape", (1, 1)) for c in closures)], axis=0)
+        sizing = error, reached * error, (int(lines), int(flows))
+        return SizedGrid(self._core, builder.build(), self.whole, tuple(closures), *sizing)
+
+
+def _finest(gains: Floats, priorities: int) -> float:
+    """Each halving of what a solver could gain in a step doubles its lines, and takes a bit."""
+    size = len(gains) ** 0.5
+    least = max(2.5e-4 * size, min(1.2e-3 * size, 0.02) * (priorities > 1))
+
+    def fits(error: float) -> bool:
+        lines = np.maximum(gains / error, 1.0)
+        work = np.ceil(np.log2(lines)).sum() * _NONZEROS_PER_LINE * lines.sum()
+        return error >= least and bool(work * priorities <= _WORK)
+
+    return next(filter(fits, ERRORS), ERRORS[-1])
+
+
+def _chart(tie: UnitTie, ranges: Ranges, allowed: float) -> tuple[int, int]:
+    """Heads and flows grow in turn, the one first that gains more."""
+
+    @cache
+    def error(heads: int, flows: int) -> float:
+        return tie.chart(ranges, (COUNTS[heads], COUNTS[flows])).error()
+
+    size = 0, 0
+    while error(*size) > allowed:
+        larger = [
+            s for s in ((size[0] + 1, size[1]), (size[0], size[1] + 1)) if max(s) < len(COUNTS)
+        ]
+        if not larger:
+            break
+        size = min(larger, key=lambda each: (round(error(*each) / allowed, 3), max(each)))
+    return COUNTS[size[0]], COUNTS[size[1]]
 
 
 def _bounded(core: Core, water: WaterRanges) -> Milp:

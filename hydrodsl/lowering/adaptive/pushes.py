@@ -11,6 +11,7 @@ from hydrodsl.arrays import Ints, Mask
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.ties.linear import Definition
 from hydrodsl.lowering.ties.protocol import Tie
+from hydrodsl.lowering.units.tie import UnitTie
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,8 @@ class Pushes:
         return np.array([self.up[columns], self.down[columns]])
 
 
-def pushes(core: Core) -> Pushes:
+def pushes(core: Core, reads_heads: bool) -> Pushes:
+    """Units that are drawn at given heads do not read the columns of their heads."""
     milp = core.milp
     definitions = [link for link in core.links if isinstance(link, Definition)]
     counted = np.ones(len(milp.row_lower), dtype=bool)
@@ -42,6 +44,8 @@ def pushes(core: Core) -> Pushes:
                 wished = wish[link.columns][value.at]
                 same[value.columns[wished & (value.factors > 0)]] = True
                 other[value.columns[wished & (value.factors < 0)]] = True
-        elif isinstance(link, Tie):
-            up[link.inputs] = down[link.inputs] = True
+        elif isinstance(link, Tie) and (reads_heads or not isinstance(link, UnitTie)):
+            counts = link.is_surface or (up | down)[link.outputs].any()
+            up[link.inputs] |= counts
+            down[link.inputs] |= counts
     return Pushes(up, down)

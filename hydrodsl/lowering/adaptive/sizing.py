@@ -1,7 +1,7 @@
 """The fewest points and sets that keep each step of a plant within an error."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,6 +12,7 @@ from hydrodsl.lowering.adaptive.surfaces import Surface
 COUNTS = (2, 3, 4, 5, 7, 9, 13, 17, 25)  # of points along one axis
 _PAIRS = 1 << 16  # sampled at a time, over all steps
 _FIRST_PAIRS = 32  # the widest, which show at little cost that a set is needed
+_ALONE = COUNTS.index(9)  # up to here a twist is eased by storage points alone
 _FEWER_SETS = ((False, False), (True, False), (False, True))
 
 
@@ -32,6 +33,16 @@ class Sizer:
     allowed: Floats  # errors of head, turbine flow and power
     pushed: Mask  # those three × (up, down) × steps
 
+    def times(self, share: float) -> "Sizer":
+        return replace(self, allowed=share * self.allowed)
+
+    def gain_without_sets(self) -> Floats:
+        """In each step, what a solver could gain by mixing, in multiples of what is allowed."""
+        steps, lines = np.arange(len(self.surface.y)), 1 if self.surface.x is None else 2
+        table = self.surface.table(steps, lines, 3)
+        gains = self._worst(steps, table, _pairs(*table.shape[2:], *table.shape[2:])) * self.pushed
+        return np.asarray((gains.max(axis=1) / self.allowed[:, None]).max(axis=0))
+
     def patches(self) -> Iterator[Patch]:
         """Each step takes the next size along the axis that errs more, until it is close enough."""
         surface, last = self.surface, len(COUNTS) - 1
@@ -43,9 +54,9 @@ class Sizer:
             errors = self._in_cells(steps, table)
             across, along, twist = (errors / self.allowed[:, None]).max(axis=1)
             along[surface.hides_kink(table)] = np.inf
-            # A pure twist, as of head × flow, is eased alike by either axis.
+            # A pure twist, as of head × flow, is eased by either axis. One set is less than two.
             is_twist = np.maximum(across, along) < np.minimum(twist / 3, 1)
-            by_storage = np.where(is_twist, lines < flows, across > along)
+            by_storage = np.where(is_twist, lines < max(flows, _ALONE), across > along)
             done = np.max([across, along, twist], axis=0) <= 1
             done |= np.where(by_storage, lines, flows) == last
             for size, grows in ((lines + 1, flows), by_storage), ((lines, flows + 1), ~by_storage):

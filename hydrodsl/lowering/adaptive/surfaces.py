@@ -28,6 +28,7 @@ class Surface(ABC):
     production: ProductionFunction
     box: Floats  # least x, most x, least y and most y, for each step
     free: bool = False  # it has idle points too
+    flood: Floats | None = None  # the most y, where the box ends before it
 
     @abstractmethod
     def table(self, steps: Ints, lines: int, flows: int) -> Floats: ...
@@ -40,9 +41,24 @@ class Surface(ABC):
         """For each step, whether a cell lies across the flow that fills the turbines."""
         return np.zeros(table.shape[1], dtype=bool)
 
+    def without_floods(self, usual: Floats) -> "Surface":
+        """One whose box spans no more than twice these flows."""
+        return self
+
+    def with_floods(self, steps: Ints, table: Floats) -> Floats:
+        """With a last point on each line for all that lies beyond the box."""
+        if self.flood is None or (self.flood <= self.box[3])[steps].all():
+            return table
+        x, y = table[0, ..., -1:], np.maximum(table[1, ..., -1:], self.flood[steps, None, None])
+        return np.concatenate([table, [x, y, *self.production.run(x, y)]], axis=3)
+
 
 class Spilling(Surface):
     """`y` is the outflow, of which the turbines take what they can."""
+
+    def without_floods(self, usual: Floats) -> "Surface":
+        most = np.minimum(self.box[3], self.box[2] + 2 * usual)
+        return replace(self, box=np.vstack([self.box[:3], most]), flood=self.box[3])
 
     def table(self, steps: Ints, lines: int, flows: int) -> Floats:
         points = plant_grid.fitted(self.production, self.box[:, steps], lines, flows)

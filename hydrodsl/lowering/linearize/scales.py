@@ -50,3 +50,10 @@ def bending(core: Core) -> Mask:
     for link in reversed(core.links):
         link.mark_bends(bends)
     return bends
+
+
+def usual_stake(core: Core, cost: Floats, scale: Floats) -> float:
+    """A guess from the usual moves, for when there is no schedule yet."""
+    usual = np.abs(cost) * scale
+    usual[core.all_of("storage")] = 0.0
+    return max(float(usual.sum()) / 4, 1.0)

@@ -26,7 +26,7 @@ class GridOptions:
     """What is None gets the default for the occasion."""
 
     points: tuple[int, int] | None = None  # storage × outflow
-    spacing: str = "fitted"
+    spacing: str | None = None
     encoding: str | None = None
 
 

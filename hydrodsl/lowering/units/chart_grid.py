@@ -14,36 +14,51 @@ from hydrodsl.model.components.unit import share
 
 
 @dataclass(frozen=True, eq=False)
-class ChartGrid:
+class Chart:
     surface: UnitSurface
-    columns: tuple[Ints, ...]  # head, flow, running and the outputs
-    counts: Counts
     heads: Floats  # steps × lines
     flows: Floats  # steps × counts × lines × points, of one unit
 
-    def cells(self, values: Floats) -> list[Ints]:
-        head, flow, running = (values[each] for each in self.columns[:3])
-        flows = self.flows[np.arange(len(head)), self.counts.place(running)]
-        return list(cell(self.heads[..., None], flows, head, share(flow, running)))
-
-    def errors(self) -> tuple[float, float]:
+    def error(self) -> float:
+        """The largest, in the block's MW."""
         worst = 0.0
-        for count, flows in zip(self.counts.counts, self.flows.swapaxes(0, 1), strict=True):
+        for count, flows in enumerate(self.flows.swapaxes(0, 1), 1):
             head, flow = np.broadcast_arrays(self.heads[..., None], flows)
             table = np.array([head, flow, self.surface.power(count, flow, head)])
             head, flow, power = np.hstack([each.reshape(3, -1) for each in between_points(table)])
-            error = np.abs(power - self.surface.power(count, flow, head)).max()
-            worst = max(worst, float(count * error))
-        return worst, 0.0
+            worst = max(worst, count * np.abs(power - self.surface.power(count, flow, head)).max())
+        return float(worst)
+
+
+@dataclass(frozen=True, eq=False)
+class ChartGrid:
+    chart: Chart
+    columns: tuple[Ints, ...]  # head, flow, running and the outputs
+    counts: Counts
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.chart.flows.shape[2:]
+
+    def cells(self, values: Floats) -> list[Ints]:
+        head, flow, running = (values[each] for each in self.columns[:3])
+        flows = self.chart.flows[np.arange(len(head)), self.counts.place(running)]
+        return list(cell(self.chart.heads[..., None], flows, head, share(flow, running)))
+
+    def errors(self) -> tuple[float, float]:
+        return self.chart.error(), 0.0
 
 
 def add_chart_grid(
-    builder: Builder, counts: Counts, surface: UnitSurface, columns: tuple[Ints, ...],
-    heads: Floats, points: int,
-) -> ChartGrid:  # fmt: skip
+    builder: Builder, counts: Counts, chart: Chart, columns: tuple[Ints, ...]
+) -> ChartGrid:
     """Idle units have a weight on each head too, which counts as one on the first flow."""
-    number = counts.counts[:, None, None]
-    flows = surface.points(number[..., 0], heads[:, None, :], points)
+    number, surface, heads, flows = (
+        counts.counts[:, None, None],
+        chart.surface,
+        chart.heads,
+        chart.flows,
+    )
     lines, places = counting(heads.shape[1]), counting(flows.shape[3])
     weights = builder.columns(counts.block("weight", lines, places))
     counts.share_out(weights)
@@ -57,7 +72,7 @@ def add_chart_grid(
     counts.equate("head", columns[0], by_head, heads)
     _add_set(builder, counts, "ysum", weights.transpose(0, 3, 1, 2), idle[:, None])
     builder.put(counts.rows("whole", lower=1, upper=1)[:, None], by_head, 1)
-    return ChartGrid(surface, columns, counts, heads, flows)
+    return ChartGrid(chart, columns, counts)
 
 
 def _add_set(builder: Builder, counts: Counts, stem: str, weights: Ints, idle: Ints) -> Ints:

@@ -65,18 +65,19 @@ class Blend(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Relaxed:
-    """With `margins` it holds every true point. Without, its points lie on the true surface."""
+    """It holds every true point."""
 
     builder: Builder
     name: str
     axis: Axis
     ranges: Ranges
     tolerance: float  # of a mesh, as a share of a unit's most power
-    margins: bool = True
 
-    def add(self, blocks: Sequence[UnitColumns], levels: Levels | None) -> list[Blend]:
+    def add(self, blocks: Sequence[UnitColumns], levels: Levels | None) -> None:
         if levels is None:
-            return [self._blend(tie, 1.0, 1.0, 1.0) for tie in blocks]
+            for tie in blocks:
+                self._blend(tie, 1.0, 1.0, 1.0)
+            return
         most = self._most(blocks)
         ceilings = list(self._ceilings(levels, most))
         rise = _tail_rise(levels.production, most)
@@ -91,7 +92,6 @@ class Relaxed:
             blends.append(self._blend(tie, low - lost, max(floor, low) - lost, high - fixed))
         if any(len(blend.mesh.heads) > 1 for blend in blends):
             self._limit_heads(blends, levels.production, ceilings)
-        return blends
 
     def _most(self, blocks: Sequence[UnitColumns]) -> float:
         return sum(tie.count * tie.surface.top for tie in blocks)
@@ -113,7 +113,7 @@ class Relaxed:
         counts.share_out(blend.weights)
         counts.equate("flow", tie.flow, blend.weights, blend.number * mesh.flows)
         stems = "power", *(f"limit{n}" for n in range(1, len(tie.given)))
-        bands = mesh.band(tie.surface.at) if self.margins else (mesh.values(tie.surface.at),) * 2
+        bands = mesh.band(tie.surface.at)
         for stem, columns, below, above in zip(stems, tie.given, *bands, strict=True):
             sides = [("most", above, 0.0, np.inf), ("least", below, -np.inf, 0.0)]
             if np.allclose(below, above, 1e-9, 1e-7):
@@ -226,7 +226,7 @@ class Relaxed:
             return np.array([_MW * flow * (curve(flow) - curve(0.0) + friction * flow**2)])
 
         line = Mesh(flows, np.zeros(1), curve.x, np.zeros(0), 0.0)
-        return np.asarray((line.band(lost)[0] if self.margins else line.values(lost))[0, 0])
+        return np.asarray(line.band(lost)[0][0, 0])
 
 
 def _tail_rise(production: ProductionFunction, flow: float) -> Floats | float:

@@ -19,7 +19,7 @@ from hydrodsl.lowering.ties.protocol import (
     TrustRegion,
     narrow,
 )
-from hydrodsl.lowering.units.chart_grid import ChartGrid, add_chart_grid
+from hydrodsl.lowering.units.chart_grid import Chart, ChartGrid, add_chart_grid
 from hydrodsl.lowering.units.counts import Counts
 from hydrodsl.lowering.units.loads import add_loads
 from hydrodsl.lowering.units.relaxation import Levels, Relaxed
@@ -132,14 +132,15 @@ class UnitTie(UnitColumns, Tie):
         return len(self) * self.count * spacing.points[0] * spacing.points[1]
 
     def to_milp(self, builder: Builder, spacing: Spacing) -> ChartGrid:
-        low, high = self.box(spacing.ranges)
-        heads = np.linspace(
-            low, high, spacing.points[0] if (high > low + 1e-9).any() else 1, axis=1
-        )
         counts = Counts(builder, self.name, self.axis, self.running, self.count, apart=True)
-        return add_chart_grid(
-            builder, counts, self.surface, self.coordinates, heads, spacing.points[1]
-        )
+        chart = self.chart(spacing.ranges, spacing.points)
+        return add_chart_grid(builder, counts, chart, self.coordinates)
+
+    def chart(self, ranges: Ranges, points: tuple[int, int]) -> Chart:
+        low, high = self.box(ranges)
+        heads = np.linspace(low, high, points[0] if (high > low + 1e-9).any() else 1, axis=1)
+        counts = np.arange(1.0, self.count + 1)[:, None]
+        return Chart(self.surface, heads, self.surface.points(counts, heads[:, None, :], points[1]))
 
     def fingerprint(self) -> tuple[list[Floats], list[Curve]]:
         surface, turbine = self.surface, self.surface.block.turbine

@@ -26,6 +26,7 @@ from hydrodsl.lowering.piecewise.grid import (
 )
 from hydrodsl.lowering.piecewise.marker import marker
 from hydrodsl.methods.exchange import grids, handover, objective
+from hydrodsl.methods.exchange.blend import by_stakes, relaxed_in_turn
 from hydrodsl.methods.exchange.grids import ONE_GRID, Sizing
 from hydrodsl.methods.exchange.handover import Written
 from hydrodsl.methods.exchange.objective import FileObjective
@@ -63,6 +64,7 @@ class GridPlan:
     error: float | None = None  # if it was sized by one
     centre: Schedule | None = None
     notes: tuple[str, ...] = ()
+    gap: float = objective.GAP  # the share of the stake that a solver is asked to prove
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,26 +207,38 @@ def compile_model(
     if tie_break and (multi_objective or stage is not None):
         raise misuse("only a blend carries the tie-break", "leave out one option")
 
-    plan = _sized(cascade, sizing, clock) if sizing.is_wanted else _even(cascade, grid)
+    is_even = not sizing.is_wanted and (grid.points, grid.spacing) != (None, None)
+    plan = _even(cascade, grid) if is_even else _sized(cascade, sizing, clock)
     if stage is not None:
         aim = objective.staged(plan.grid, stage - 1, after, clock)
     elif multi_objective:
         aim = objective.side_by_side(plan.grid)
     else:
-        aim = objective.blended(plan.grid)
+        aim = _blend(plan, clock)
         aim = objective.with_tie_break(plan.grid, aim) if tie_break else aim
     encoding = encoding_for(target, grid.encoding, bool(aim.milp.integer.any()))
     encoded = encode(aim.milp, encoding)
     milp = with_marker(encoded.milp, marker(plan.grid.core))
     inputs = (*cascade.inputs, *filter(None, (after, sizing.file)))
     parts = plan, aim, encoded, target, inputs, time_limit, clock.remaining, clock.report
-    return Compiled(milp, plan.points, grid.spacing, encoding, *parts)
+    return Compiled(milp, plan.points, grid.spacing or "fitted", encoding, *parts)
+
+
+def _blend(plan: GridPlan, clock: Clock) -> FileObjective:
+    """The relaxation of an even grid would take far longer than the file."""
+    grid, stages = plan.grid, None
+    if len(grid.core.cascade.objectives if plan.error is None else grid.milp.costs) == 1:
+        share = objective.share_at_stake(grid, grid.milp.cost)
+        return FileObjective(grid.milp, gap=objective.rounded(plan.gap * share))
+    if plan.error is not None:
+        stages = relaxed_in_turn(grid.core, grid.milp, grid.ranges, clock)
+    return objective.by_ranges(grid) if stages is None else by_stakes(grid, stages, plan.gap)
 
 
 def _even(cascade: Cascade, options: GridOptions) -> GridPlan:
     points = options.points or DEFAULT_POINTS
-    check_grid(cascade, points, options.spacing)
-    return GridPlan(add_grid(lower(cascade), points, options.spacing), points)
+    check_grid(cascade, points, options.spacing or "fitted")
+    return GridPlan(add_grid(lower(cascade), points, options.spacing or "fitted"), points)
 
 
 def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> GridPlan:
@@ -241,7 +255,9 @@ def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> GridPlan:
     if grid.reached > grid.error:
         worst = grids.percent(grid.reached)
         notes.append(f"In some steps the most points were not enough, and the error is {worst}.")
-    return GridPlan(grid, grid.largest, sizing, grid.error, centre, tuple(notes))
+    return GridPlan(
+        grid, grid.largest, sizing, grid.error, centre, tuple(notes), grids.gap_for(grid)
+    )
 
 
 def _check_priorities(

@@ -3,20 +3,28 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
+from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, HydroError, InputError, Span
 from hydrodsl.files import AnyPath
+from hydrodsl.lowering import mixed
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.piecewise.grid import MOST_NONZEROS, GridOptions
+from hydrodsl.lowering.ties.protocol import Ranges
+from hydrodsl.lowering.values import evaluate, point_of
+from hydrodsl.methods.exchange.blend import relaxed_in_turn
+from hydrodsl.methods.plan import USUAL
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.schedule import Decisions, Schedule
+from hydrodsl.model.simulation.simulate import natural_run
 from hydrodsl.solvers.solver import misuse
 
 if TYPE_CHECKING:
-    from hydrodsl.lowering.adaptive.grid import Coverage, SizedGrid
+    from hydrodsl.lowering.adaptive.grid import SizedGrid
 
-ERRORS = (0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001)  # that `auto` tries in turn
 RADIUS = 0.1
 # What CBC and SCIP finish in a minute, measured on rivers of 1 to 55 plants: nonzeros, and
 # nonzeros times choices. `auto` keeps within these, and a file is called too large at `_FAR` times.
@@ -45,7 +53,7 @@ class Sizing:
         return None if isinstance(self.given, Decisions) else self.given
 
     def check(self, grid: GridOptions) -> None:
-        if self.is_wanted and (grid.points is not None or grid.spacing != "fitted"):
+        if self.is_wanted and (grid.points is not None or grid.spacing not in (None, "fitted")):
             message = "`--grid-error` and `--around` choose the points themselves"
             raise misuse(message, "leave out `--grid` and `--spacing`")
         if self.radius is not None and self.around is None:
@@ -64,33 +72,29 @@ ONE_GRID = Sizing()
 def sized_grid(core: Core, sizing: Sizing, centre: Schedule | None, clock: Clock) -> "SizedGrid":
     from hydrodsl.lowering.adaptive.grid import Coverage
 
-    coverage = Coverage(core, centre, sizing.radius or RADIUS)
+    coverage, heads = Coverage(core, centre, sizing.radius or RADIUS), None
     if isinstance(sizing.error, float):
         return coverage.closed(sizing.error, lambda count: _check(core.cascade, count, clock))
-    return _finest(coverage, clock)
+    if core.cascade.unit_blocks:
+        heads = point_of(core, centre) if centre else _likely(core, coverage.whole, clock)
+    return coverage.chosen(heads, USUAL.detail(core))
 
 
-class _Enough(Exception):
-    """A finer grid is too large, or there is no time for it."""
+def _likely(core: Core, ranges: Ranges, clock: Clock) -> Floats:
+    """The optimum of the relaxation, or if there is none, the river as it comes."""
+    milp = mixed.relaxed(core, ranges, core.milp.cost, (), USUAL.detail(core))
+    if (stages := relaxed_in_turn(core, milp, ranges, clock)) is None:
+        return point_of(core, natural_run(core.cascade))
+    evaluate(core, point := stages[-1].values.copy())
+    return point
 
 
-def _finest(coverage: "Coverage", clock: Clock) -> "SizedGrid":
-    """The finest that a free solver is likely to finish, or else the coarsest."""
-
-    def check(weights: int) -> None:
-        if weights > _NONZEROS or clock.expired():
-            raise _Enough
-
-    best = coverage.closed(ERRORS[0], lambda _: None)
-    for error in ERRORS[1:] if _burden(best.milp) <= 1 else ():
-        try:
-            finer = coverage.closed(error, check)
-        except _Enough:
-            break
-        if _burden(finer.milp) > 1:
-            break
-        best = finer
-    return best
+def gap_for(grid: "SizedGrid") -> float:
+    """The share of the stake that a free solver is likely to prove. To prove far less than the
+    grid's own error would be of no use.
+    """
+    least = np.clip(grid.error / 2, 1e-3, 3e-3) if len(grid.milp.costs) == 1 else 1e-3
+    return float(np.clip(2e-3 * _burden(grid.milp) ** 0.25, least, 1e-2))
 
 
 def _check(cascade: Cascade, weights: int, clock: Clock) -> None:

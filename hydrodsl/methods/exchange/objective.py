@@ -9,6 +9,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.files import AnyPath
 from hydrodsl.formats.heading import Tolerance
+from hydrodsl.lowering.linearize.scales import scales, usual_stake
 from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.milp.edits import with_cost
 from hydrodsl.milp.program import Cost, Milp
@@ -34,11 +35,9 @@ class FileObjective:
     known: Schedule | None = None  # keeps the locks
 
 
-def blended(grid: Grid) -> FileObjective:
+def by_ranges(grid: Grid) -> FileObjective:
     """One sum of all objectives: by their own weights, or by their ranges and their order."""
     objectives = grid.core.cascade.objectives
-    if len(objectives) == 1:
-        return FileObjective(grid.milp)
     (low, high), sizes = grid.ranges, np.abs(grid.core.objectives)
     ranges = sizes @ (high - low)
     ranges = np.where(ranges > LEAST_SLACK, ranges, 1.0)
@@ -49,7 +48,7 @@ def blended(grid: Grid) -> FileObjective:
         weights = _weights(ranges)
         milp = with_cost(milp, Cost("blend", weights @ [c.coefficients for c in milp.costs]))
         terms = " ".join(
-            f"{'+' if objective.sign > 0 else '-'} {weight:g} * {_bracketed(objective.name)}"
+            f"{'+' if objective.sign > 0 else '-'} {weight:g} * {bracketed(objective.name)}"
             for weight, objective in zip(weights, objectives, strict=True)
         )
         notes.append(f"The priorities are blended: minimize {terms.removeprefix('+ ')}.")
@@ -125,5 +124,23 @@ def _amount(priority: Priority, cost: float) -> str:
     return f"{priority.sign * cost + 0.0:.8g} {priority.unit}".strip()
 
 
-def _bracketed(name: str) -> str:
+def bracketed(name: str) -> str:
     return f"({name})" if " " in name else name
+
+
+def share_at_stake(grid: Grid, cost: Floats) -> float:
+    """A solver's gap is a share of the whole cost. This guesses how much of that is at stake."""
+    core, (low, high) = grid.core, grid.ranges
+    still = np.r_[
+        core.all_of("storage", "constant"),
+        *(tie.outputs for tie in core.ties if tie.name.startswith("water_value")),
+    ]
+    opening = float(np.abs(cost[still]) @ np.abs(low + high)[still]) / 2
+    if not opening:
+        return 1.0
+    stake = usual_stake(core, cost[: len(low)], scales(core, grid.ranges))
+    return stake / (stake + opening)
+
+
+def rounded(value: float, digits: int = 1) -> float:
+    return float(f"{value:.{digits}g}")

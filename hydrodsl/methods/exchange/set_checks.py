@@ -16,7 +16,10 @@ _OF_PLANTS = {"weight": 2, "idle": 2, "mix": 2, "shut": 2}
 _OF_UNITS = {"weight": 3}
 _ADDED = re.compile(r"(weight|idle|mix|shut|runs|(?:(?:on|zigzag)_set_)?(?:xsum|ysum|point))_(\w+)")
 _PLACES = {count: re.compile(r"(\w+)" + r"_([0-9]{1,9})" * (1 + count)) for count in (1, 2, 3)}
-_GUROBI_RANGE = "MPS_Rg"  # Gurobi adds a column for each row with two limits
+# Those of units at given heads, of a blend, and one that Gurobi adds for a row with two limits.
+_IN_NO_SET = re.compile(
+    r"((load|piece)_unit|\w+_head_gain)_\w+(_[0-9]+){2}|held_priority[0-9]\w*|MPS_Rg.*"
+)
 RELAXATION_HELP = (
     "the solver was stopped too early or ignored the sets: "
     "give it more time or a `--start`, and compile with `--for SOLVER`"
@@ -28,11 +31,12 @@ class AddedColumns:
         """`others` are the names of the core's columns and of the marker."""
         self.strangers: list[str] = []  # that no file of this model has, whatever its grid
         self._ties = {tie.name: tie for tie in core.ties}
+        self._has_units = bool(core.cascade.unit_blocks)
         self._steps = {tie.name: set(tie.axis.labels.tolist()) for tie in core.ties}
         # For each kind of set, tie and step: the weight on each member.
         self._sets: dict[tuple[str, str, int], dict[int, float]] = defaultdict(dict)
         for name, value in record.by_name.items():
-            if name not in others and not name.startswith(_GUROBI_RANGE):
+            if name not in others and not _IN_NO_SET.fullmatch(name):
                 self._count(name, value)
 
     def _count(self, name: str, value: float) -> None:
@@ -65,7 +69,10 @@ class AddedColumns:
 
     def lacking(self) -> str:
         """SCIP leaves out zeros and has its own order, so only sums show that lines are lost."""
+        weighted = {name for _, name, _ in self._sets}
         for name, tie in self._ties.items():
+            if self._has_units and name not in weighted:  # it may be drawn at given heads
+                continue
             for step in tie.axis.labels.tolist():
                 for kind in ("mix",) if ("mix", name, step) in self._sets else tie.sets:
                     total = sum(self._sets.get((kind, name, step), {}).values())

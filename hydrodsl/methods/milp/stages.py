@@ -42,14 +42,15 @@ def solve_milp(
 ) -> Outcome:
     solver, points = registry.installed(plan.solver), grid.points or default_points(cascade)
     run.encoding_for(solver, grid.encoding)  # a misuse is refused before any long work
-    check_grid(cascade, points, grid.spacing)
+    spacing = grid.spacing or "fitted"
+    check_grid(cascade, points, spacing)
     found, unsolved = find(cascade, clock, USUAL, "milp")
     if unsolved is not None and unsolved.status == "infeasible":
         return unsolved
-    model = add_grid(lower(cascade), points, grid.spacing)
+    model = add_grid(lower(cascade), points, spacing)
     encoding = run.encoding_for(solver, grid.encoding, bool(model.milp.integer.any()))
     stages = _Stages(model, solver, encoding, plan, found, grid.points is None and plan.gap is None)
-    values, title = stages.solve(clock), f"{grid.spacing} {points[0]}x{points[1]} grid"
+    values, title = stages.solve(clock), f"{spacing} {points[0]}x{points[1]} grid"
     if values is not None:
         notes = [f"{solver.title} worked on a {title}, encoded as {encoding}.", *stages.notes]
         outcome = finish(model.core, values, clock, "milp", notes, plan=plan, found=found)

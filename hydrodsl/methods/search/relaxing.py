@@ -6,6 +6,7 @@ import numpy as np
 
 from hydrodsl.clock import Clock
 from hydrodsl.lowering import mixed
+from hydrodsl.lowering.linearize.scales import usual_stake
 from hydrodsl.lowering.linearize.tangent import Prices
 from hydrodsl.lowering.values import decisions_of
 from hydrodsl.methods.search.stage import Stage
@@ -33,10 +34,11 @@ def relaxation(stage: Stage, locks: Sequence[float], clock: Clock) -> Relaxation
     """Its bound holds for every schedule that keeps the rules and these locks."""
     tangent, aim = stage.slp.tangent, stage.aim
     milp = mixed.relaxed(stage.core, tangent.ranges, aim.cost, locks, stage.plan.detail(stage.core))
-    # Before there is a schedule no unit runs, so the stake is guessed from the usual moves.
-    usual = np.abs(aim.cost) * tangent.scale
-    usual[stage.core.all_of("storage")] = 0.0
-    stake = aim.size(stage.point) if stage.incumbent else max(usual.sum() / 4, 1.0)
+    stake = (
+        aim.size(stage.point)
+        if stage.incumbent
+        else usual_stake(stage.core, aim.cost, tangent.scale)
+    )
     interior, distance = stage.plan.relaxes_by_interior(milp), _ACCURACY * stake
     return solve_relaxation(milp, tangent.scale, clock, distance if interior else None)
 
