@@ -7,20 +7,18 @@ from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
 
-from hydrodsl.api.errors import InfeasibleError, NoSolutionError
 from hydrodsl.api.model import Model, loaded
+from hydrodsl.api.outcomes import result_of, usable
 from hydrodsl.api.result import Result
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 from hydrodsl.model.schedule import Decisions
 
 if TYPE_CHECKING:
-    from hydrodsl.methods.exchange.export import Compiled
+    from hydrodsl.api.program import Program
 
 Spacing = Literal["fitted", "uniform"]
 Encoding = Literal["sos2", "binary", "log"]
@@ -64,7 +62,7 @@ def solve(
         run = runner_for(jobs, dask, clock.report)
     with clock.catching_interrupt():
         outcome = settings.solve(model._cascade, clock, begun.schedule if begun else None, run)
-    return _usable(model, begun.noted_in(outcome) if begun else outcome)
+    return usable(model, begun.noted_in(outcome) if begun else outcome)
 
 
 def compile(
@@ -83,9 +81,10 @@ def compile(
     radius: float | None = None,
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
-) -> "Compiled":
-    """Lower a model to a MILP, which has a `size` and can `write(path)` itself as MPS or LP.
+) -> "Program":
+    """Lower a model to a MILP, which can `write(path)` itself as MPS or LP, and has its arrays.
 
+    Without `grid` or `spacing`, the grid is the finest that a free solver is likely to finish.
     `solver` picks the dialect. Priorities are blended, unless `multi_objective` is set or
     one `stage` (from 1) is picked, with the earlier ones locked as in the result file `after`.
     `tie_break` adds a light cost for needless spill and release to the blend.
@@ -94,18 +93,19 @@ def compile(
     `radius` of a schedule: a file, a `Result`, or "refine". `time_limit` covers a start too.
     """
     from hydrodsl.api.flows import flows_by_name, named_flows
+    from hydrodsl.api.program import Program
     from hydrodsl.methods.exchange.export import compile_model
     from hydrodsl.methods.exchange.grids import Sizing
     from hydrodsl.methods.replay import flows_for
 
     options = Settings(None, solver, grid, spacing, encoding, None, time_limit).grid_options()
-    clock, cascade = Clock(time_limit, progress), loaded(model)._cascade
+    clock, cascade = Clock(time_limit, progress), (model := loaded(model))._cascade
     centre = (
         flows_for(cascade, lambda river: flows_by_name(river, named_flows(around, river)))
         if isinstance(around, Result)
         else around
     )
-    return compile_model(
+    compiled = compile_model(
         cascade,
         clock,
         options,
@@ -116,6 +116,7 @@ def compile(
         tie_break=tie_break,
         sizing=Sizing(grid_error, centre, radius),
     )
+    return Program(**vars(compiled), _model=model)
 
 
 def import_solution(
@@ -140,7 +141,7 @@ def import_solution(
         outcome = importing.import_solution(
             model._cascade, solution, clock, compiled=compiled, polish=polish, gap=settings.gap
         )
-    return _usable(model, outcome)
+    return usable(model, outcome)
 
 
 def simulate(
@@ -170,22 +171,4 @@ def simulate(
         flows = committed(model._cascade, flows, Clock())
     outcome = replay(model._cascade, flows)
     said = (*dict.fromkeys(doubts), *outcome.diagnostics)
-    return _result(model, replace(outcome, diagnostics=said))
-
-
-def _result(model: Model, outcome: Outcome) -> Result:
-    if isinstance(outcome.cascade, ExtensiveForm):
-        from hydrodsl.methods.scenarios.outcomes import by_scenario
-
-        outcome = by_scenario(outcome)
-    return Result(replace(outcome, notes=(*model._notes, *outcome.notes)))
-
-
-def _usable(model: Model, outcome: Outcome) -> Result:
-    result = _result(model, outcome)
-    if outcome.status in ("optimal", "feasible"):
-        return result
-    kind = InfeasibleError if outcome.status == "infeasible" else NoSolutionError
-    error = kind(*outcome.diagnostics)
-    error.result = result
-    raise error
+    return result_of(model, replace(outcome, diagnostics=said))

@@ -1,5 +1,6 @@
 """`compile` and `solvers`."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -44,8 +45,8 @@ def _error(text: str) -> float | str:
     "--grid-error",
     type=_error,
     metavar="SHARE",
-    help="Size each plant and step by this error, such as 2%, or by the finest that a free "
-    "solver is likely to finish: auto.",
+    help="Size each plant and step by this error, such as 2%.  [default: auto, the finest "
+    "that a free solver is likely to finish]",
 )
 @click.option(
     "--around",
@@ -61,6 +62,9 @@ def _error(text: str) -> float | str:
 )
 @options.choice("--for", "solver", of=options.SOLVERS, help="Write for this solver.")
 @click.option("--start", type=options.FILE, metavar="FILE", help="Write a starting solution too.")
+@click.option(
+    "--map", type=options.FILE, metavar="FILE", help="Write a CSV of all rows and columns."
+)
 @click.option("--multi-objective", is_flag=True, help="Keep the priorities apart in one file.")
 @click.option("--tie-break", is_flag=True, help="Add a light cost for needless spill and release.")
 @click.option("--stage", type=click.IntRange(min=1), metavar="K", help="Only this priority.")
@@ -70,24 +74,27 @@ def _error(text: str) -> float | str:
     metavar="RESULT",
     help="The result file of the stage before, by which earlier priorities are locked.",
 )
-def compile(path: str, let: dict[str, str], output: str, start: str | None, **how: Any) -> None:
+def compile(
+    path: str, let: dict[str, str], output: str, start: str | None, map: str | None, **how: Any
+) -> None:
     """Write the model as a MILP for an outside solver."""
     from hydrodsl.formats.models import format_of
     from hydrodsl.solvers.shells import join
 
     format_of(Path(output))
     model = options.load(path, let)
-    files = {"--output": output} | ({} if start is None else {"--start": start})
+    given = {"--output": output, "--start": start, "--map": map}
+    files = {option: file for option, file in given.items() if file is not None}
     distinct(files)
     for file in files.values():
         check_output(file, [*model._cascade.inputs, *filter(None, [how["after"]])])
     with progress() as report:
         compiled = hydrodsl.compile(model, progress=report, **how)
-        written = compiled.write(output, start)
+        written = compiled.write(output, start, map=map)
     show([*compiled.warnings, *written.warnings])
     settings = (word for name, value in let.items() for word in ("--set", f"{name}={value}"))
     lines = [
-        *_statistics(compiled, output),
+        *_statistics(compiled, output, isinstance(how["grid_error"], float)),
         *compiled.notes,
         *written.notes,
         "",
@@ -95,21 +102,31 @@ def compile(path: str, let: dict[str, str], output: str, start: str | None, **ho
         f"  {written.command}",
         f"  {join(['hydrodsl', 'import', path, *written.import_arguments, *settings])}",
     ]
-    click.echo("\n".join(map(plain, lines)))
+    click.echo("\n".join(plain(line) for line in lines))
 
 
-def _statistics(compiled: "Compiled", output: str) -> list[str]:
+def _statistics(compiled: "Compiled", output: str, is_asked: bool) -> Iterator[str]:
     from hydrodsl.methods.exchange.grids import percent
 
-    size, grid = compiled.size, "{}x{}".format(*compiled.points)
+    size, grid, error = (
+        compiled.size,
+        "{}x{}".format(*compiled.points),
+        compiled.interpolation_error,
+    )
+    yield (
+        f"Wrote {output}: {size.rows} rows, {size.columns} columns ({size.integers} integer),"
+        f" {size.sets} SOS2 sets, {size.nonzeros} nonzeros"
+    )
+    if compiled.grid_error is not None and not is_asked:
+        yield (
+            f"Grid: chosen by its error, up to {grid}, {compiled.encoding} encoding; "
+            f"outside floods a step is off by at most {error}"
+        )
+        return
     if compiled.grid_error is not None:
         grid = f"sized by an error of {percent(compiled.grid_error)}, up to {grid}"
-    return [
-        f"Wrote {output}: {size.rows} rows, {size.columns} columns ({size.integers} integer),"
-        f" {size.sets} SOS2 sets, {size.nonzeros} nonzeros",
-        f"Grid: {grid}, {compiled.spacing} spacing, {compiled.encoding} encoding",
-        f"Largest interpolation error: {compiled.interpolation_error}",
-    ]
+    yield f"Grid: {grid}, {compiled.spacing} spacing, {compiled.encoding} encoding"
+    yield f"Largest interpolation error: {error}"
 
 
 @click.command()

@@ -18,6 +18,7 @@ from hydrodsl.model.analysis.limits import limits
 from hydrodsl.model.analysis.propagation import propagated
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import KINDS, QUANTITIES, kind_of
+from hydrodsl.model.components.component import Component
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.expressions.affine import Affine
 from hydrodsl.model.expressions.expression import Side
@@ -54,6 +55,15 @@ class CoreBuilder:
         kind = kind_of(key) if key in QUANTITIES else KINDS[0]
         return f"{key}_{self.names[kind][owner]}"
 
+    def member(self, key: str, owner: int) -> Component:
+        return (self.river.owners(key) if key in QUANTITIES else self.river.reservoirs)[owner]
+
+    @contextmanager
+    def standing_for(self, origin: object) -> Iterator[None]:
+        outer, self.milp.origin = self.milp.origin, origin
+        yield
+        self.milp.origin = outer
+
     def block(self, stem: str, steps: Ints | None) -> Block:
         return Block(stem, () if steps is None else (step_axis(self.count, steps),))
 
@@ -85,14 +95,15 @@ class CoreBuilder:
         axis: Axis | None = None,
         integer: bool = False,
     ) -> Ints:
-        block = Block(self.own_stem(key, owner), (axis or self.axis,))
+        block = Block(self.own_stem(key, owner), (axis or self.axis,), self.member(key, owner))
         self.columns[key, owner] = self.milp.columns(block, lower, upper, integer)
         return self.columns[key, owner]
 
     def equate(self, key: str, owner: int, value: Affine) -> Ints:
         """Make a component's columns, which are added if they are new, equal to the sums."""
         columns = self.columns[key, owner] if (key, owner) in self.columns else self.add(key, owner)
-        self._define(self.own_stem(key, owner), self.steps, columns, value)
+        with self.standing_for(self.member(key, owner)):
+            self._define(self.own_stem(key, owner), self.steps, columns, value)
         return columns
 
     def follow(

@@ -63,6 +63,13 @@ class Core:
         found = (columns for (key, _), columns in self.columns.items() if key in keys)
         return np.concatenate([np.zeros(0, dtype=int), *found])
 
+    def origin_of(self, tie: Tie) -> object:
+        return self.milp.column_blocks[np.searchsorted(self._ends, tie.outputs[-1], "right")].origin
+
+    @cached_property
+    def _ends(self) -> Ints:
+        return np.cumsum([block.size for block in self.milp.column_blocks])
+
     def ranges(self, water: WaterRanges | None = None) -> Ranges:
         """By bound propagation, unless other finite ranges of storage and flows are given."""
         water, bounds = water or propagated(self.cascade), (self.milp.lower, self.milp.upper)

@@ -23,7 +23,7 @@ def add_rules(builder: CoreBuilder) -> dict[int, Ints]:
 
 
 def _rule(builder: CoreBuilder, rule: Rule, number: str) -> Ints:
-    steps = np.flatnonzero(rule.in_force(builder.river))
+    steps, builder.milp.origin = np.flatnonzero(rule.in_force(builder.river)), rule
     stem = f"{number}_{ascii_stem(rule.name)}".rstrip("_")
     if len(steps) == 0:
         return steps
@@ -46,7 +46,7 @@ def add_objectives(builder: CoreBuilder) -> list[Affine]:
 
 
 def _objective(builder: CoreBuilder, objective: Objective, number: int) -> Affine:
-    last, parts = builder.steps[-1:], []
+    last, parts, builder.milp.origin = builder.steps[-1:], [], objective
     for m, term in enumerate(objective.expression.terms, 1):
         factor = term.coefficient[last]
         with builder.naming(f"{number}_{m}"):

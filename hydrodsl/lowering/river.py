@@ -22,7 +22,7 @@ from hydrodsl.model.expressions.expression import BOTH, DOWN, UP, Side
 def add_quantities(builder: CoreBuilder) -> None:
     for quantity, index, member in builder.river.quantities():
         if quantity.column:
-            start = None
+            start, builder.milp.origin = None, member
             if quantity.state:
                 first = member.start(quantity.key)
                 start = start_limits(builder.river, index) if np.isnan(first) else (first, first)
@@ -35,6 +35,7 @@ def add_plants(builder: CoreBuilder) -> None:
     units.add_starts(builder)
     for i, lake in enumerate(builder.river.reservoirs):
         if lake.plant is not None:
+            builder.milp.origin = lake
             whole = _add_plant if lake.has("head") else _add_output
             (_add_units if builder.river.units_of[i] else whole)(builder, i)
             outflow, turbine = (
@@ -137,7 +138,10 @@ def add_balances(builder: CoreBuilder) -> Ints:
     for arc in river.arcs:
         if arc.target is not None and arc.travel.longest > 0:
             supplies[arc.target] = supplies[arc.target] + arc.past_arrival(river.horizon)[0]
-    blocks = (Block(builder.own_stem("balance", i), (builder.axis,)) for i in range(len(supplies)))
+    blocks = (
+        Block(builder.own_stem("balance", i), (builder.axis,), lake)
+        for i, lake in enumerate(river.reservoirs)
+    )
     rows = np.array([milp.rows(b, s, s) for b, s in zip(blocks, supplies, strict=True)])
     for i in range(len(river.reservoirs)):
         _put_lake(builder, i, rows[i])

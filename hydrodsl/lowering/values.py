@@ -1,11 +1,15 @@
 """Between schedules and the values of the core's columns."""
 
+from collections import defaultdict
+
 import numpy as np
 
-from hydrodsl.arrays import Floats
+from hydrodsl.arrays import Floats, Ints
 from hydrodsl.lowering.core import Core
 from hydrodsl.model.analysis.choice import may_spill_by_choice
+from hydrodsl.model.analysis.terms import system_power
 from hydrodsl.model.components import KINDS, QUANTITIES
+from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.schedule import Decisions, Schedule
 
 
@@ -51,3 +55,18 @@ def press_envelopes(core: Core, values: Floats) -> None:
     """Set misses, minima and maxima to the best that the other columns allow, in place."""
     for envelope in core.envelopes:
         envelope.evaluate(values)
+
+
+def named_columns(core: Core) -> dict[str, dict[str, Ints]]:
+    """By the names that a model has for owner and quantity, the column of each step."""
+    found: dict[str, dict[str, Ints]] = defaultdict(dict)
+    for quantity, index, member in core.cascade.quantities():
+        if (columns := core.columns.get((quantity.key, index))) is not None and quantity.example:
+            found[member.name][quantity.name] = columns[quantity.state :]
+    return dict(found)
+
+
+def power_terms(core: Core) -> list[tuple[Ints, Floats]]:
+    """The columns and factors whose sum is the system's power."""
+    terms = ((term.of, term.coefficient) for term in system_power(core.cascade).terms)
+    return [(core.columns[of.quantity, of.owner], by) for of, by in terms if isinstance(of, Var)]

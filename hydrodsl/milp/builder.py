@@ -12,6 +12,7 @@ class Builder:
     def __init__(self) -> None:
         self.width = 0
         self.height = 0
+        self.origin: object = None  # of the blocks that come without one
         self._columns: list[tuple[Block, Floats, Floats, Mask]] = []
         self._rows: list[tuple[Block, Floats, Floats]] = []
         self._entries: list[tuple[Ints, Ints, Floats]] = []
@@ -37,13 +38,15 @@ class Builder:
     ) -> Ints:
         """Add columns; their indices come back in the block's shape."""
         flags = np.full(block.size, integer)
-        self._columns.append((block, _spread(lower, block), _spread(upper, block), flags))
+        self._columns.append(
+            (self._marked(block), _spread(lower, block), _spread(upper, block), flags)
+        )
         self.width += block.size
         return np.arange(self.width - block.size, self.width).reshape(block.shape)
 
     def rows(self, block: Block, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
         """Add empty rows; their indices come back in the block's shape."""
-        self._rows.append((block, _spread(lower, block), _spread(upper, block)))
+        self._rows.append((self._marked(block), _spread(lower, block), _spread(upper, block)))
         self.height += block.size
         return np.arange(self.height - block.size, self.height).reshape(block.shape)
 
@@ -57,7 +60,10 @@ class Builder:
         self._costs.append((name, columns, values))
 
     def sos2(self, block: Block, members: Ints) -> None:
-        self._sets.append(Sos2(block, members))
+        self._sets.append(Sos2(self._marked(block), members))
+
+    def _marked(self, block: Block) -> Block:
+        return Block(block.stem, block.axes, block.origin or self.origin)
 
     def bounds(self) -> tuple[Floats, Floats]:
         """Of the columns so far."""

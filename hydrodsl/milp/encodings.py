@@ -62,7 +62,7 @@ def _binary(builder: Builder, sets: Sos2) -> _Code:
     builder.put(neighbours[:, 1:], on[:, :-1], 1)
     builder.put(neighbours[:, :-1], on[:, 1:], 1)
 
-    two = builder.rows(Block(f"two_on_{sets.block.stem}", sets.block.axes), 2, 2)
+    two = builder.rows(replace(sets.block, stem=f"two_on_{sets.block.stem}"), 2, 2)
     builder.put(two.reshape(count, 1), on, 1)
     table = np.eye(size - 1, size, dtype=np.int64) + np.eye(size - 1, size, 1, dtype=np.int64)
     return _Code(sets, on, table)
@@ -89,7 +89,8 @@ def _zigzag(builder: Builder, sets: Sos2) -> _Code:
 
 
 def _block(prefix: str, sets: Sos2, size: int) -> Block:
-    return Block(f"{prefix}_{sets.block.stem}", (*sets.block.axes, Axis(np.arange(1, size + 1))))
+    axes = (*sets.block.axes, Axis(np.arange(1, size + 1)))
+    return Block(f"{prefix}_{sets.block.stem}", axes, sets.block.origin)
 
 
 _REWRITERS: dict[str, Callable[[Builder, Sos2], _Code]] = {"binary": _binary, "log": _zigzag}

@@ -1,5 +1,6 @@
 """A sparse mixed-integer program. Every objective is minimised, and none has a constant."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
 
@@ -22,6 +23,7 @@ class Block:
 
     stem: str
     axes: tuple[Axis, ...] = ()
+    origin: object = None  # what its maker says that it stands for
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -70,3 +72,12 @@ class Milp:
     def cost(self) -> Floats:
         """The first."""
         return self.costs[0].coefficients
+
+
+def block_at(blocks: Sequence[Block], index: int) -> tuple[Block, int]:
+    """The block of a row or column, and its place in that block."""
+    for block in blocks:
+        if index < block.size:
+            return block, index
+        index -= block.size
+    raise IndexError("there are not so many rows or columns")

@@ -45,6 +45,7 @@ def argument(path: Path) -> str:
 def shell_line(solver: Solver, job: Job) -> str:
     """The command to type: for the program, unless only the Python package is here."""
     by_package = solver.program is None or (solver.has_package and not solver.program_path)
+    by_package |= solver.name == "highs" and job.model.endswith(".gz")  # some builds lack zlib
     command = solver.command(job, by_package)
     words = list(command.arguments)
     if by_package and os.path.dirname(shutil.which("python") or "") == os.path.dirname(

@@ -65,6 +65,11 @@ class Job:
     nodes: int | None = None
 
     @property
+    def options(self) -> str:
+        """The file of options, for a program that takes no gap among its arguments."""
+        return f"{self.model}.opt"
+
+    @property
     def is_mps(self) -> bool:
         return self.model.lower().removesuffix(".gz").endswith(".mps")
 
@@ -93,6 +98,7 @@ class Solver:
     script: Callable[[Job], list[str]] | None = None  # Python statements that use the package
     program: str | None = None
     arguments: Callable[[Job], Command] | None = None  # for the program
+    options: Callable[[Job], str] | None = None  # the text of `Job.options`
 
     @property
     def has_package(self) -> bool:

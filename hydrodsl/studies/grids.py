@@ -8,12 +8,13 @@ from itertools import product
 
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import InputError
+from hydrodsl.files.rows import Cell
 from hydrodsl.methods.exchange.export import compile_model
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Objective
 from hydrodsl.reports.comparison import Lineup
-from hydrodsl.reports.export.sheets import Cell, DataSheet
+from hydrodsl.reports.export.sheets import DataSheet
 from hydrodsl.reports.formatting.text import Listing
 from hydrodsl.reports.plots.chart import Chart, Trace
 from hydrodsl.solvers import registry

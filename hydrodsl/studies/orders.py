@@ -2,10 +2,11 @@
 
 from itertools import permutations
 
+from hydrodsl.files.rows import Cell
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.reports.comparison import Lineup
-from hydrodsl.reports.export.sheets import Cell, DataSheet
+from hydrodsl.reports.export.sheets import DataSheet
 from hydrodsl.reports.formatting.text import Listing
 from hydrodsl.reports.plots.chart import Chart, Trace
 from hydrodsl.studies.trials import Bench, cell, converted, heading, in_order, unsuited

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from hydrodsl.files.rows import Cell
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.reports.comparison import Lineup
-from hydrodsl.reports.export.sheets import Cell, DataSheet
+from hydrodsl.reports.export.sheets import DataSheet
 from hydrodsl.reports.findings import total_units
 from hydrodsl.reports.formatting.text import Listing, counted, percent, shortened
 from hydrodsl.reports.plots.chart import Chart, Trace

@@ -7,12 +7,13 @@ Its ends are the two orders of priority. Between them the first objective is giv
 from dataclasses import replace
 
 from hydrodsl.diagnostics.suggest import suggest
+from hydrodsl.files.rows import Cell
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import Objective
 from hydrodsl.model.outcome import relative_gap
 from hydrodsl.reports.comparison import Lineup
-from hydrodsl.reports.export.sheets import Cell, DataSheet
+from hydrodsl.reports.export.sheets import DataSheet
 from hydrodsl.reports.formatting.text import Listing
 from hydrodsl.reports.plots.chart import Chart, Trace
 from hydrodsl.studies.trials import Bench, Trial, cell, converted, heading, in_order, unsuited

@@ -31,7 +31,9 @@ class _Drawn:
 
 
 class About:
-    def __init__(self, ranges: Ranges, point: Floats, detail: Detail) -> None:
+    def __init__(self, ranges: Ranges, calm: Ranges, point: Floats, detail: Detail) -> None:
+        """Errors are stated for the `calm` ranges."""
+        self._calm = calm
         self._region = TrustRegion(point, np.zeros(len(point)), ranges)
         self._detail = detail
 
@@ -50,7 +52,7 @@ class About:
 
     def _of_block(self, tie: UnitTie) -> _Drawn:
         """Its error is that of the farthest head, at no flow or at full flow, and of its curve."""
-        point, (low, high) = self._region.point, tie.box(self._region.ranges)
+        point, (low, high) = self._region.point, tie.box(self._calm)
         head, full = point[tie.head], np.full(len(tie), float(tie.count))
         flows = tie.surface.points(full, head, 24, self._detail.tolerance)
         power = tie.count * tie.surface.power(full[:, None], flows, head[:, None])

@@ -13,6 +13,7 @@ from hydrodsl.lowering.adaptive.surfaces import Surface
 from hydrodsl.lowering.ties.curve import CurveTie
 from hydrodsl.lowering.ties.protocol import Ranges, Tie
 from hydrodsl.lowering.ties.weights import Weights, cell, clean, counting
+from hydrodsl.lowering.units.losses import LossTie
 from hydrodsl.milp.builder import Builder
 from hydrodsl.milp.program import Axis, Block
 
@@ -76,13 +77,11 @@ def _add_patch(builder: Builder, surface: Surface, patch: Patch) -> None:
 
 @dataclass(frozen=True, eq=False)
 class CurveClosure:
-    """Each step has the curve's own points within its range, so it is exact."""
-
-    tie: CurveTie
+    argument: Ints
     sets: list[tuple[Ints, Floats]] = field(default_factory=list)  # steps, and their points
 
     def cells(self, values: Floats) -> list[Ints]:
-        at = values[self.tie.x]
+        at = values[self.argument]
         return [(x[:, 1:-1] < at[steps, None]).sum(axis=1) for steps, x in self.sets]
 
     def errors(self) -> tuple[float, float]:
@@ -90,8 +89,11 @@ class CurveClosure:
 
 
 def close_curve(builder: Builder, tie: CurveTie, ranges: Ranges, pushed: Mask) -> CurveClosure:
-    """A mix of a concave curve's points never lies above it, so pushing up needs no set."""
-    closure, (low, high), corners = CurveClosure(tie), tie.box(ranges), tie.curve.x
+    """Each step has the curve's own points within its range, so it is exact.
+
+    A mix of a concave curve's points never lies above it, so pushing up needs no set.
+    """
+    closure, (low, high), corners = CurveClosure(tie.x), tie.box(ranges), tie.curve.x
     first = np.searchsorted(corners, low, "right")
     counts = np.maximum(np.searchsorted(corners, high, "left") - first, 0)
     bends = np.diff(tie.curve.slopes())
@@ -102,17 +104,26 @@ def close_curve(builder: Builder, tie: CurveTie, ranges: Ranges, pushed: Mask) -
         wrong = np.array([bends[inner] > 0, bends[inner] < 0]).any(axis=2) & pushed[:, steps]
         for has_set, chosen in ((True, wrong.any(axis=0)), (False, ~wrong.any(axis=0))):
             if chosen.any():
-                _add_points(builder, tie, steps[chosen], x[chosen], has_set)
+                _add_points(builder, tie, steps[chosen], x[chosen], tie.curve(x[chosen]), has_set)
                 closure.sets.extend([(steps[chosen], x[chosen])] * has_set)
     return closure
 
 
-def _add_points(builder: Builder, tie: CurveTie, steps: Ints, x: Floats, has_set: bool) -> None:
+def close_loss(builder: Builder, tie: LossTie, ranges: Ranges, error: float) -> CurveClosure:
+    """It is exact at the ends of each step's range, which the heads of the units' grids span."""
+    x = np.linspace(*tie.box(ranges), 2 + int(0.25 / error**0.5), axis=1)
+    _add_points(builder, tie, steps := np.arange(len(tie)), x, tie.friction * x**2, True)
+    return CurveClosure(tie.flow, [(steps, x)])
+
+
+def _add_points(
+    builder: Builder, tie: Tie, steps: Ints, x: Floats, y: Floats, has_set: bool
+) -> None:
     name, axis = tie.name, _axis(tie, steps)
     stem = f"point_{name}" if has_set else f"mix_{name}"
     weights = builder.columns(Block(stem, (axis, counting(x.shape[1]))), 0, 1)
     builder.put(builder.rows(Block(f"curve_{name}", (axis,)), 1, 1)[:, None], weights, 1)
-    for side, column, values in (("x", tie.x, x), ("y", tie.y, tie.curve(x))):
+    for side, column, values in (("x", tie.inputs, x), ("y", tie.outputs, y)):
         rows = builder.rows(Block(f"curve_{side}_{name}", (axis,)), 0, 0)
         builder.put(rows, column[steps], -1)
         builder.put(rows[:, None], weights, clean(values))

@@ -8,19 +8,24 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.lowering.adaptive.about import About
-from hydrodsl.lowering.adaptive.closing import PlantClosure, close_curve
+from hydrodsl.lowering.adaptive.closing import PlantClosure, close_curve, close_loss
 from hydrodsl.lowering.adaptive.pushes import Pushes, pushes
 from hydrodsl.lowering.adaptive.sizing import COUNTS, Sizer
 from hydrodsl.lowering.adaptive.surfaces import surface_of
 from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.linearize.scales import scales
-from hydrodsl.lowering.piecewise.grid import DEFAULT_POINTS, Grid
+from hydrodsl.lowering.names import step_axis
+from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.lowering.ties.curve import CurveTie
 from hydrodsl.lowering.ties.protocol import Closure, Detail, Ranges, Spacing, Tie
+from hydrodsl.lowering.units.losses import LossTie
 from hydrodsl.lowering.units.tie import UnitTie
 from hydrodsl.milp.builder import Builder
-from hydrodsl.milp.program import Milp
+from hydrodsl.milp.program import Block, Milp
 from hydrodsl.model.analysis.propagation import WaterRanges, propagated
+from hydrodsl.model.analysis.terms import system_power
+from hydrodsl.model.components import kind_of
+from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.schedule import Schedule
 
 _LEAST_SIZE = 1e-3  # of a head, flow or power: a plant that cannot run has errors of rounding
@@ -41,11 +46,11 @@ class Coverage:
 
     def __init__(self, core: Core, around: Schedule | None = None, radius: float = 1.0) -> None:
         """`radius` is a share of the range that each storage and flow can reach in its step."""
-        water = propagated(core.cascade)
+        self._water = water = propagated(core.cascade)
         self._core, self._milp = core, core.milp
         self.whole = self._ranges = core.ranges(water)
         if around is not None:
-            near = {
+            self._water = near = {
                 key: np.clip(
                     around[key] + np.multiply.outer([-radius, radius], high - low), low, high
                 )
@@ -72,8 +77,15 @@ class Coverage:
         gains = [own[tie].gain_without_sets() / share for tie, share in shares.items()]
         error = _finest(np.concatenate([np.zeros(0), *gains]), len(self._milp.costs))
         sizers = {t: own[t].times(min(error * s, ERRORS[-1])) for t, s in shares.items()}
-        about = None if heads is None else About(self._ranges, heads, detail)
+        about = None if heads is None else About(self._ranges, self._calm(usual), heads, detail)
         return self._grid(error, pushed, sizers, about, lambda _: None)
+
+    def _calm(self, usual: Floats) -> Ranges:
+        """The ranges without floods."""
+        water = self._water | {"outflow": self._water["outflow"].copy()}
+        for i, (low, high) in enumerate(water["outflow"].swapaxes(0, 1)):
+            np.minimum(high, low + 2 * usual[self._core.columns["outflow", i]], out=high)
+        return self._core.ranges(water)
 
     def _sizers(self, pushed: Pushes) -> dict[Tie, Sizer]:
         """Each allows an error as large as its plant's greatest head, flow and power."""
@@ -92,6 +104,7 @@ class Coverage:
     ) -> SizedGrid:  # fmt: skip
         builder, closures, reached = Builder.extending(self._milp), list[Closure](), 1.0
         for tie in self._core.ties:
+            builder.origin = self._core.origin_of(tie)
             if tie in sizers:
                 closures.append(plant := PlantClosure(sizers[tie].surface, []))
                 for patch in sizers[tie].patches():
@@ -104,16 +117,31 @@ class Coverage:
                 closures.append(about.close(builder, tie))
             elif isinstance(tie, CurveTie):
                 closures.append(close_curve(builder, tie, self._ranges, pushed.of(tie.y)))
+            elif isinstance(tie, LossTie):
+                closures.append(close_loss(builder, tie, self._ranges, error))
             else:
-                points, most = DEFAULT_POINTS, np.inf
-                if isinstance(tie, UnitTie):
-                    most = error * max(float(self.whole[1][tie.given[0]].max()), _LEAST_SIZE)
-                    points = _chart(tie, self._ranges, most)
+                most = error * max(float(self.whole[1][tie.outputs[: len(tie)]].max()), _LEAST_SIZE)
+                points = _chart(tie, self._ranges, most) if isinstance(tie, UnitTie) else (2, 2)
                 closures.append(tie.to_milp(builder, Spacing(points, False, *[self._ranges] * 2)))
                 reached = max(reached, closures[-1].errors()[0] / most)
+        _add_drawn_power(builder, self._core)
         lines, flows = np.max([(1, 1), *(getattr(c, "shape", (1, 1)) for c in closures)], axis=0)
         sizing = error, reached * error, (int(lines), int(flows))
         return SizedGrid(self._core, builder.build(), self.whole, tuple(closures), *sizing)
+
+
+def _add_drawn_power(builder: Builder, core: Core) -> None:
+    """So that a program can have the system's power as a plain sum of columns."""
+    for term in system_power(core.cascade).terms:
+        if isinstance(var := term.of, Var) and (term.coefficient != 1).any():
+            name, axes = (
+                core.names[kind_of(var.quantity)][var.owner],
+                (step_axis(len(term.coefficient)),),
+            )
+            builder.origin = core.cascade.owners(var.quantity)[var.owner]
+            rows = builder.rows(Block(f"def_fed_by_{name}", axes), 0, 0)
+            builder.put(rows, builder.columns(Block(f"fed_by_{name}", axes), -np.inf), 1)
+            builder.put(rows, core.columns[var.quantity, var.owner], -term.coefficient)
 
 
 def _finest(gains: Floats, priorities: int) -> float:

@@ -113,9 +113,11 @@ def add_grid(core: Core, points: tuple[int, int], spacing: str) -> Grid:
     spanned = core.ranges(_by_rules(core.cascade, water)) if uniform else ranges
     layout = Spacing(points, uniform, ranges, spanned)
     _check_size(core.cascade, points, sum(tie.weights(layout) for tie in core.ties))
-    builder = Builder.extending(core.milp)
-    closures = tuple(tie.to_milp(builder, layout) for tie in core.ties)
-    return Grid(core, builder.build(), ranges, closures)
+    builder, closures = Builder.extending(core.milp), []
+    for tie in core.ties:
+        builder.origin = core.origin_of(tie)
+        closures.append(tie.to_milp(builder, layout))
+    return Grid(core, builder.build(), ranges, tuple(closures))
 
 
 def _by_rules(cascade: Cascade, water: WaterRanges) -> WaterRanges:

@@ -42,7 +42,7 @@ def add_starts(builder: CoreBuilder) -> None:
     for kind, n, commitment in builder.river.commitments:
         key, steps, count = f"{kind}_starts", builder.steps, commitment.count
         now, before = running_and_before(builder, Var(f"{kind}_running", n))
-        stem = builder.own_stem(key, n)
+        stem, builder.milp.origin = builder.own_stem(key, n), builder.member(key, n)
         rise = Side(f"rise_{stem}", steps, steps, now - before)
         if (key, n, UP) not in pushes(builder.river):
             builder.press(builder.columns[key, n], [rise], DOWN, floor=0.0)

@@ -53,7 +53,9 @@ def relaxed_in_turn(core: Core, milp: Milp, ranges: Ranges, clock: Clock) -> lis
             return None
         point = found.values[: len(scale)]
         best, stake = float(own.coefficients @ point), stake_at(core, priority, point)
-        least = max(_LEAST_STAKE * np.abs(own.coefficients) @ (ranges[1] - ranges[0]), LEAST_SLACK)
+        least = max(
+            _LEAST_STAKE * float(np.abs(own.coefficients) @ (ranges[1] - ranges[0])), LEAST_SLACK
+        )
         stages.append(
             Relaxed(priority.lock(best, stake), max(stake, least), -found.duals[height:], point)
         )

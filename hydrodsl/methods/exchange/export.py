@@ -11,7 +11,8 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, Span
-from hydrodsl.files import AnyPath, replacing
+from hydrodsl.files import AnyPath, check_output, replacing
+from hydrodsl.files.rows import csv_bytes
 from hydrodsl.formats.heading import Heading
 from hydrodsl.formats.models import write_model
 from hydrodsl.lowering.core import lower
@@ -25,9 +26,9 @@ from hydrodsl.lowering.piecewise.grid import (
     check_grid,
 )
 from hydrodsl.lowering.piecewise.marker import marker
-from hydrodsl.methods.exchange import grids, handover, objective
+from hydrodsl.methods.exchange import grids, handover, objective, origins
 from hydrodsl.methods.exchange.blend import by_stakes, relaxed_in_turn
-from hydrodsl.methods.exchange.grids import ONE_GRID, Sizing
+from hydrodsl.methods.exchange.grids import UNASKED, Sizing
 from hydrodsl.methods.exchange.handover import Written
 from hydrodsl.methods.exchange.objective import FileObjective
 from hydrodsl.milp.edits import with_marker
@@ -42,6 +43,7 @@ from hydrodsl.solvers.run import encoding_for
 from hydrodsl.solvers.solver import Job, Solver, misuse
 
 _NONZEROS_PER_HALF_MINUTE = 25_000  # of the time limit in the printed command
+_SETS_FOR_SCIP = 100
 _SECONDS_IF_SIZED = 50  # CBC overruns its limit by some seconds
 
 
@@ -60,7 +62,7 @@ class GridPlan:
 
     grid: Grid
     points: tuple[int, int]
-    sizing: Sizing = ONE_GRID
+    sizing: Sizing = UNASKED
     error: float | None = None  # if it was sized by one
     centre: Schedule | None = None
     notes: tuple[str, ...] = ()
@@ -103,17 +105,22 @@ class Compiled:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        grid = self._plan.grid
-        if grids.is_small(grid.milp) or (self._solver and self._solver.is_commercial):
+        grid, is_even = self._plan.grid, self.grid_error is None
+        is_chosen = not is_even and not isinstance(self._plan.sizing.error, float)
+        if grids.is_small(grid.milp, is_chosen) or (self._solver and self._solver.is_commercial):
             return ()
         if len(self.milp.costs) > 1:  # no free solver reads this
             return ()
-        return (grids.size_warning(grid.core.cascade, grid.milp, self._plan.sizing),)
+        return (grids.size_warning(grid.core.cascade, grid.milp, self._plan.sizing, is_even),)
 
     def write(
-        self, path: AnyPath, start: AnyPath | None = None, clock: Clock | None = None
+        self,
+        path: AnyPath,
+        start: AnyPath | None = None,
+        clock: Clock | None = None,
+        map: AnyPath | None = None,
     ) -> Written:
-        """Write the model and, if asked, a start from a refined schedule: both or neither.
+        """Write the model and, if asked, a start from a refined schedule and a map: all or none.
 
         Only if the time limit comes before there is a start is the model written alone.
         """
@@ -121,17 +128,15 @@ class Compiled:
         solver = self._solver or handover.default_reader(begin, len(self.milp.costs) > 1)
         handover.check_letter_case(model, self._solver)
         handover.check_outputs(solver, model, begin, self._inputs)
-        solution = handover.solution_path(solver, model, (*self._inputs, begin or model))
+        if map is not None:
+            check_output(map, (*self._inputs, model, begin or model))
+        solution = handover.solution_path(
+            solver, model, (*self._inputs, begin or model, map or model)
+        )
         clock = clock or Clock(self._seconds_left, self._report)
         point, warnings = None if begin is None else self._start(clock), []
-        with ExitStack() as stack:
-            if begin is not None and point is not None:
-                text = files.start_text(solver, self.milp, point, model)
-                stack.enter_context(replacing(begin, self._inputs)).write(text.encode())
-            elif begin is not None:
-                warnings, begin = [self._no_start(begin)], None
-            stream = stack.enter_context(replacing(model, self._inputs))
-            write_model(stream, model, self.milp, self._heading(), solver.name == "lp_solve")
+        if begin is not None and point is None:
+            warnings, begin = [self._no_start(begin)], None
         job = Job(
             files.argument(model),
             files.argument(solution),
@@ -141,6 +146,20 @@ class Compiled:
             bool(self.milp.sets),
             bool(self.milp.integer.any()),
         )
+        beside = (
+            {}
+            if map is None
+            else {Path(map): csv_bytes(origins.table(self.milp, self._plan.grid.core))}
+        )
+        if begin is not None and point is not None:
+            beside[begin] = files.start_text(solver, self.milp, point, model).encode()
+        if solver.options is not None and solver.program_path:
+            beside[Path(job.options)] = solver.options(job).encode()
+        with ExitStack() as stack:
+            for name, text in beside.items():
+                stack.enter_context(replacing(name, self._inputs)).write(text)
+            stream = stack.enter_context(replacing(model, self._inputs))
+            write_model(stream, model, self.milp, self._heading(), solver.name == "lp_solve")
         return handover.next_steps(solver, job, warnings)
 
     @property
@@ -183,6 +202,7 @@ class Compiled:
             *(f"  {o.sense} {o.name} [{o.unit}]" for o in cascade.objectives),
             *self.notes,
             *(f"{safe} stands for {own}" for safe, own in renamed if safe != own),
+            *(() if self.grid_error is None else origins.statements(self.milp, core)),
         )
         return Heading("hydrodsl", remarks, self._aim.tolerances)
 
@@ -196,7 +216,7 @@ def compile_model(
     multi_objective: bool = False,
     stage: int | None = None,
     after: AnyPath | None = None,
-    sizing: Sizing = ONE_GRID,
+    sizing: Sizing = UNASKED,
     tie_break: bool = False,
 ) -> Compiled:
     """`solver` picks the dialect. `stage` counts from 1, and `after` is a result file."""
@@ -216,9 +236,13 @@ def compile_model(
     else:
         aim = _blend(plan, clock)
         aim = objective.with_tie_break(plan.grid, aim) if tie_break else aim
-    encoding = encoding_for(target, grid.encoding, bool(aim.milp.integer.any()))
+    # SCIP's heuristics do nothing for sets, and among many its search finds no good schedule.
+    crowded = not is_even and solver == "scip" and grids.sets_in(aim.milp) > _SETS_FOR_SCIP
+    wanted = grid.encoding or ("log" if crowded else None)
+    encoding = encoding_for(target, wanted, bool(aim.milp.integer.any()))
     encoded = encode(aim.milp, encoding)
     milp = with_marker(encoded.milp, marker(plan.grid.core))
+    milp = milp if is_even else origins.named_by_lines(milp, plan.grid.core)
     inputs = (*cascade.inputs, *filter(None, (after, sizing.file)))
     parts = plan, aim, encoded, target, inputs, time_limit, clock.remaining, clock.report
     return Compiled(milp, plan.points, grid.spacing or "fitted", encoding, *parts)
@@ -252,7 +276,10 @@ def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> GridPlan:
             f" its range from {origin}, so a solver's proof holds only there."
         )
     grid = grids.sized_grid(lower(cascade), sizing, centre, clock)
-    if grid.reached > grid.error:
+    if not isinstance(sizing.error, float) and cascade.unit_blocks:
+        heads = "the relaxation's heads" if centre is None else "that schedule's heads"
+        notes.append(f"Units are drawn at {heads}, and other heads count by their slope.")
+    if grid.reached > grid.error * (1 + 1e-9):
         worst = grids.percent(grid.reached)
         notes.append(f"In some steps the most points were not enough, and the error is {worst}.")
     return GridPlan(

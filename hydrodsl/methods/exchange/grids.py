@@ -27,14 +27,14 @@ if TYPE_CHECKING:
 
 RADIUS = 0.1
 # What CBC and SCIP finish in a minute, measured on rivers of 1 to 55 plants: nonzeros, and
-# nonzeros times choices. `auto` keeps within these, and a file is called too large at `_FAR` times.
+# nonzeros times sets. A file is called too large at `_FAR` times either.
 _NONZEROS, _WORK, _FAR = 150_000, 2_000_000, 2.5
 _NONZEROS_PER_WEIGHT = 6
 
 
 @dataclass(frozen=True)
 class Sizing:
-    """The options that size each plant and step by itself. Without any, all get one grid."""
+    """The options that size each plant and step by itself."""
 
     error: float | Literal["auto"] | None = None
     around: AnyPath | Decisions | None = None  # a schedule or its file, or the word "refine"
@@ -66,7 +66,7 @@ class Sizing:
             raise misuse(f"{error!r} is no grid error", help)
 
 
-ONE_GRID = Sizing()
+UNASKED = Sizing()
 
 
 def sized_grid(core: Core, sizing: Sizing, centre: Schedule | None, clock: Clock) -> "SizedGrid":
@@ -85,16 +85,21 @@ def _likely(core: Core, ranges: Ranges, clock: Clock) -> Floats:
     milp = mixed.relaxed(core, ranges, core.milp.cost, (), USUAL.detail(core))
     if (stages := relaxed_in_turn(core, milp, ranges, clock)) is None:
         return point_of(core, natural_run(core.cascade))
-    evaluate(core, point := stages[-1].values.copy())
+    point, whole = stages[-1].values.copy(), core.milp.integer
+    # The dust of interior points would become tiny coefficients, on which solvers stumble.
+    point[whole] = np.round(point[whole], 2)
+    for n in range(len(core.cascade.unit_blocks)):
+        point[core.columns["unit_flow", n]] *= point[core.columns["unit_running", n]] > 0
+    flows = core.all_of("outflow", "unit_flow")
+    point[flows] = np.round(point[flows], 2)
+    evaluate(core, point)
     return point
 
 
 def gap_for(grid: "SizedGrid") -> float:
-    """The share of the stake that a free solver is likely to prove. To prove far less than the
-    grid's own error would be of no use.
-    """
-    least = np.clip(grid.error / 2, 1e-3, 3e-3) if len(grid.milp.costs) == 1 else 1e-3
-    return float(np.clip(2e-3 * _burden(grid.milp) ** 0.25, least, 1e-2))
+    """The share of the stake that a free solver is likely to prove."""
+    usual = 3e-3 if len(grid.milp.costs) == 1 else 2e-3
+    return float(np.clip(usual * _burden(grid.milp) ** 0.25, 1e-3, 1e-2))
 
 
 def _check(cascade: Cascade, weights: int, clock: Clock) -> None:
@@ -109,40 +114,44 @@ def _check(cascade: Cascade, weights: int, clock: Clock) -> None:
         raise error
 
 
-def _choices(milp: Milp) -> int:
+def sets_in(milp: Milp) -> int:
     """Any two members of a smaller set are neighbours."""
-    sets = sum(len(sets.members) for sets in milp.sets if sets.members.shape[1] > 2)
-    return sets + int((milp.integer & (milp.lower < milp.upper)).sum())
+    return sum(len(sets.members) for sets in milp.sets if sets.members.shape[1] > 2)
+
+
+def _integers(milp: Milp) -> int:
+    return int((milp.integer & (milp.lower < milp.upper)).sum())
 
 
 def _burden(milp: Milp) -> float:
-    return float(max(milp.matrix.nnz / _NONZEROS, milp.matrix.nnz * _choices(milp) / _WORK))
+    """Solvers have cuts and heuristics for integers that they lack for sets."""
+    choices = sets_in(milp) + _integers(milp) / 8
+    return float(max(milp.matrix.nnz / _NONZEROS, milp.matrix.nnz * choices / _WORK))
 
 
-def is_small(milp: Milp) -> bool:
+def is_small(milp: Milp, is_chosen: bool = False) -> bool:
     """Whether a free solver is likely to have a good schedule within a minute."""
-    return _burden(milp) <= _FAR
+    return _burden(milp) <= _FAR or (
+        is_chosen and _burden(milp) <= 10 * _FAR and milp.matrix.nnz <= _NONZEROS
+    )
 
 
-def size_warning(cascade: Cascade, milp: Milp, sizing: Sizing) -> Diagnostic:
+def size_warning(cascade: Cascade, milp: Milp, sizing: Sizing, is_even: bool) -> Diagnostic:
     """For a program, before its sets are encoded, that is not small."""
-    if sizing.error is None and sizing.around is None:
-        help = (
-            "compile with `--around refine` for a small file about a good schedule, or with "
-            "`--grid-error auto` for a coarser one that covers all schedules"
-        )
-    elif isinstance(sizing.error, float):
-        help = "use `--grid-error auto`" + (", with `--around refine`" * (sizing.around is None))
+    if is_even or isinstance(sizing.error, float):
+        option = "`--grid` and `--spacing`" if is_even else "`--grid-error`"
+        help = f"leave out {option}, and the grid is chosen so that one can"
     elif sizing.around is None:
-        help = "add `--around refine`, for a smaller file about a good schedule"
+        help = "try `--for scip` or `--for highs`, give it a `--start`, or add `--around refine`"
     else:
         help = "use a smaller `--radius` or fewer steps, and give the solver a `--start`"
+    choices = sets_in(milp) + _integers(milp)
     return Diagnostic(
         "W501",
         "this file is likely too large for a free solver to finish",
         Span(cascade.file),
         help=help,
-        notes=(f"it has {milp.matrix.nnz:,} nonzeros, and {_choices(milp):,} sets or integers",),
+        notes=(f"it has {milp.matrix.nnz:,} nonzeros, and {choices:,} sets or integers",),
     )
 
 

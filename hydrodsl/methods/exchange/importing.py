@@ -2,16 +2,19 @@
 
 from dataclasses import replace
 
+from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock, Stop
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.files import AnyPath, read_bytes, read_text
 from hydrodsl.formats.models import column_order
 from hydrodsl.formats.solutions import Record, cbc, parse
-from hydrodsl.lowering.core import lower
+from hydrodsl.lowering.core import Core, lower
 from hydrodsl.lowering.values import decisions_of
 from hydrodsl.methods.exchange.solution_checks import checked_values
 from hydrodsl.methods.milp.schedule import finish
 from hydrodsl.methods.plan import Plan
+from hydrodsl.milp.points import violation
+from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.simulation.simulate import simulate
@@ -56,6 +59,19 @@ def import_solution(
     if record.verdict == "stopped" and outcome.status == "optimal":
         outcome = replace(outcome, status="feasible")
     return outcome
+
+
+def import_values(core: Core, milp: Milp, values: Floats, clock: Clock) -> Outcome:
+    """For a vector of `milp`, which extends the core."""
+    if violation(replace(milp, sets=(), integer=milp.integer & False), values) > 1e-3:
+        raise ValueError("these values break a row or a bound of the program")
+    if violation(milp, values) > 1e-3:
+        raise ValueError(
+            "these values break an SOS2 set or an integer: give the solver `integer` and `sets`, "
+            'or compile with `encoding="log"`'
+        )
+    notes = ["This is a solution of the grid model."]
+    return finish(core, values[: len(core.milp.lower)], clock, "import", notes, plan=Plan())
 
 
 def read_solution(path: AnyPath, compiled: AnyPath | None) -> Record:

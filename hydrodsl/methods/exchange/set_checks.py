@@ -18,7 +18,7 @@ _ADDED = re.compile(r"(weight|idle|mix|shut|runs|(?:(?:on|zigzag)_set_)?(?:xsum|
 _PLACES = {count: re.compile(r"(\w+)" + r"_([0-9]{1,9})" * (1 + count)) for count in (1, 2, 3)}
 # Those of units at given heads, of a blend, and one that Gurobi adds for a row with two limits.
 _IN_NO_SET = re.compile(
-    r"((load|piece)_unit|\w+_head_gain)_\w+(_[0-9]+){2}|held_priority[0-9]\w*|MPS_Rg.*"
+    r"((load|piece)_unit|\w+_head_gain)_\w+(_[0-9]+){2}|held_priority[0-9]\w*|fed_by_\w+_[0-9]+|MPS_Rg.*"
 )
 RELAXATION_HELP = (
     "the solver was stopped too early or ignored the sets: "

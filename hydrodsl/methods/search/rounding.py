@@ -44,7 +44,7 @@ def _pump(stage: Stage, point: Floats, crosses: bool = False) -> str:
     for count in range(ROUNDS):
         if (rounded := whole(stage, point, crosses and not count, bool(count))) is None:
             break
-        if crosses and np.array_equal(*(x[stage.core.milp.integer] for x in (rounded, point))):
+        if crosses and (rounded == point)[stage.core.milp.integer].all():
             return "no gain"
         slp, reached = refined(stage, rounded)
         if reached is not None:

@@ -27,18 +27,18 @@ class HillChart:
         return HillChart(np.array(heads, float), flows, np.array([line(flows) for line in lines]))
 
     def __call__(self, head: Floats, flow: Floats) -> Floats:
-        if len(self.heads) == 1:
-            return np.asarray(np.interp(flow, self.flows, self.table[0]) + np.zeros(np.shape(head)))
         (lower, up), (less, along) = _cell(self.heads, head), _cell(self.flows, flow)
-        value, by_head, by_flow, by_both = self._cells[:, lower * len(self.flows) + less]
-        return np.asarray(value + up * by_head + along * (by_flow + up * by_both))
+        corners = self._corners.take(lower * len(self.flows) + less, axis=2)
+        below, above = ((1 - along) * left + along * right for left, right in corners)
+        return np.asarray(below + up * (above - below))
 
     @cached_property
-    def _cells(self) -> Floats:
-        """For the cell that begins at each point, the terms of its bilinear form."""
+    def _corners(self) -> Floats:
+        """Of the cell that begins at each point: (lower, higher head) × (less, more flow)."""
         padded = np.pad(self.table, ((0, 1), (0, 1)), "edge")
-        by_head, by_flow = np.diff(padded, axis=0), np.diff(padded, axis=1)
-        return np.reshape([self.table, by_head[:, :-1], by_flow[:-1], np.diff(by_head)], (4, -1))
+        return np.reshape(
+            [[row[:, :-1], row[:, 1:]] for row in (padded[:-1], padded[1:])], (2, 2, -1)
+        )
 
 
 def _cell(points: Floats, at: Floats) -> tuple[Ints, Floats]:

@@ -65,24 +65,6 @@ class Plant:
             cap = np.minimum(cap, self.turbine_limit(head))
         return np.where(head > 0, cap, 0.0)
 
-    @property
-    def is_straight(self) -> bool:
-        """Whether power is proportional to flow at any one head, which the flow leaves alone."""
-        return (
-            not self.friction
-            and self.by_flow is None
-            and (self.output is None or self.output.continues)
-        )
-
-    def most_at(self, head: Floats) -> Floats:
-        """The most that such a plant can take. Steps run along the first axis."""
-        capacity = self.capacity if self.capacities is None else by_step(self.capacities, head)
-        most = capacity / np.maximum(self.power(np.ones(()), head), 1e-12)
-        if self.turbine_limit is not None:
-            limit = self.turbine_limit(head)
-            most = np.minimum(most, limit if self.outage is None else self.outage(limit))
-        return np.where(head > 0, np.maximum(most, 0.0), 0.0)
-
     def is_overloaded(self, flow: Floats, head: Floats) -> Mask:
         """Whether a flow is more than the turbines can take. Steps run along the first axis."""
         if self.is_simple:
@@ -152,15 +134,10 @@ class ProductionFunction:
     def full_flow(self, x: ArrayLike, most: ArrayLike, backwater: ArrayLike = -np.inf) -> Floats:
         """The least flow that fills the turbines, or `most` if they take all of that."""
         x, most, backwater = (a[..., None] for a in np.broadcast_arrays(x, most, backwater))
-        is_steady = self.plant.is_straight and not np.ptp(self.tailwater.y)
-        cap = self.plant.most_at(self.head(x, 0 * most, backwater)) if is_steady else None
         low, high = np.zeros(most.shape), most.astype(float)
         for _ in range(12):  # each round narrows the first crossing to a sixteenth
             flows = low + (high - low) * np.linspace(0, 1, 17)
-            if cap is None:
-                over = self.plant.is_overloaded(flows, self.head(x, flows, backwater))
-            else:
-                over = flows > cap
+            over = self.plant.is_overloaded(flows, self.head(x, flows, backwater))
             if not over.any():
                 return high[..., 0]
             first = np.where(over.any(axis=-1), over.argmax(axis=-1), 17)[..., None]

@@ -51,6 +51,9 @@ class Target(Protocol):
 
     def naming(self, statement: str) -> AbstractContextManager[None]: ...
 
+    def standing_for(self, origin: object) -> AbstractContextManager[None]:
+        """What is added within it comes from this statement or component."""
+
     def define(self, stem: str, steps: Ints, value: Affine) -> Affine:
         """Columns that equal the sums."""
 

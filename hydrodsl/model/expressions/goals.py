@@ -39,7 +39,8 @@ class Miss(Expression):
             return Affine.constant(np.zeros(len(steps)))
         key = type(self), self.goal, push  # all that measure a goal share its columns
         if key not in into.shared:
-            into.shared[key] = self._lower(into, own, push).gather(own, len(self.goal.limit))
+            with into.standing_for(self.goal):
+                into.shared[key] = self._lower(into, own, push).gather(own, len(self.goal.limit))
         return into.shared[key].take(steps)
 
     def _lower(self, into: Target, steps: Ints, push: int) -> Affine:

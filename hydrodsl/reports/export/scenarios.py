@@ -1,9 +1,10 @@
 """The sheets of a run under uncertainty."""
 
+from hydrodsl.files.rows import Cell
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.reports import findings
-from hydrodsl.reports.export.sheets import Cell, DataSheet
+from hydrodsl.reports.export.sheets import DataSheet
 from hydrodsl.reports.formatting.dates import starts
 
 

@@ -1,16 +1,13 @@
 """Tables of raw values, for spreadsheets and data frames."""
 
-import csv
-import io
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
+from hydrodsl.files.rows import Cell, csv_bytes
 from hydrodsl.model.components import kind_of
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.formatting.dates import starts
@@ -18,8 +15,6 @@ from hydrodsl.reports.machines import machines
 from hydrodsl.reports.quantities import UNITS, reservoir_series
 from hydrodsl.reports.shares import drawn_flows, power_shares
 
-Cell = str | int | float | datetime | None
-FORMULA_STARTS = ("=", "+", "-", "@", "'", "\t", "\r")
 RARE = ("withdrawal", "evaporation")  # columns only for a river that has them
 
 
@@ -76,24 +71,4 @@ def cells(values: Floats | None, steps: int) -> list[Any]:
 
 
 def write_csv(sheet: DataSheet, stream: BinaryIO) -> None:
-    """With a byte-order mark only if Excel needs it, since some other readers trip over one."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerows([_csv_cell(cell) for cell in row] for row in (sheet.header, *sheet.rows))
-    content = text.getvalue()
-    stream.write(content.encode("ascii" if content.isascii() else "utf-8-sig", "backslashreplace"))
-
-
-def _csv_cell(cell: Cell) -> Cell:
-    if isinstance(cell, datetime):
-        return cell.isoformat(timespec="seconds" if cell.second else "minutes")
-    if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) and not _is_number(cell):
-        return "'" + cell  # or a spreadsheet would run it as a formula
-    return cell
-
-
-def _is_number(text: str) -> bool:
-    try:
-        return math.isfinite(float(text))
-    except ValueError:
-        return False
+    stream.write(csv_bytes([sheet.header, *sheet.rows]))

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from hydrodsl.files.rows import Cell
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.reports.export.sheets import Cell, DataSheet, cells
+from hydrodsl.reports.export.sheets import DataSheet, cells
 from hydrodsl.reports.formatting.dates import starts
 from hydrodsl.reports.formatting.text import rough
 from hydrodsl.reports.formatting.units import heading, shown

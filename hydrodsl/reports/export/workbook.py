@@ -10,6 +10,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from hydrodsl.diagnostics.render import width
+from hydrodsl.files.rows import Cell
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.wall_clock import is_doubled
@@ -17,7 +18,7 @@ from hydrodsl.reports import findings
 from hydrodsl.reports.export.across import operator_sheets
 from hydrodsl.reports.export.document import document
 from hydrodsl.reports.export.scenarios import plan_sheet, scenario_sheet
-from hydrodsl.reports.export.sheets import Cell, DataSheet, schedule_sheet
+from hydrodsl.reports.export.sheets import DataSheet, schedule_sheet
 from hydrodsl.reports.export.unit_orders import unit_sheet
 from hydrodsl.reports.formatting.dates import starts
 from hydrodsl.reports.formatting.text import plain

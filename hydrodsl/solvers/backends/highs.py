@@ -10,7 +10,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.formats.solutions import highs
 from hydrodsl.milp.lp import Lp
 from hydrodsl.milp.program import Milp
-from hydrodsl.solvers.solver import Answer, Effort, Job, Solver, literal, when
+from hydrodsl.solvers.solver import Answer, Command, Effort, Job, Solver, literal, when
 
 if TYPE_CHECKING:
     import highspy
@@ -43,6 +43,15 @@ def _script(job: Job) -> list[str]:
     ]
 
 
+def _arguments(job: Job) -> Command:
+    settings = (
+        *("--options_file", job.options),
+        *when(job.seconds, "--time_limit", f"{job.seconds}"),
+        *when(job.start, "--read_solution_file", job.start or ""),
+    )
+    return Command(("highs", job.model, *settings, "--solution_file", job.solution))
+
+
 SOLVER = Solver(
     "highs",
     "HiGHS",
@@ -51,6 +60,9 @@ SOLVER = Solver(
     start=highs.start,
     package="highspy",
     script=_script,
+    program="highs",
+    arguments=_arguments,
+    options=lambda job: f"mip_rel_gap = {job.gap:g}\n",
 )
 
 

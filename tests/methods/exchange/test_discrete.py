@@ -19,7 +19,11 @@ objective { maximize revenue }
 REVENUE = pytest.approx(60 * 0.8 * 50, rel=1e-4)
 
 
-@pytest.mark.parametrize("options", [{}, {"encoding": "sos2"}, {"around": "refine"}], ids=str)
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"encoding": "sos2", "grid": (8, 8)}, {"around": "refine"}, {"grid_error": 0.01}],
+    ids=str,
+)
 def test_units_go_through_cbc_with_a_start(options, tmp_path):
     model = hydrodsl.parse(UNITS)
     compiled = hydrodsl.compile(model, solver=need("cbc").name, **options)
@@ -54,3 +58,32 @@ def test_a_grid_goes_about_the_schedule_of_each_scenario(tmp_path):
     run_command(written := compiled.write(tmp_path / "m.mps"))
     back = hydrodsl.import_solution(model, written.solution)
     assert back.totals["revenue"] == pytest.approx((10 + 30) / 2 * 0.8 * 50, rel=1e-4)
+
+
+SHARED_PIPES = """
+horizon { start = 2025-01-01; steps = 2 hours }
+reservoir Tarn {
+  inflow = [30, 12] m3/s; forebay = 80 m; tailwater = 0 m
+  plant {
+    head_loss = 0.004 s2/m5
+    unit A {
+      count = 2; efficiency = 9 kW/(m3/s)/m; flow_range = 6 m3/s..12 m3/s; head_loss = 0.01 s2/m5
+    }
+    unit B { efficiency = 7 kW/(m3/s)/m; flow_range = 3 m3/s..6 m3/s }
+  }
+}
+objective { maximize energy }
+"""
+
+
+@pytest.mark.parametrize("error", [None, 0.01, 0.001])
+@pytest.mark.parametrize("around", [None, "refine"])
+def test_a_shared_loss_leaves_room_for_the_best_schedule(around, error, tmp_path):
+    """All units in the first hour, and both of A at their least flow in the second."""
+    by_hand = 0.009 * 24 * (80 - 3.6 - 1.44) + 0.007 * 6 * 76.4 + 0.009 * 12 * (80 - 0.576 - 0.36)
+    model = hydrodsl.parse(SHARED_PIPES)
+    compiled = hydrodsl.compile(model, solver="highs", around=around, grid_error=error)
+    assert error is None or compiled.interpolation_error.power <= error * 18
+    run_command(written := compiled.write(tmp_path / "m.mps", tmp_path / "s.sol"))
+    found = hydrodsl.import_solution(model, written.solution).totals["energy"]
+    assert found == pytest.approx(by_hand / 1000, rel=2e-3)

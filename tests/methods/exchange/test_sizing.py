@@ -1,6 +1,5 @@
 """`--grid-error`, `--around`, `--time-limit` and the size warning, there and back."""
 
-import re
 import subprocess
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import hydrodsl
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.formats.solutions import parse as parse_solution
-from hydrodsl.methods.exchange import grids, starting
+from hydrodsl.methods.exchange import starting
 from hydrodsl.milp.points import violation
 from hydrodsl.solvers.files import column_names
 from tests.methods.exchange.rivers import THREE, refusal, river_text, run_command
@@ -106,20 +105,50 @@ def test_a_fractional_integer_is_a_relaxation():
         hydrodsl.import_solution(choosy, "lp.sol")
 
 
-def test_auto_takes_the_finest_error_that_fits(model, monkeypatch):
-    sizes = {e: hydrodsl.compile(model, grid_error=e).size.nonzeros for e in (0.02, 0.01)}
-    assert sizes[0.02] < sizes[0.01]
-    monkeypatch.setattr(grids, "_NONZEROS", sizes[0.02])
-    assert hydrodsl.compile(model, grid_error="auto").grid_error == 0.02
+def test_the_default_is_coarser_where_a_solver_can_do_less(model, monkeypatch):
+    usual = hydrodsl.compile(model)
+    assert usual.size == hydrodsl.compile(model, grid_error="auto").size
+    monkeypatch.setattr("hydrodsl.lowering.adaptive.grid._WORK", 0)
+    coarse = hydrodsl.compile(model)
+    assert coarse.grid_error > usual.grid_error and coarse.size.sets < usual.size.sets
+
+
+@pytest.mark.parametrize("solver", ["cbc", "scip", "highs"])
+def test_the_default_of_the_lancang_ends_near_the_published_method(solver):
+    model = hydrodsl.load(Path(__file__).parents[3] / "models" / "lancang.cascade")
+    compiled = hydrodsl.compile(model, solver=need(solver).name)
+    assert (compiled.size.sets > 0) == (solver != "highs") and not compiled.warnings
+    written = compiled.write("m.mps")
+    subprocess.run(written.command, shell=True, capture_output=True, check=True)
+    result = hydrodsl.import_solution(model, written.solution)
+    spilled, *others = (score.value for score in result.objectives)
+    # The best known values, which a separate prototype found.
+    assert spilled == pytest.approx(1373.11, rel=5e-3) and result.to_dict()["stopped"] is None
+    assert others == pytest.approx([8096.26, 75754.16], rel=2e-2)
+
+
+@pytest.mark.parametrize("within, stored", [("0.01 %", 0.0), ("25 %", 0.036)])
+def test_a_blend_spends_what_within_allows(within, stored):
+    """All 0.144 hm3 make 40 MWh. A quarter less leaves a quarter of them."""
+    model = hydrodsl.parse(f"""
+        horizon {{ start = 2025-01-01; steps = 2 hours }}
+        reservoir Tarn {{
+          inflow = 0 m3/s; initial = 0.144 hm3; water_value = 1 EUR/hm3
+          plant {{ output = 1 MW/(m3/s); turbine_limit = 30 m3/s }}
+        }}
+        objective {{ maximize energy within {within}; maximize stored_value }}""")
+    written = hydrodsl.compile(model, solver="highs").write("m.mps")
+    subprocess.run(written.command, shell=True, capture_output=True, check=True)
+    left = hydrodsl.import_solution(model, written.solution).reservoirs["Tarn"]["storage"][-1]
+    assert left == pytest.approx(stored, abs=1e-4)
 
 
 def test_a_large_file_is_warned_of_and_the_advice_helps(cli, basin):
     Path("big.cascade").write_text(basin(8, "24 days"))
-    said = cli("compile big.cascade -o big.mps").stderr
-    assert "W501" in said and Path("big.mps").exists()
-    for flags in re.findall(r"`(--[^`]+)`", " ".join(said.split())):
-        assert not cli(f"compile big.cascade -o big.mps {flags}").stderr
-    assert not cli("compile big.cascade -o big.mps --for gurobi").stderr
+    said = cli("compile big.cascade -o big.mps --grid 8x8").stderr
+    assert "W501" in said and "leave out `--grid`" in said and Path("big.mps").exists()
+    assert not cli("compile big.cascade -o big.mps").stderr
+    assert not cli("compile big.cascade -o big.mps --grid 8x8 --for gurobi").stderr
     assert not cli("compile pond.cascade -o small.mps").stderr
 
 
@@ -143,7 +172,6 @@ def test_a_large_file_starts_from_the_schedule_as_it_is(model, refined, monkeypa
 
 
 def test_the_time_limit_stops_the_sizing_too(model):
-    assert hydrodsl.compile(model, grid_error="auto", time_limit=0).grid_error == 0.05
     with pytest.raises(HydroError, match="time limit") as error:
         hydrodsl.compile(model, grid_error=0.001, time_limit=0)
     assert error.value.exit_status == 4
