@@ -27,7 +27,6 @@ from hydrodsl.lowering.piecewise.grid import (
 )
 from hydrodsl.lowering.piecewise.marker import marker
 from hydrodsl.methods.exchange import grids, handover, objective, origins
-from hydrodsl.methods.exchange.blend import by_stakes, relaxed_in_turn
 from hydrodsl.methods.exchange.grids import UNASKED, Sizing
 from hydrodsl.methods.exchange.handover import Written
 from hydrodsl.methods.exchange.objective import FileObjective
@@ -250,13 +249,16 @@ def compile_model(
 
 def _blend(plan: GridPlan, clock: Clock) -> FileObjective:
     """The relaxation of an even grid would take far longer than the file."""
-    grid, stages = plan.grid, None
+    grid = plan.grid
     if len(grid.core.cascade.objectives if plan.error is None else grid.milp.costs) == 1:
         share = objective.share_at_stake(grid, grid.milp.cost)
         return FileObjective(grid.milp, gap=objective.rounded(plan.gap * share))
     if plan.error is not None:
-        stages = relaxed_in_turn(grid.core, grid.milp, grid.ranges, clock)
-    return objective.by_ranges(grid) if stages is None else by_stakes(grid, stages, plan.gap)
+        from hydrodsl.methods.exchange.blend import by_stakes, relaxed_in_turn
+
+        if stages := relaxed_in_turn(grid.core, grid.milp, grid.ranges, clock):
+            return by_stakes(grid, stages, plan.gap)
+    return objective.by_ranges(grid)
 
 
 def _even(cascade: Cascade, options: GridOptions) -> GridPlan:
@@ -266,6 +268,8 @@ def _even(cascade: Cascade, options: GridOptions) -> GridPlan:
 
 
 def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> GridPlan:
+    from hydrodsl.methods.exchange.sized import sized_grid
+
     centre, notes = None, []
     if sizing.around is not None:
         from hydrodsl.methods.exchange.starting import centre_of
@@ -275,7 +279,7 @@ def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> GridPlan:
             f"Each storage and flow stays within {grids.percent(sizing.radius or grids.RADIUS)} of"
             f" its range from {origin}, so a solver's proof holds only there."
         )
-    grid = grids.sized_grid(lower(cascade), sizing, centre, clock)
+    grid = sized_grid(lower(cascade), sizing, centre, clock)
     if not isinstance(sizing.error, float) and cascade.unit_blocks:
         heads = "the relaxation's heads" if centre is None else "that schedule's heads"
         notes.append(f"Units are drawn at {heads}, and other heads count by their slope.")
@@ -283,7 +287,7 @@ def _sized(cascade: Cascade, sizing: Sizing, clock: Clock) -> GridPlan:
         worst = grids.percent(grid.reached)
         notes.append(f"In some steps the most points were not enough, and the error is {worst}.")
     return GridPlan(
-        grid, grid.largest, sizing, grid.error, centre, tuple(notes), grids.gap_for(grid)
+        grid, grid.largest, sizing, grid.error, centre, tuple(notes), grids.gap_for(grid.milp)
     )
 
 
