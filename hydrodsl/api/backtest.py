@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 
-from hydrodsl.api.model import Model, loaded
+from hydrodsl.api.model import Model, foreseen, loaded
 from hydrodsl.api.result import Result
 from hydrodsl.clock import Clock
+from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.files import AnyPath
-from hydrodsl.language.scenarios.times import parse_wait
+from hydrodsl.language.evaluate.waits import parse_wait
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.scenarios.ensemble import ExtensiveForm, Wait
@@ -35,12 +37,19 @@ def backtest(
     actual = happened(model)
     rounds = list(running.rounds(actual.horizon, *waits))
     with clock.catching_interrupt():
-        outcome = running.backtest(actual, model._cascade, rounds, clock)
+        outcome = running.backtest(actual, partial(foreseen, model), rounds, clock)
     return Result(replace(outcome, notes=(*model._notes, *outcome.notes)))
 
 
 def happened(model: Model) -> Cascade:
     """The river with the `let`s' own values."""
+    if model._archives is not None and not isinstance(model._cascade, ExtensiveForm):
+        message = "a backtest on an archive of forecasts needs to know what then happened"
+        advice = (
+            "give a `let` the record, and its forecast in `scenarios { inflow = [table(...,"
+            ' issued = "issued") m3/s] }`'
+        )
+        raise InputError(Diagnostic("E805", message, Span(model._cascade.file), help=advice))
     if model._template is None or not isinstance(model._cascade, ExtensiveForm):
         return model._cascade
     from hydrodsl.language.scenarios.reading import check_alike

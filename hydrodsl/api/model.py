@@ -12,6 +12,7 @@ from hydrodsl.language.scenarios.reading import ALONE
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.scenarios.ensemble import ExtensiveForm, layout_of
 from hydrodsl.reports.findings import override_notes, scope
+from hydrodsl.tables import Tables
 
 
 class Model:
@@ -22,7 +23,9 @@ class Model:
         cascade: Cascade,
         let: Mapping[str, Any] | None = None,
         template: Template | None = None,
+        archives: Tables | None = None,
     ) -> None:
+        self._archives = archives  # the tables, if one is an archive of forecasts
         self._cascade, self._let, self._template = cascade, dict(let or {}), template
         changed = {name: value for name, value in self._let.items() if name != ALONE}
         self._notes = (*override_notes(changed), *cascade.notes)
@@ -86,7 +89,19 @@ def parse(
 
 def _model(template: Template, let: Mapping[str, Any] | None, scenario: str | None) -> Model:
     overrides = dict(let or {}) | ({} if scenario is None else {ALONE: str(scenario)})
-    return Model(template.cascade(overrides), overrides, template)
+    cascade = template.cascade(overrides, tables := Tables())
+    return Model(cascade, overrides, template, None if tables.known_until is None else tables)
+
+
+def foreseen(model: Model, step: int) -> tuple[Cascade, int]:
+    """The model with the forecasts that were known at a step's start, and the steps they reach."""
+    horizon = model._cascade.horizon
+    if model._archives is None or model._template is None:
+        return model._cascade, len(horizon)
+    tables = model._archives.as_of(horizon.edges[step])
+    cascade = model._template.cascade(model._let, tables)
+    assert tables.known_until is not None
+    return cascade, int((horizon.edges[1:] <= tables.known_until).sum())
 
 
 def loaded(model: Model | AnyPath) -> Model:

@@ -35,7 +35,7 @@ def backtest(
     values. Ctrl-C gives the steps so far.
     """
     from hydrodsl.api.backtest import happened
-    from hydrodsl.language.scenarios.times import parse_wait
+    from hydrodsl.language.evaluate.waits import parse_wait
     from hydrodsl.studies.backtest.running import rounds
 
     model = hydrodsl.load(path, let=let)

@@ -48,5 +48,9 @@ def _keep_generated_code() -> None:
             codes[text] = compile(text, "<string>", "exec", dont_inherit=True)
         exec(codes[text], *namespaces)
 
+    def save() -> None:
+        if len(codes) > known:
+            keep("methods", "", marshal.dumps(codes))
+
     vars(dataclasses)["exec"] = run
-    atexit.register(lambda: len(codes) > known and keep("methods", "", marshal.dumps(codes)))
+    atexit.register(save)

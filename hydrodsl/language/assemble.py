@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain
 
 from hydrodsl.diagnostics import Diagnostic, Span
+from hydrodsl.language.blocks.decisions import read_decisions
 from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.blocks.goals import Goals
 from hydrodsl.language.blocks.horizon import read_horizon
@@ -12,6 +13,7 @@ from hydrodsl.language.blocks.lake_rules import (
     check_finite_circles,
     dead_storage_rules,
     with_finite_starts,
+    with_units_at_rest,
 )
 from hydrodsl.language.blocks.objectives import read_objectives, within_curves
 from hydrodsl.language.blocks.records import with_recorded_inflows
@@ -22,6 +24,7 @@ from hydrodsl.language.blocks.terms import Speller
 from hydrodsl.language.blocks.unit_rules import machine_rules
 from hydrodsl.language.checks import consistency, hints, plausibility
 from hydrodsl.language.evaluate.context import Context
+from hydrodsl.language.evaluate.cuts import read_cuts
 from hydrodsl.language.evaluate.evaluator import Evaluator, lets_in
 from hydrodsl.language.evaluate.handlers import evaluator_for
 from hydrodsl.language.faults import Abandoned
@@ -30,9 +33,11 @@ from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.reader import Syntax
 from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.vocabulary import BLOCKS
+from hydrodsl.model.analysis.reserves import with_reach
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import kind_of
 from hydrodsl.model.components.component import Component
+from hydrodsl.model.cuts import Planes
 from hydrodsl.model.expressions.rules import Objective
 
 _Bounds = dict[tuple[str, int], list[Stated]]  # by kind and index
@@ -57,7 +62,10 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
     bounds = _bounds(stated)
     structures = _structures(evaluator, bounds, unread)
     structures += tuple(block for lake in lakes for block in lake.units)
-    sound_goals = goals.sound()
+    decisions, ranges = read_decisions(evaluator)
+    sound_goals, cuts = goals.sound(), tuple[Planes, ...]()
+    with findings:
+        cuts = read_cuts(evaluator)
     objectives: tuple[Objective, ...] = ()
     if "objective" in layout.top.blocks:
         with findings:
@@ -71,15 +79,16 @@ def assemble(context: Context, syntax: Syntax) -> Cascade | None:
     rules = tuple(s.rule for s in sorted(stated, key=lambda s: layout.order(s.node)))
     limited = [within_curves(objective) for objective in objectives]
     objectives = tuple(objective for objective, _ in limited)
-    rules += tuple(rule for _, own in limited for rule in own)
+    rules += (*(rule for _, own in limited for rule in own), *ranges)
     cascade = Cascade(
         context.horizon,
         reservoirs,
         objectives,
         rules,
         sound_goals,
-        structures=structures,
+        structures=(*structures, *decisions),
         price=price,
+        cuts=cuts,
     )
     with findings:
         return _completed(context, cascade, lakes, bounds)
@@ -93,8 +102,11 @@ def _completed(context: Context, cascade: Cascade, lakes: list[Lake], bounds: _B
     cascade = replace(cascade, currency=context.currency, units=context.favourite_units())
     cascade = replace(cascade, rules=(*cascade.rules, *machine_rules(cascade, context.layout)))
     check_finite_circles(cascade)
-    cascade = Speller(with_finite_starts(cascade, lakes)).whole()
+    cascade = with_finite_starts(with_units_at_rest(cascade, lakes), lakes)
+    cascade = Speller(with_reach(cascade) if context.has_reserves else cascade).whole()
     context.findings.add(*plausibility.implausible(context, cascade), *hints.missing_pasts(cascade))
+    context.findings.add(*hints.steep_starts(cascade), *hints.free_starts(context.layout, cascade))
+    context.findings.add(*hints.idle_decisions(cascade))
     for section, reservoir in zip(context.layout.reservoirs, cascade.reservoirs, strict=True):
         own = bounds["reservoir", section.index]
         context.findings.add(*plausibility.start_outside_limits(section, reservoir, own))
@@ -183,7 +195,7 @@ def _check_river(
     consistency.check_no_circle(lakes, context.findings)
     for lake in lakes:
         consistency.check_head(lake, context.findings)
-        if lake.section not in unread:
+        if lake.section not in unread and context.layout.top.lacks("water_value"):
             consistency.check_end(lake, context.findings)
         if context.horizon is not None:
             own = bounds["reservoir", lake.section.index]

@@ -14,6 +14,7 @@ from hydrodsl.language.syntax.tree import (
     Branch,
     Broken,
     Comparison,
+    Decide,
     Include,
     Let,
     Node,
@@ -31,6 +32,8 @@ from hydrodsl.language.vocabulary import BLOCKS, KEYS, Entry
 _RESERVED = (
     "curve", "initial", "storage", "level", "outflow", "turbine_flow", "spill", "head", "power",
 )  # fmt: skip
+_OF_SYSTEM = ("price", "spilled_energy", "firm_power", "energy", "revenue", "stored_value")
+_DECISION = Entry("a decision of the model's own", "decide purchase = 0 MW..50 MW", named=True)
 _OPEN_KEY = Entry("a `let`", "", ranges=True)
 
 
@@ -41,7 +44,9 @@ class Layout:
         self._entries = block_entries()
         # The named blocks, by kind.
         self.components: dict[str, list[Section]] = {
-            kind: [] for kind, entry in self._entries.items() if entry.named
+            kind: []
+            for kind, entry in (self._entries | {"decision": _DECISION}).items()
+            if entry.named
         }
         self.reservoirs = self.components["reservoir"]
         self.lets: dict[str, Let] = {}
@@ -49,6 +54,11 @@ class Layout:
         self._owners: dict[str, Section] = {}
         self._sources: dict[Source, int] = {}  # in the order met
         self._fill(self.top, syntax.items)
+        for section in self.components["decision"]:
+            if (let := self.lets.get(section.name)) is not None:
+                advice = "give each its own name"
+                with findings:
+                    raise twice(section.at, f"the name `{section.name}`", let.name.at, advice)
         for section in self.top.children:
             if section.entry.open_keys:
                 self._check_open_keys(section)
@@ -79,6 +89,8 @@ class Layout:
                     self._aim(section, item)
                 elif isinstance(item, Branch):
                     self._branch(section, item)
+                elif isinstance(item, Decide):
+                    self._decide(section, item)
                 elif isinstance(item, Include):
                     raise astray(item.at, "`include`", section.kind, "")
 
@@ -102,9 +114,9 @@ class Layout:
             raise astray(block.rows.at, "a block for each row of a table", parent.kind, "")
         kind = self._kind(parent, block)
         at, entry = (block.name or block.kind).at, BLOCKS[parent.kind][kind]
-        section = Section(kind, at, parent.name, parent.index, entry, parent)
+        section = Section(entry.kind or kind, at, parent.name, parent.index, entry, parent)
         if entry.named:
-            self._name(section, block)
+            self._name(section, block.kind, block.name)
         else:
             if block.name is not None:
                 message = f"a `{kind}` block has no name"
@@ -129,19 +141,19 @@ class Layout:
             return near
         self.top.doubtful.update(w.text for w in (word, block.name) if w)
         self.top.doubtful.update(("reservoir", "water_value"))
-        home = next((home for home, blocks in BLOCKS.items() if word.text in blocks), None)
+        home = next((home for home in ("plant", *BLOCKS) if word.text in BLOCKS[home]), None)
         if home is not None:
             raise astray(word.at, f"a `{word.text}` block", parent.kind, home)
         advice = f"the blocks here are {listing(known)}" if known else "no block can stand here"
         raise word.at.error("E101", f"there is no `{word.text}` block", advice)
 
-    def _name(self, section: Section, block: Block) -> None:
-        if block.name is None or not block.name.text.strip():
+    def _name(self, section: Section, word: Word, given: Word | None) -> None:
+        if given is None or not given.text.strip():
             self.top.damaged = True
-            advice = f"write `{section.kind} Name {{`"
-            raise block.kind.at.error("E104", f"this {section.kind} has no name", advice)
-        name = section.name = block.name.text
-        self._check_characters(block.name)
+            advice = f"write `{word.text} Name {{`"
+            raise word.at.error("E104", f"this {word.text} has no name", advice)
+        name = section.name = given.text
+        self._check_characters(given)
         normal = unicodedata.normalize("NFC", name)
         if section.owner is section:
             first = self._owners.setdefault(normal, section)
@@ -157,6 +169,28 @@ class Layout:
         if any(unicodedata.category(c) in ("Cc", "Cs") and c != "\t" for c in name.text):
             message = "a name cannot hold control characters"
             self.findings.add(name.at.diagnostic("E003", message, "type the name anew"))
+
+    def _decide(self, parent: Section, node: Decide) -> None:
+        name, at = node.name.text, node.name.at
+        self.top.doubtful.add(name)
+        if parent.kind:
+            raise astray(at, "`decide`", parent.kind, "")
+        if name in (*_RESERVED, *_OF_SYSTEM):
+            raise at.error(
+                "E106",
+                f"a decision cannot be named `{name}`",
+                f"choose another name, such as `{name}_1`",
+            )
+        if not isinstance(node.ends, Range):
+            advice = "write it like `0 MW..50 MW`, with wide ends if there is no limit"
+            raise node.ends.at.error(
+                "E114", "a decision needs a range, with both of its ends", advice
+            )
+        section = Section("decision", at, entry=_DECISION, parent=parent, decide=node)
+        for key, end in ("low", node.ends.low), ("high", node.ends.high):
+            section.settings[key] = Setting(end.at, node.name, (end,))
+        self._name(section, Word(at, "decision"), node.name)
+        self.top.doubtful.discard(name)
 
     def _let(self, section: Section, let: Let) -> None:
         name, at = let.name.text, let.name.at

@@ -14,5 +14,7 @@ MOST_SCENARIO_STEPS = 1_000_000  # scenarios × reservoirs and structures × ste
 MOST_FIGURES = 200_000_000  # steps × the statements and terms that hold a figure for each
 MOST_ERRORS = 200
 LARGEST_FIGURE = 1e15  # in fixed units; solvers refuse more, or take it for infinity
+MOST_ZONES = 10  # rough zones of one unit; each takes an integer in every step
+MOST_WINDOW_STEPS = 20_000_000  # steps × the steps of a rolling window
 MOST_INCLUDES = 100  # files; their characters count together
 MOST_ROWS = 5_000  # of a table whose rows are reservoirs

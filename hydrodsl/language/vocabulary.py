@@ -17,12 +17,22 @@ class Entry:
     open_keys: bool = False  # a block whose other keys name `let`s, and that holds `branch` lines
     several: bool = False  # a key that takes several values, separated by commas
     ranges: bool = False  # a key whose values may be `low..high`
+    kind: str = ""  # of a block, if that is not its word
     words: tuple[str, ...] = ()  # that a key takes in the place of a value
     series: bool = False  # a key that takes one, and so may stand again with a season
     optional: bool = False  # such a key that has a value where no line gives one
 
 
-KEYWORDS: tuple[str, ...] = ("let", "require", "goal", "minimize", "maximize", "reservoir", "pump")
+KEYWORDS: tuple[str, ...] = (
+    "let",
+    "require",
+    "goal",
+    "minimize",
+    "maximize",
+    "reservoir",
+    "pump",
+    "decide",
+)
 
 _UNIT = Entry(
     "like generating units, each on or off",
@@ -41,6 +51,9 @@ BLOCKS = {
                       named=True, rules=True),
         "canal": Entry("a canal, tunnel or intake", "canal Farms { from = Upper; flow <= 30 m3/s }",
                        named=True, rules=True),
+        "unit": Entry("like generating units that use no water",
+                      "unit Gas { power_range = 40 MW..120 MW }", named=True, rules=True,
+                      kind="generator"),
         "scenarios": Entry("the futures that a decision must serve",
                            'scenarios { member = columns("forecast.csv") }', open_keys=True),
         "objective": Entry("what to aim for, by priority", "objective { maximize energy }"),
@@ -70,6 +83,10 @@ SWITCHING = {
     "min_up": Entry("the least time that one runs", "min_up = 3 h", units.TIME),
     "min_down": Entry("the least time that one rests", "min_down = 2 h", units.TIME),
     "initially": Entry("how many ran before the start", "initially = 1"),
+    "running_for": Entry("how long those that ran had run: one time, or one for each",
+                         "running_for = [1, 9] h", units.TIME),
+    "resting_for": Entry("how long the others had rested: one time, or one for each",
+                         "resting_for = 1 h", units.TIME),
     "available": Entry("how many may run, a series", "available = 1", series=True, optional=True),
 }  # fmt: skip
 
@@ -78,6 +95,8 @@ KEYS = {
     "": {
         "price": Entry("the price of energy, a series", "price = 50 EUR/MWh", units.PRICE,
                        series=True),
+        "water_value": Entry("the worth of the water left in several lakes, as cuts",
+                             'water_value = cuts("cuts.csv") EUR', units.MONEY),
     },
     "horizon": {
         "start": Entry("when the first step begins", "start = 2024-01-01"),
@@ -142,7 +161,7 @@ KEYS = {
         "turbine_limit": Entry("the most turbine flow, by head", "turbine_limit = 120 m3/s",
                                units.FLOW, series=True),
         "head_loss": Entry("taken off the head: a length, or s2/m5 times the flow squared",
-                           "head_loss = 1.5 m", units.LENGTH),
+                           "head_loss = 1.5 m", units.LENGTH, series=True, optional=True),
         "spill_weight": Entry("the power lost by spilling", "spill_weight = 0.8 MW/(m3/s)",
                               units.POWER_PER_FLOW),
     },
@@ -184,6 +203,23 @@ KEYS = {
     },
     "objective": {},
 }  # fmt: skip
+KEYS["generator"] = {
+    key: entry
+    for key, entry in KEYS["unit"].items()
+    if key not in ("efficiency", "output", "head_loss", "flow_range", "start_water")
+}
+
+# The words that may follow the range of a `decide`.
+TRAITS = {
+    "whole": Entry("in whole numbers", "decide boiler = 0..1 whole"),
+    "once": Entry("one value for the horizon", "decide size = 0 MW..80 MW once"),
+    "each": Entry("one value for each period", "decide band = 0 MW..40 MW each day"),
+    "initially": Entry("a state, with its value at the start",
+                       "decide charge = 0 MWh..20 MWh initially 10 MWh"),
+    "ahead": Entry("the same in all scenarios", "decide offer = 0 MW..300 MW ahead"),
+    "by price": Entry("a curve by price that is the same in all scenarios",
+                      "decide offer = 0 MW..300 MW by price at [0, 30, 60] EUR/MWh"),
+}  # fmt: skip
 
 # By kind of block.
 QUANTITIES_OF = {
@@ -223,6 +259,7 @@ OF_GOALS = ("shortfall", "worst", "miss", "failure", "risk")  # the functions th
 FUNCTIONS = {
     "table": Entry("a column of a CSV, TSV or xlsx file", 'table("inflow.csv", "Upper") m3/s'),
     "cell": Entry("one cell of a table", 'cell("plants.csv", "mw", where "plant" = "Upper") MW'),
+    "cuts": Entry("planes whose least is the worth of the water", 'cuts("cuts.csv") EUR'),
     "monthly": Entry("12 values that repeat each year", 'monthly(table("means.csv", "flow")) m3/s'),
     "weekly": Entry("52 values that repeat each year", 'weekly(table("weeks.csv", "flow")) m3/s'),
     "hourly": Entry("24 or 168 values that repeat", 'hourly(table("day.csv", "load")) MW'),

@@ -75,7 +75,9 @@ class CoreBuilder:
         Its `own` bounds are what stands in the place of a floor of 0, and a cap.
         """
         low, high = limits(self.river).of(key, owner)
-        low, high = np.where(low == 0, own[0], low), np.minimum(high, own[1])
+        signed = QUANTITIES[key].signed and QUANTITIES[key].decided
+        low = np.maximum(low, own[0]) if signed else np.where(low == 0, own[0], low)
+        high = np.minimum(high, own[1])
         crossed = np.flatnonzero(low > high)
         lower, upper, axis = low, np.maximum(low, high), self.axis
         if start is not None:

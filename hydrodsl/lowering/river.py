@@ -55,7 +55,7 @@ def _add_plant(builder: CoreBuilder, i: int) -> None:
         columns = drop(builder, i, y), turbine, head, power
         builder.links.append(TurbineTie(name, builder.axis, lake.name, *columns, plant, steady))
         return
-    if lake.backwater is not None or lake.tide is not None:
+    if lake.backwater is not None or lake.tide is not None or plant.more_loss is not None:
         x, production = drop(builder, i, y), under_drop(plant)
     free = bool(may_spill_by_choice(builder.river)[i]) and lake.spill_to is None
     tie = PlantTie(name, builder.axis, lake.name, x, y, head, turbine, power, production, free)
@@ -108,6 +108,8 @@ def drop(builder: CoreBuilder, i: int, flow: Ints) -> Ints:
             "lake_over_tail", i, _mean_level(builder, lake.backwater) - tail
         )
         tail += Affine.of(builder.follow("backwater", i, POSITIVE_PART, above_tail))
+    if production.plant.more_loss is not None:
+        tail = tail.plus(production.plant.more_loss)
     return builder.equate("drop", i, _mean_level(builder, i) - tail)
 
 

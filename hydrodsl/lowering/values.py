@@ -29,8 +29,8 @@ def decisions_of(core: Core, values: Floats) -> Decisions:
     outflow[[not reservoir.stores for reservoir in core.cascade.reservoirs]] = np.nan
     turbine = gather(core, values, "turbine_flow")
     turbine[~may_spill_by_choice(core.cascade)] = np.nan
-    keys = (quantity.key for kind in KINDS[1:] for quantity in kind.decided)
-    others = {key: np.maximum(gather(core, values, key), 0.0) for key in keys}
+    floors = {q.key: -np.inf if q.signed else 0.0 for kind in KINDS[1:] for q in kind.decided}
+    others = {key: np.maximum(gather(core, values, key), floor) for key, floor in floors.items()}
     return Decisions(outflow, turbine, others, gather(core, values, "storage")[:, 0])
 
 
@@ -61,7 +61,11 @@ def named_columns(core: Core) -> dict[str, dict[str, Ints]]:
     """By the names that a model has for owner and quantity, the column of each step."""
     found: dict[str, dict[str, Ints]] = defaultdict(dict)
     for quantity, index, member in core.cascade.quantities():
-        if (columns := core.columns.get((quantity.key, index))) is not None and quantity.example:
+        if (
+            (columns := core.columns.get((quantity.key, index))) is not None
+            and (quantity.example or quantity.decided)
+            and member.is_named
+        ):
             found[member.name][quantity.name] = columns[quantity.state :]
     return dict(found)
 

@@ -126,3 +126,23 @@ class Movement:
 def by_step(series: Floats, like: Floats) -> Floats:
     """A series, shaped to broadcast along the first axis of an array."""
     return series.reshape(-1, *[1] * (np.ndim(like) - 1))
+
+
+def hats(points: Floats, at: Floats) -> Floats:
+    """The weight of each point at each place."""
+    hats = np.array([np.interp(at, points, row) for row in np.eye(len(points))]).T
+    return np.where(hats < 1e-12, 0.0, hats)
+
+
+def telling(places: Floats, table: Floats, tolerance: float, most: int) -> Floats:
+    """The ends, and then each place at which lines through the others err most in any row.
+
+    It stops at `most` places, or within `tolerance` of the table's greatest value.
+    """
+    taken = sorted({0, len(places) - 1})
+    while len(taken) < most:
+        errors = np.abs(table - table[:, taken] @ hats(places[taken], places).T).max(axis=0)
+        if errors.max() <= tolerance * np.abs(table).max():
+            break
+        taken = sorted([*taken, int(errors.argmax())])
+    return places[taken]

@@ -9,10 +9,12 @@ from hydrodsl.arrays import Series
 from hydrodsl.model.components import KINDS, kind_of
 from hydrodsl.model.components.commitment import Commitment
 from hydrodsl.model.components.component import Component, Kind, Quantity
+from hydrodsl.model.components.decision import Decision
 from hydrodsl.model.components.production import ProductionFunction
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.curve import Curve
+from hydrodsl.model.cuts import Planes
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.routing import Arc
 
@@ -23,6 +25,7 @@ class River:
     reservoirs: tuple[Reservoir, ...]  # in the order written
     structures: tuple[Component, ...] = field(default=(), kw_only=True)  # all other components
     price: Series | None = field(default=None, kw_only=True)  # currency per MWh
+    cuts: tuple[Planes, ...] = field(default=(), kw_only=True)  # their sum is the water's worth
 
     @cached_property
     def components(self) -> dict[Kind, tuple[Component, ...]]:
@@ -43,6 +46,15 @@ class River:
     @cached_property
     def unit_blocks(self) -> tuple[UnitBlock, ...]:
         return tuple(each for each in self.structures if isinstance(each, UnitBlock))
+
+    @cached_property
+    def decisions(self) -> tuple[Decision, ...]:
+        return tuple(each for each in self.structures if isinstance(each, Decision))
+
+    @property
+    def sold_ahead(self) -> bool:
+        """Whether a decision ties all scenarios in every step."""
+        return any(each.ahead or each.by_price for each in self.decisions)
 
     @cached_property
     def units_of(self) -> tuple[dict[int, UnitBlock], ...]:
@@ -84,6 +96,10 @@ class River:
             if not arc.draws and arc.target is not None:
                 feeders[arc.target].append(arc.source)
         return tuple(TopologicalSorter(feeders).static_order())
+
+    def starts_at_rest(self, i: int) -> bool:
+        """Whether a plant has units, of which none ran before the start."""
+        return {block.commitment.initially for block in self.units_of[i].values()} == {0}
 
     def headwater(self, i: int) -> int:
         """The reservoir whose level a place has: its own, unless it takes its head from another."""

@@ -8,7 +8,6 @@ from hydrodsl.arrays import Floats
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.outcome import Outcome, relative_gap
 from hydrodsl.model.scenarios.expected import expected, probabilities_of, quantile
-from hydrodsl.model.scenarios.sharing import is_shared
 from hydrodsl.model.wording import amount
 from hydrodsl.reports.formatting.dates import extent
 from hydrodsl.reports.formatting.text import Listing, column, counted, figure, percent, shortened
@@ -40,7 +39,7 @@ def now_listing(outcome: Outcome) -> Listing:
     is_told = outcome.shared_steps and outcome.method != "simulate"
     for quantity, index, member in cascade.quantities() if is_told else ():
         spills = quantity.key == "spill" and isinstance(member, Reservoir) and member.stores
-        if not (spills or (quantity.decided and is_shared(quantity, member))):
+        if not (spills or (quantity.decided and member.shares(quantity))):
             continue
         unit = shown(cascade, quantity.unit)
         values = np.array([run[quantity.key][index, 0] for run in runs]) / unit.size

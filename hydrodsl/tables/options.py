@@ -21,6 +21,7 @@ class Options:
     decimal: str | None = None
     dates: str | None = None
     time: str | None = None
+    issued: str | None = None
     utc_offset: int | None = None  # seconds
     timezone: tzinfo | None = None
     stamps: str | None = None
@@ -69,6 +70,7 @@ _READERS = {
     "decimal": lambda text: {".": ".", ",": ","}[text],
     "dates": lambda text: {order: order for order in ("dmy", "mdy", "ymd")}[text.lower()],
     "time": str,
+    "issued": str,
     "utc_offset": utc_offset,
     "timezone": named_zone,
     "stamps": lambda text: {edge: edge for edge in ("start", "middle", "end")}[text.lower()],

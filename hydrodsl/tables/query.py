@@ -21,6 +21,7 @@ OPTIONS = {
     "encoding": 'the text encoding, such as "cp1251" or "gb18030"',
     "missing": 'the number that marks a missing value, or "none"',
     "year": "the year of the record in which the horizon's start is to fall",
+    "issued": "in an archive of forecasts, the column that says when each was issued",
     "member": "which of the columns that repeat this name, counted from 1",
 }
 

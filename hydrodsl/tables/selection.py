@@ -24,7 +24,7 @@ from hydrodsl.tables.time.dating import read_timeline
 from hydrodsl.tables.time.periods import Periods, cover
 from hydrodsl.tables.time.stamps import as_days, unless_doubtful
 from hydrodsl.tables.time.timeline import Timeline
-from hydrodsl.tables.time.years import later, moved
+from hydrodsl.tables.time.years import later, moved, year_of
 from hydrodsl.tables.time.zones import on_model_clock
 
 _YEAR = 31_556_952  # seconds
@@ -61,6 +61,18 @@ class Selection:
     def timeline(self, near: int) -> tuple[Timeline | None, Fault | None]:
         """The rows in order of time, on the model's clock as it is at the time `near`."""
         return self._clocks(self._on_clock, near)
+
+    def moments(self, name: str, near: int) -> dict[str, int]:
+        """What each distinct cell of a column of dates says, on the model's uniform clock."""
+        column, options = self.table.column(name), replace(self.options, stamps="start")
+        rows = dict(zip(self.table.cells(column, self.rows), self.rows, strict=True))
+        dated = TimeColumns((column,)), options, year_of(near)
+        written = read_timeline(self.table, sorted(rows.values()), *dated)
+        assert written is not None  # one row has a date, and several have differing ones
+        timeline = on_model_clock(written, options, near)[0]
+        times = timeline.times if timeline.shown_by else options.clock.uniform(timeline.times)
+        cells = self.table.cells(column, timeline.rows.tolist())
+        return dict(zip(cells, times.tolist(), strict=True))
 
     def has_year(self, year: int) -> bool:
         bounds = np.array([year - 1970, year - 1969], "datetime64[Y]").astype("datetime64[s]")

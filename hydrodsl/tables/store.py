@@ -17,6 +17,7 @@ from hydrodsl.arrays import Floats, Ints
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.files import read_bytes
 from hydrodsl.model.wall_clock import WallClock
+from hydrodsl.tables.archive import Archive
 from hydrodsl.tables.captions import Caption
 from hydrodsl.tables.cell import Cell
 from hydrodsl.tables.fault import Fault
@@ -45,6 +46,9 @@ class Tables:
         self._folder: str | None = None  # in a copy, where the original's relative paths began
         self._uses: dict[Hashable, Use] = {}
         self._once = Memo()
+        self._archives: dict[Hashable, Archive] = {}
+        self._known_at: np.datetime64 | None = None  # None is the horizon's start
+        self.known_until: np.datetime64 | None = None  # how far the archives that were read reach
 
     def __getstate__(self) -> dict[str, Any]:
         files = {key: (source.file, source.data) for key, source in self._sources.items()}
@@ -81,6 +85,19 @@ class Tables:
         """One column of any length, in the file's order of rows."""
         with self._reading(query) as reading:
             return reading.whole()[0]
+
+    def figures(self, query: Query) -> tuple[Floats, ...]:
+        """Columns of numbers that make no curve, in the file's order of rows."""
+        with self._reading(query) as reading:
+            return reading.whole("curve")
+
+    def moments(self, query: Query, near: np.datetime64) -> NDArray[np.datetime64]:
+        """A column of dates, in the file's order of rows."""
+        with reporting(query):
+            picked, name = self._read(query).picked, query.columns[0]
+            times = picked.moments(name, int(_seconds(np.array([near]))[0]))
+            cells = picked.table.cells(picked.table.column(name), picked.rows)
+            return np.array([times[cell] for cell in cells if cell], "datetime64[s]")
 
     def cells(self, query: Query) -> list[Cell]:
         """The cells of one column as they stand, in the rows that `where` picks."""
@@ -128,8 +145,34 @@ class Tables:
 
     def series(self, query: Query, edges: NDArray[np.datetime64]) -> Floats:
         """The time-weighted mean of one column in each step."""
+        if "issued" in query.options:
+            return self._forecast(query, edges)
         with self._reading(query, edges[0]) as reading:
             return reading.means(_seconds(edges))
+
+    def _forecast(self, query: Query, edges: NDArray[np.datetime64]) -> Floats:
+        with reporting(query):
+            key = _use_key(query), query.per, edges.tobytes()
+            if key not in self._archives:
+                self._archives[key] = Archive(self._issues(query, edges), edges)
+            values, reach, warning = self._archives[key].known_at(self._known_at or edges[0])
+        self.known_until = min(reach, self.known_until or reach)
+        self._warn(warning, query)
+        return values
+
+    def _issues(self, query: Query, edges: NDArray[np.datetime64]) -> Iterator[tuple[int, Floats]]:
+        name = query.options["issued"]
+        picked = self._read(replace(query, columns=(*query.columns, name))).picked
+        for cell, time in picked.moments(name, int(_seconds(edges)[0])).items():
+            if time < _seconds(edges)[-1]:
+                yield time, self.record(replace(query, where=(*query.where, (name, cell))), edges)
+
+    def as_of(self, time: np.datetime64) -> "Tables":
+        """The same tables, whose archives of forecasts are read as they stood at that time."""
+        later = Tables()
+        vars(later).update(vars(self))
+        later._known_at, later.known_until, later.warnings = time, None, []
+        return later
 
     def record(self, query: Query, edges: NDArray[np.datetime64], at_end: bool = False) -> Floats:
         """As `series`, but NaN in a step with a gap. A state, such as a level, is read `at_end`."""

@@ -107,21 +107,15 @@ class Fields:
         return self.curve(key, by, value), None
 
     def listed(self, key: str) -> Amount:
-        """A constant, or a list of any length that is no series."""
-        context, scope = self.evaluator.context, Scope(self.section.owner)
-        *names, node = tree.trail(self.node(key), context.lets)
-        inner = node.value if isinstance(node, tree.Measured) else node
-        if not isinstance(inner, tree.Items | tree.Figures):
-            amount = as_constant(self.value(key), self.node(key), f"`{key}`")
-        else:
-            context.used.update(name.text for name in names if isinstance(name, tree.Name))
-            if not len(inner.values):
-                raise inner.at.error("E114", f"`{key}` needs at least one value")
-            amount = lists.figures(self.evaluator, inner, scope)
-            if isinstance(node, tree.Measured):
-                plain = as_known(amount, inner, "what a unit follows", PLAIN)
-                amount = in_unit(plain.known, context.unit(node.unit))
-        amount = as_known(amount, node, f"`{key}`", self.dimension(key))
+        """None of its figures can be negative."""
+        node = self.node(key)
+        amount = listed(self.evaluator, node, f"`{key}`", Scope(self.section.owner))
+        amount = as_known(
+            amount,
+            tree.trail(node, self.evaluator.context.lets)[-1],
+            f"`{key}`",
+            self.dimension(key),
+        )
         self.check_not_negative(key, amount)
         return amount
 
@@ -145,3 +139,21 @@ class Fields:
             advice = f'put a name with signs or a leading digit in quotes: `"{node.at.one_line}"`'
             raise node.at.error("E114", f"`{key}` must be the name of a reservoir", advice)
         return find_owner(self.evaluator.context.layout, node, "reservoir").index
+
+
+def listed(evaluator: Evaluator, node: Node, what: str, scope: Scope | None = None) -> Amount:
+    """A constant, or a list of any length that is no series."""
+    context, scope = evaluator.context, scope or Scope(evaluator.context.layout.top)
+    *names, written = tree.trail(node, context.lets)
+    inner = written.value if isinstance(written, tree.Measured) else written
+    if not isinstance(inner, tree.Items | tree.Figures):
+        return as_constant(evaluator.value(node, scope), node, what)
+    context.used.update(name.text for name in names if isinstance(name, tree.Name))
+    if not len(inner.values):
+        raise inner.at.error("E114", f"{what} needs at least one value")
+    amount = lists.figures(evaluator, inner, scope)
+    if not isinstance(written, tree.Measured):
+        return amount
+    return in_unit(
+        as_known(amount, inner, "what a unit follows", PLAIN).known, context.unit(written.unit)
+    )

@@ -63,3 +63,18 @@ def with_finite_starts(cascade: Cascade, lakes: list[Lake]) -> Cascade:
             advice = "add a rule such as `storage <= 500 hm3`, or a `forebay` curve"
             raise lakes[i].section.settings["initial"].at.error("E104", message, advice)
     return replace(cascade, reservoirs=tuple(reservoirs))
+
+
+def with_units_at_rest(cascade: Cascade, lakes: list[Lake]) -> Cascade:
+    """A plant none of whose units ran had no power and no turbine flow."""
+    reservoirs = list(cascade.reservoirs)
+    for i in (i for i in range(len(lakes)) if cascade.starts_at_rest(i)):
+        for key in (key for key, value in reservoirs[i].before.items() if value > 0):
+            message = (
+                f"`past_{key}` is above zero, but all units of `{reservoirs[i].name}` have"
+                " `initially = 0`"
+            )
+            advice = "say how many ran, or leave this line out"
+            raise lakes[i].section.settings[f"past_{key}"].at.error("E204", message, advice)
+        reservoirs[i] = replace(reservoirs[i], before={"power": 0.0, "turbine_flow": 0.0})
+    return replace(cascade, reservoirs=tuple(reservoirs))

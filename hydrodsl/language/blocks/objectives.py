@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from hydrodsl.language.blocks import terms
+from hydrodsl.language.blocks.decisions import traits_of
 from hydrodsl.language.evaluate.arithmetic import scaled
+from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.operators import linear_of
 from hydrodsl.language.evaluate.pending import Pending
@@ -21,7 +23,9 @@ from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Node, ObjectiveLine
 from hydrodsl.language.units import PLAIN, Dimension, fixed_unit
 from hydrodsl.model.expressions.applied import Applied
-from hydrodsl.model.expressions.linear import Linear
+from hydrodsl.model.expressions.expression import Expression
+from hydrodsl.model.expressions.linear import Linear, Var
+from hydrodsl.model.expressions.periods import Total
 from hydrodsl.model.expressions.rules import Objective, Relation, Rule
 from hydrodsl.model.rebuilding import rebuilt
 
@@ -57,6 +61,7 @@ def _check_one_form(aims: list[ObjectiveLine]) -> None:
 def _objective(evaluator: Evaluator, aim: ObjectiveLine, scope: Scope) -> Objective:
     context = evaluator.context
     amount = as_amount(evaluator.value(aim.value, scope), aim.value, "an objective")
+    amount = replace(amount, terms={_as_figure(context, of): by for of, by in amount.terms.items()})
     is_share = all(getattr(of, "label", "") in terms.SHARES for of in amount.terms)
     objective = Objective(
         aim.value.at.one_line,
@@ -74,6 +79,15 @@ def _objective(evaluator: Evaluator, aim: ObjectiveLine, scope: Scope) -> Object
         objective = _within(objective, slack, aim.within, amount.dimension)
     _check_direction(objective, aim)
     return objective
+
+
+def _as_figure(context: Context, of: Expression) -> Expression:
+    """A decision that is taken `once` has one value for the horizon."""
+    if isinstance(of, Var) and of.quantity.endswith("decision") and not of.lag:
+        node = context.layout.components["decision"][of.owner].decide
+        if node is not None and "once" in traits_of(node):
+            return Total("once", of, 1.0 * (np.arange(context.count) == context.count - 1))
+    return of
 
 
 def _figure(evaluator: Evaluator, amount: Amount, node: Node) -> Linear:

@@ -105,10 +105,14 @@ def read_output(fields: Fields, key: str) -> Curve:
 
 
 def read_head_loss(fields: Fields, key: str) -> Parts:
-    what = f"`{key}`"
-    amount = as_constant(fields.value(key), fields.node(key), what, units.LENGTH, units.FRICTION)
+    """That of a whole plant may be a series."""
+    read = as_known if fields.section.kind == "plant" else as_constant
+    amount = read(fields.value(key), fields.node(key), f"`{key}`", units.LENGTH, units.FRICTION)
     fields.check_not_negative(key, amount)
-    return {"head_loss" if amount.dimension == units.LENGTH else "friction": float(amount.known)}
+    least, varies = float(np.min(amount.known)), bool(np.ptp(amount.known))
+    if amount.dimension == units.LENGTH:
+        return {"head_loss": least} | ({"more_loss": amount.known - least} if varies else {})
+    return {"friction": least} | ({"frictions": amount.known} if varies else {})
 
 
 def _capacity(fields: Fields, key: str) -> Parts:

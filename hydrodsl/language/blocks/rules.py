@@ -20,9 +20,10 @@ from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Comparison, Node
 from hydrodsl.language.units import Dimension, fixed_unit
 from hydrodsl.language.vocabulary import KEYS
+from hydrodsl.model.analysis.counts import is_whole
 from hydrodsl.model.components import QUANTITIES
 from hydrodsl.model.expressions.extremes import MAX, Extreme
-from hydrodsl.model.expressions.linear import Rate, Term, Var
+from hydrodsl.model.expressions.linear import Linear, Rate, Term, Var
 from hydrodsl.model.expressions.rules import SIDES, Relation, Rule
 from hydrodsl.model.rebuilding import rebuilt
 
@@ -93,10 +94,15 @@ def read_rule(
         raise _no_quantity(node)
     if node.condition is not None:
         rule = _conditional(evaluator, rule, node.condition, section, lake)
-    if rule.subject is None or node.each is not None:
+    if node.window is not None:
+        rule = terms.in_windows(evaluator, rule, node)
+        terms.check_direction(rule.walk(), node.at)
+    elif rule.subject is None or node.each is not None:
         rule = terms.in_periods(evaluator, rule, node)
         terms.check_direction(rule.walk(), node.at)
-    if node.season is not None:
+    if node.season is not None and not node.season.periods:
+        rule = replace(rule, instant=True)
+    elif node.season is not None:
         rule = _throughout(rule) if node.season.throughout else replace(rule, seasonal=True)
     if isinstance(node.left, tree.Name) and node.left.text in ("final", "final_transit"):
         rule = replace(rule, final=lake is not None)
@@ -153,6 +159,10 @@ def _conditional(
     if unless.terms and unless.relation == "==":
         advice = "compare with `<`, `<=`, `>=` or `>`"
         raise node.relation.at.error("E210", f"`if` cannot test a quantity with `{sign}`", advice)
+    if unless.terms and is_whole(Linear(unless.terms, 0 * unless.limit), len(unless.limit)):
+        way = 1.0 if unless.relation == "<=" else -1.0  # whole numbers have no border
+        limit = np.floor(way * unless.limit + (1e-9 if sign in ("<", ">") else -1e-9))
+        return replace(rule, unless=replace(unless, limit=way * limit + 0.0))
     if unless.terms:
         return replace(rule, unless=unless)
     left, right = (side.known for side in sides_of(evaluator, node, section, lake))
@@ -199,7 +209,7 @@ def _normal(whole: Amount, relation: Relation, node: Comparison) -> tuple[Amount
     if sign < 0 and not is_rate:
         whole, coefficient, relation, sign = scaled(whole, -1), -coefficient, _TURNED[relation], 1
     var = unknown.of if isinstance(unknown, Rate) else unknown
-    if node.goal is not None or not isinstance(var, Var):
+    if node.goal is not None or not isinstance(var, Var) or var.quantity.endswith("decision"):
         return whole, relation, ""
     unit = QUANTITIES[var.quantity].unit
     dimension, unit = units.dimension_of(unit), unit + "/h" * is_rate

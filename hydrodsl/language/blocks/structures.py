@@ -8,13 +8,16 @@ import numpy as np
 
 from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.blocks.travel import read_travel
-from hydrodsl.language.blocks.unit_settings import read_band, read_commitment
+from hydrodsl.language.blocks.unit_settings import read_band, read_commitment, read_zones
 from hydrodsl.language.evaluate.values import as_constant
+from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.units import PLAIN
 from hydrodsl.language.vocabulary import SWITCHING
 from hydrodsl.model.components.canal import Canal
 from hydrodsl.model.components.component import Component
+from hydrodsl.model.components.generator import Generator
 from hydrodsl.model.components.pump import Pump
+from hydrodsl.model.components.unit import Band
 from hydrodsl.model.expressions.rules import Rule
 
 # A reader gets the plain limits on the block's own quantities, or None if a rule is at fault.
@@ -95,4 +98,23 @@ def _check_ends(fields: Fields, parts: dict[str, Any]) -> None:
         raise fields.node("to").at.error("E201", message, "`from` and `to` must differ")
 
 
-READERS: dict[str, Reader] = {"pump": read_pump, "canal": read_canal}
+def read_generator(fields: Fields, rules: list[Rule] | None) -> Generator:
+    def ends(key: str, node: Node, band: Band) -> tuple[float, float]:
+        if band.quantity != "unit_power" or not all(end.is_constant for end in band.ends):
+            advice = "it has no head and no flow; write it like `40 MW..120 MW`"
+            raise node.at.error("E114", f"the ends of this unit's `{key}` must be powers", advice)
+        return float(band.ends[0].y[0]), float(band.ends[1].y[0])
+
+    section = fields.section
+    fields.require("power_range")
+    node = fields.node("power_range")
+    loads = ends("power_range", node, read_band(fields, "power_range", node))
+    nodes = section.settings["avoid"].values if "avoid" in fields else ()
+    bands = read_zones(fields, "avoid").values() if nodes else ()
+    zones = tuple(ends("avoid", *each) for each in zip(nodes, bands, strict=True))
+    return Generator(
+        section.name, section.at.span, replace(read_commitment(fields), load_range=loads), zones
+    )
+
+
+READERS: dict[str, Reader] = {"pump": read_pump, "canal": read_canal, "generator": read_generator}

@@ -15,6 +15,7 @@ from hydrodsl.language.syntax.source import Place
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import QUANTITIES
 from hydrodsl.model.components.commitment import Commitment
+from hydrodsl.model.components.generator import Generator
 from hydrodsl.model.components.pump import Pump
 from hydrodsl.model.components.unit import LEAST, MOST, UnitBlock
 from hydrodsl.model.expressions.applied import Applied
@@ -27,6 +28,7 @@ from hydrodsl.model.expressions.unit_terms import (
     MachineRule,
     Rated,
     commitment_of,
+    load_of,
     starts_of,
 )
 
@@ -75,13 +77,13 @@ def machine_rules(cascade: Cascade, layout: Layout) -> Iterator[Rule]:
     for kind, index, commitment in cascade.commitments:
         section, running = layout.components[kind][index], Var(f"{kind}_running", index)
         machine = cascade.owners(running.quantity)[index]
-        assert isinstance(machine, UnitBlock | Pump)
+        assert isinstance(machine, UnitBlock | Pump | Generator)
         yield from _switching(cascade, section, machine.name, running, commitment)
         if isinstance(machine, UnitBlock):
             yield from _bands(cascade, section, machine, running)
         else:
-            yield from _pump_range(cascade, section, machine, running)
-        if commitment.start_water:
+            yield from _load_range(cascade, section, machine, running)
+        if commitment.start_water and not isinstance(machine, Generator):
             lake = machine.lake if isinstance(machine, UnitBlock) else machine.target
             starting.setdefault(lake, []).append((section, running, commitment.start_water))
     yield from (_start_water(cascade, i, machines) for i, machines in starting.items())
@@ -125,17 +127,19 @@ def _bands(cascade: Cascade, section: Section, block: UnitBlock, running: Var) -
             yield from [first, last] if band.ends[LEAST].y.any() else [last]
 
 
-def _pump_range(cascade: Cascade, section: Section, pump: Pump, running: Var) -> Iterator[Rule]:
-    key = "flow_range" if pump.whole_steps else "count"
-    setting = _Setting(cascade, section, key, pump.name)
+def _load_range(
+    cascade: Cascade, section: Section, machine: Pump | Generator, running: Var
+) -> Iterator[Rule]:
+    key = next((key for key in ("power_range", "flow_range") if key in section.settings), "count")
+    setting, load = _Setting(cascade, section, key, machine.name), load_of(running)
     least, most = commitment_of(cascade, running).load_range
-    flow = Var("pump_flow", running.owner)
-    if least == most:
-        yield setting.band(flow, "==", {running: -most}, most)
-        return
-    if least:
-        yield setting.band(flow, ">=", {running: -least}, least)
-    yield setting.band(flow, "<=", {running: -most}, most)
+    if least and least != most:
+        yield setting.band(load, ">=", {running: -least}, least)
+    yield setting.band(load, "==" if least == most else "<=", {running: -most}, most)
+    setting = _Setting(cascade, section, "avoid", machine.name)
+    for low, high in machine.zones if isinstance(machine, Generator) else ():
+        above = setting.band(load, ">=", {running: -high}, high)
+        yield replace(setting.band(load, "<=", {running: -low}, low), unless=above)
 
 
 def _start_water(cascade: Cascade, i: int, machines: list[tuple[Section, Var, float]]) -> Rule:

@@ -11,6 +11,7 @@ from hydrodsl.language import units
 from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.evaluate.evaluator import Scope
 from hydrodsl.language.evaluate.values import Amount, Points, Value, as_constant, as_known
+from hydrodsl.language.limits import MOST_ZONES
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.language.vocabulary import KEYS
@@ -35,7 +36,28 @@ def read_commitment(fields: Fields) -> Commitment:
         "available": lambda key: _whole(fields, key, fields.series(key), 0, count),
     }
     always = fields.evaluator.context.series
-    return replace(Commitment(count, always(count), always(0.0)), **fields.read_all(readers))
+    own = replace(Commitment(count, always(count), always(0.0)), **fields.read_all(readers))
+    running = own.initially or 0
+    started, stopped = (
+        _times(fields, "running_for", running),
+        _times(fields, "resting_for", count - running),
+    )
+    return replace(own, started=started, stopped=stopped, stopped_among=(count,) * len(stopped))
+
+
+def _times(fields: Fields, key: str, count: int) -> tuple[float, ...]:
+    if key not in fields:
+        return ()
+    fields.require("initially", f", which `{key}` needs")
+    hours = fields.listed(key).known
+    if not count or (np.ndim(hours) and np.size(hours) != count):
+        state = "run" if key == "running_for" else "rest"
+        message = (
+            f"`{key}` has {np.size(hours)} time{'s' * (np.size(hours) > 1)}, but {count} of the"
+            f" machines {state} at the start"
+        )
+        raise fields.node(key).at.error("E204", message, "give one time for all, or one for each")
+    return tuple((np.zeros(count) + hours).tolist())
 
 
 def _start_cost(fields: Fields, key: str) -> Floats:
@@ -57,6 +79,14 @@ def _whole(fields: Fields, key: str, figures: Floats | float, least: int, most: 
         label = f"this is {given[step]:g}" + f" in step {step + 1}" * bool(np.ptp(given))
         raise fields.node(key, step).at.error("E204", message, advice, label=label)
     return whole
+
+
+def read_zones(fields: Fields, key: str) -> dict[str, Band]:
+    nodes = fields.section.settings[key].values
+    if len(nodes) > MOST_ZONES:
+        message = f"`{key}` has {len(nodes)} rough zones, and a unit may have {MOST_ZONES}"
+        raise nodes[MOST_ZONES].at.error("E005", message, "join those that lie close together")
+    return {f"{key}{n}": read_band(fields, key, node) for n, node in enumerate(nodes, 1)}
 
 
 def read_band(fields: Fields, key: str, node: Node) -> Band:

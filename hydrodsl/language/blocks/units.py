@@ -9,14 +9,14 @@ import numpy as np
 from hydrodsl.language import units
 from hydrodsl.language.blocks import plants
 from hydrodsl.language.blocks.fields import Fields
-from hydrodsl.language.blocks.unit_settings import read_band, read_commitment, steady
+from hydrodsl.language.blocks.unit_settings import read_band, read_commitment, read_zones, steady
 from hydrodsl.language.evaluate.unit_names import blocks_in
 from hydrodsl.language.evaluate.values import Contours, Points
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.syntax.sections import Section
 from hydrodsl.model.components.hill import HillChart
 from hydrodsl.model.components.production import PERFECT_EFFICIENCY, Plant
-from hydrodsl.model.components.unit import MOST, Band, UnitBlock
+from hydrodsl.model.components.unit import Band, UnitBlock
 from hydrodsl.model.curve import Curve
 
 Turbine = tuple[HillChart | Curve, dict[str, Band]]  # with the band of its points, if it has one
@@ -41,6 +41,10 @@ def read_plant_and_units(fields: Fields) -> tuple[Plant, tuple[UnitBlock, ...]]:
         with findings:
             blocks.append(_read_block(Fields(fields.evaluator, own), section))
     plant = plants.read_settings(fields)
+    if plant.frictions is not None:
+        advice = "give a series in m, and the steady friction in a `penstock`"
+        message = "the friction of a plant with units must be one value for the whole horizon"
+        raise fields.node("head_loss").at.error("E114", message, advice)
     if len(blocks) < len(sections):
         raise Reported
     return _at_full_load(plant, blocks), tuple(blocks)
@@ -63,10 +67,7 @@ def _read_block(fields: Fields, plant: Section) -> UnitBlock:
         "output": lambda key: _output(fields, key),
         "flow_range": lambda key: {key: read_band(fields, key, fields.node(key))},
         "power_range": lambda key: {key: read_band(fields, key, fields.node(key))},
-        "avoid": lambda key: {
-            f"{key}{n}": read_band(fields, key, node)
-            for n, node in enumerate(section.settings[key].values, 1)
-        },
+        "avoid": lambda key: read_zones(fields, key),
         "head_loss": lambda key: plants.read_head_loss(fields, key),
     }
     commitment = None
@@ -167,7 +168,7 @@ def _at_full_load(plant: Plant, blocks: Sequence[UnitBlock]) -> Plant:
     """The plant as one machine, with the limits that it was given or else those of its units."""
     counts = np.array([block.commitment.count for block in blocks])
     flows = np.array([block.most_flow for block in blocks])
-    powers = np.array([_most_power(block) for block in blocks])
+    powers = np.array([block.most_power for block in blocks])
     tops, head = np.where(np.isfinite(flows), flows, 1.0), np.array(_typical_head(blocks))
     rates = np.array([b.unit_power(q, head) / q for b, q in zip(blocks, tops, strict=True)])
     charted = np.array([isinstance(block.turbine, HillChart) for block in blocks])
@@ -183,11 +184,6 @@ def _at_full_load(plant: Plant, blocks: Sequence[UnitBlock]) -> Plant:
         typical = np.where(np.isfinite(flows), flows, powers / np.maximum(rates, 1e-9))
         plant = replace(plant, turbine_limit=Curve.constant(float(counts @ typical)))
     return plant
-
-
-def _most_power(block: UnitBlock) -> float:
-    band = block.bands.get("power_range")
-    return np.inf if band is None else float(band.ends[MOST].y.max())
 
 
 def _typical_head(blocks: Sequence[UnitBlock]) -> float:

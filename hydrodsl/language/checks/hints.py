@@ -5,9 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hydrodsl.diagnostics import Diagnostic
+from hydrodsl.language.layout import Layout
 from hydrodsl.model.analysis.limits import limits
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.wording import amount
+from hydrodsl.model.components import QUANTITIES
+from hydrodsl.model.components.unit import LEAST, UnitBlock
+from hydrodsl.model.expressions.linear import Rate, Var
+from hydrodsl.model.expressions.unit_terms import MachineRule
+from hydrodsl.model.rebuilding import parts_of
+from hydrodsl.model.wording import amount, subject
 
 _HAVE_A_PAST = ("outflow", "turbine_flow", "power")
 
@@ -20,13 +26,85 @@ def missing_pasts(cascade: Cascade) -> Iterator[Diagnostic]:
         lagged = (var for var in rule.variables if var.lag and var.quantity in _HAVE_A_PAST)
         for var in lagged:
             lake = cascade.reservoirs[var.owner]
-            states_one = lake.travel.cyclic or any(lake.past(k) is not None for k in _HAVE_A_PAST)
+            stated = _HAVE_A_PAST[: 1 if cascade.starts_at_rest(var.owner) else None]
+            states_one = lake.travel.cyclic or any(lake.past(k) is not None for k in stated)
             if states_one and not var.defined(cascade)[0]:
                 key = f"past_{var.quantity}"
                 message = f"this rule skips the first step, since `{lake.name}` has no `{key}`"
                 advice = f"add `{key} = ...` with the value just before the start"
                 yield Diagnostic("W205", message, rule.span, help=advice)
                 break
+
+
+def steep_starts(cascade: Cascade) -> Iterator[Diagnostic]:
+    """A start or stop leaps between nothing and a unit's least load."""
+    for rule in cascade.rules:
+        rate = rule.terms[0].of
+        if len(rule.terms) > 1 or not isinstance(rate, Rate) or rule.unless or not rule.steps.all():
+            continue
+        least, factor = _least_load(cascade, rate.of), rule.terms[0].coefficient
+        allowed = float((rule.limit / np.abs(factor) * cascade.horizon.hours).max())
+        if rule.relation == "<=" and 0 <= allowed < least * (1 - 1e-6):
+            what, unit = "start" if factor[0] > 0 else "stop", QUANTITIES[rate.of.quantity].unit
+            message = f"no {what} can keep this ramp, so {subject(cascade, rule)} can never {what}"
+            label = (
+                f"it allows {amount(cascade, allowed, unit)} in a step, and the least load is"
+                f" {amount(cascade, least, unit)}"
+            )
+            yield Diagnostic(
+                "W208", message, rule.span, label, "ease the ramp, or lower the least load"
+            )
+
+
+def _least_load(cascade: Cascade, var: Var) -> float:
+    if (key := {"power": "unit_power", "turbine_flow": "unit_flow"}.get(var.quantity)) is not None:
+        return min(
+            (_least_load(cascade, Var(key, n)) for n in cascade.units_of[var.owner]), default=0.0
+        )
+    owner = cascade.owners(var.quantity)[var.owner]
+    if isinstance(owner, UnitBlock):
+        own = (b for b in owner.bands.values() if b.quantity == var.quantity and not b.rough)
+        return max((float(band.ends[LEAST].y.min()) for band in own), default=0.0)
+    switched = getattr(owner, "commitment", None) if var.quantity == owner.kind.load else None
+    return 0.0 if switched is None else float(switched.load_range[LEAST])
+
+
+def free_starts(layout: Layout, cascade: Cascade) -> Iterator[Diagnostic]:
+    stated = [
+        rule for rule in (*cascade.rules, *cascade.goals) if not isinstance(rule, MachineRule)
+    ]
+    walks = [o.expression.walk(o.harm) for o in cascade.objectives]
+    walks += [rule.walk() for rule in stated if "start_cost" in rule.text]
+    if any(
+        isinstance(part, Var) and QUANTITIES[part.quantity].counted
+        for walk in walks
+        for part, _ in walk
+    ):
+        return
+    for kind, index, _ in [each for each in cascade.commitments if each[2].start_cost.any()][:1]:
+        message = "`start_cost` has no effect, since no objective counts it"
+        advice = "write `maximize revenue - start_cost`, for example"
+        yield (
+            layout.components[kind][index]
+            .settings["start_cost"]
+            .at.diagnostic("W101", message, advice)
+        )
+
+
+def idle_decisions(cascade: Cascade) -> Iterator[Diagnostic]:
+    own = {each.span.line for each in cascade.decisions}
+    stated = (
+        r
+        for r in (*cascade.rules, *cascade.goals)
+        if not (r.span.line in own and r.text.startswith("decide"))
+    )
+    used = set(parts_of((*stated, *cascade.objectives), Var)) if own else set()
+    named = {var.owner for var in used if var.quantity.endswith("decision")}
+    for decision in (d for n, d in enumerate(cascade.decisions) if d.is_named and n not in named):
+        message = f"`{decision.name}` has no effect, since no rule or objective uses it"
+        yield Diagnostic(
+            "W101", message, decision.span, help="it adds nothing to `power` or `revenue` by itself"
+        )
 
 
 def idle_plants(cascade: Cascade, natural: Sequence[float]) -> Iterator[Diagnostic]:

@@ -45,6 +45,10 @@ def implausible(context: Context, cascade: Cascade) -> Iterator[Diagnostic]:
             setting = section.settings.get(key) or plant.settings.get(key) or plant
             yield setting.at.diagnostic("W202", f"`{reservoir.name}` {text}", _CHECK)
         yield from _idle_settings(section, reservoir, valued)
+    if cascade.cuts and not valued:
+        message = "`water_value` has no effect, since no objective counts `stored_value`"
+        advice = "write `maximize revenue + stored_value`, for example"
+        yield context.layout.top.settings["water_value"].at.diagnostic("W101", message, advice)
     yield from idle_plants(cascade, natural)
     yield from _free_energy(context, cascade)
     yield from _idle_goals(context, cascade)

@@ -21,7 +21,9 @@ _FORM = 'write `reservoirs from table("plants.csv", "plant") {`'
 
 def plurals() -> dict[str, str]:
     """The words that `from` may follow, with the kind of block of each."""
-    return {f"{kind}s": kind for kind, entry in BLOCKS[""].items() if entry.named}
+    return {
+        f"{kind}s": kind for kind, entry in BLOCKS[""].items() if entry.named and not entry.kind
+    }
 
 
 @dataclass

@@ -40,6 +40,7 @@ class Context:
     read_goal: Callable[[str, Place], tuple[Rule, units.Dimension]] | None = None
     measured: set[str] = field(default_factory=set)  # goals
     seasons: dict[Expression, Season] = field(default_factory=dict)  # of the terms that have one
+    has_reserves: bool = False  # whether one is named
     notes: list[str] = field(default_factory=list)
     paths: dict[str, None] = field(default_factory=dict)  # of the tables read
     _currency_at: Place | None = None

@@ -30,7 +30,7 @@ def lets_in(node: Node, lets: Mapping[str, Node]) -> list[str]:
     for part in tree.walk(node):
         if isinstance(part, tree.Name):
             names.append(part.text)
-        elif isinstance(part, tree.Call) and part.function.text not in FUNCTIONS:
+        elif isinstance(part, tree.Call) and part.function.text not in FUNCTIONS.keys() - {"cuts"}:
             names.append(part.function.text)
     return [name for name in names if name in lets]
 

@@ -28,6 +28,11 @@ def call(evaluator: Evaluator, node: Call, scope: Scope) -> Value:
         advice = did_you_mean(name, [*FUNCTIONS, *lets], f"the functions are {listing(FUNCTIONS)}")
         advice = f"did you mean `{_OTHER_WORDS[name]}`?" if name in _OTHER_WORDS else advice
         raise node.function.at.error("E101", f"there is no function `{name}`", advice)
+    if name == "cuts" and name in lets:  # a curve that had the name first
+        return operators.applied(evaluator, node, scope)
+    if name == "cuts":
+        advice = 'write `water_value = cuts("cuts.csv") EUR` at the top level'
+        raise node.function.at.error("E105", "`cuts(...)` cannot stand here", advice)
     if name == "table":
         return queries.series(evaluator, node, scope)
     if name in risk.FUNCTIONS:

@@ -4,6 +4,7 @@ from hydrodsl.diagnostics import InputError
 from hydrodsl.language import units
 from hydrodsl.language.evaluate import unit_names
 from hydrodsl.language.evaluate.arithmetic import product
+from hydrodsl.language.evaluate.cuts import cuts_unit
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.pending import Pending
 from hydrodsl.language.evaluate.values import Amount, Figure, Value, as_amount
@@ -42,12 +43,14 @@ def bare(evaluator: Evaluator, node: tree.Name, scope: Scope) -> Value:
     name, section, layout = node.text, scope.section, evaluator.context.layout
     lets = evaluator.context.lets
     if section.kind == "objective" and name in _BEFORE_LETS:
-        return named_term(layout, node, section)
+        return named_term(evaluator, node, section)
     own = name in _NAMED.get(section.kind, ()) and (name != "spill" or not scope.volumes)
     if own and not (name in lets and name in unit_names.OF_SWITCHING):
         return _quantity(evaluator, section, node, node)
     if name in lets:
         return evaluator.let(name)
+    if (owner := layout.owner(name)) is not None and owner.decide is not None:
+        return decided(evaluator, owner)
     if name in _READABLE and section.kind == "reservoir":
         return (
             scope.initial
@@ -60,10 +63,10 @@ def bare(evaluator: Evaluator, node: tree.Name, scope: Scope) -> Value:
         return _setting(evaluator, layout.top, "price")
     if not section.kind and (name == "power" or (name == "spill" and not scope.volumes)):
         return _of_system(evaluator, node)
-    if name in RESERVES and section.kind in ("", "reservoir", "objective"):
-        return unit_names.reserve(layout, section, node, node)
+    if name in RESERVES and section.kind in ("", "reservoir", "objective", "generator"):
+        return unit_names.reserve(evaluator.context, section, node, node)
     if name in OBJECTIVES and section.kind in ("", "reservoir", "objective"):
-        return named_term(layout, node, section)
+        return named_term(evaluator, node, section)
     if name == "final_transit" and section.kind == "reservoir":
         return _final_transit(section, node)
     if name in layout.top.doubtful or name in section.doubtful:
@@ -71,19 +74,40 @@ def bare(evaluator: Evaluator, node: tree.Name, scope: Scope) -> Value:
     raise _unknown(evaluator, node, section)
 
 
+def decided(evaluator: Evaluator, section: Section) -> Amount:
+    """A decision has the dimension of its range. If that is at fault, its own check says so."""
+    low, high = (evaluator.setting(section, key) for key in ("low", "high"))
+    if (
+        not isinstance(low, Amount)
+        or not isinstance(high, Amount)
+        or low.dimension != high.dimension
+    ):
+        raise Reported
+    assert section.decide is not None
+    whole = any(getattr(trait, "text", "") == "whole" for trait in section.decide.traits)
+    var = Var("whole_decision" if whole else "decision", section.index)
+    return Amount(0.0, high.dimension, {var: 1.0})
+
+
 def member(evaluator: Evaluator, node: tree.Member, scope: Scope) -> Value:
     layout, name = evaluator.context.layout, node.name.text
     owner = unit_names.block_meant(layout, node, scope.section) or find_owner(layout, node.owner)
     if node.part is not None:
         owner = unit_names.find_block(owner, node.part)
+    if owner.decide is not None:
+        raise node.at.error(
+            "E102",
+            f"`{owner.name}` is a decision, and has no parts",
+            f"write `{node.owner.at.text}`",
+        )
     is_lake = owner.kind == "reservoir"
-    if name in RESERVES and (is_lake or owner.kind == "unit"):
-        return unit_names.reserve(layout, owner, node.name, node)
+    if name in RESERVES and (is_lake or owner.word == "unit"):
+        return unit_names.reserve(evaluator.context, owner, node.name, node)
     if name == "final_transit" and is_lake:
         return _final_transit(owner, node)
     known = [*_NAMED[owner.kind], *_READABLE * is_lake, *[*RESERVES] * (owner.kind == "unit")]
     if name not in known:
-        advice = did_you_mean(name, known, f"a {owner.kind} has {listing(known)}")
+        advice = did_you_mean(name, known, f"a {owner.word} has {listing(known)}")
         if name == "energy":
             advice = f"an objective can use `total({node.owner.at.text}.power)`"
         raise node.name.at.error("E102", f"`{owner.name}` has no `{name}`", advice)
@@ -98,11 +122,11 @@ def find_owner(layout: Layout, word: Word, kind: str | None = None) -> Section:
     if owner is not None and kind in (None, owner.kind):
         return owner
     if owner is not None:
-        raise word.at.error("E102", f"`{word.text}` is a {owner.kind}, not a {kind}")
+        raise word.at.error("E102", f"`{word.text}` is a {owner.word}, not a {kind}")
     if word.text in layout.top.doubtful or layout.top.damaged:
         raise Reported
     known = [s for s in layout.top.children if s.entry.named and kind in (None, s.kind)]
-    names, what = [s.name for s in known], " or ".join(dict.fromkeys(s.kind for s in known))
+    names, what = [s.name for s in known], " or ".join(dict.fromkeys(s.word for s in known))
     advice = did_you_mean(word.text, names, f"the model has {listing(names)}")
     raise word.at.error("E102", f"there is no {what or 'reservoir'} `{word.text}`", advice)
 
@@ -191,9 +215,10 @@ def _of_system(evaluator: Evaluator, node: tree.Name) -> Amount:
     return Amount(0.0, QUANTITIES[node.text].dimension or units.PLAIN, terms)
 
 
-def named_term(layout: Layout, node: tree.Name, section: Section) -> Amount:
+def named_term(evaluator: Evaluator, node: tree.Name, section: Section) -> Amount:
     """Inside a reservoir it is that reservoir's own."""
     name, lake = node.text, section.index if section.kind == "reservoir" else None
+    layout, dimension = evaluator.context.layout, OBJECTIVES[name].dimension or units.PLAIN
     if name == "revenue" and layout.top.lacks("price"):
         raise _no_price(node)
     if name in ("starts", "start_cost"):
@@ -203,9 +228,17 @@ def named_term(layout: Layout, node: tree.Name, section: Section) -> Amount:
         if all(each.lacks("water_value") for each in (*lakes, layout.top)):
             advice = "give a reservoir one, such as `water_value = 0.02 EUR/m3`"
             raise node.at.error("E205", f"`{name}` needs a `water_value`", advice)
+        if "water_value" in layout.top.settings:
+            if lake is not None and name == "stored_value" and section.lacks("water_value"):
+                message = (
+                    f"`{section.name}` has no `{name}` of its own, since cuts value all lakes"
+                    " together"
+                )
+                raise node.at.error("E205", message, "state the rule at the top level")
+            dimension = cuts_unit(evaluator.context).dimension
     elif lake is not None and section.lacks("plant"):
         raise needs(section, node, f"`{name}`", "plant")
-    return Amount(0.0, OBJECTIVES[name].dimension or units.PLAIN, {Pending(name, lake): 1.0})
+    return Amount(0.0, dimension, {Pending(name, lake): 1.0})
 
 
 def _no_price(node: tree.Name) -> InputError:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NoReturn
 
-from hydrodsl.arrays import Ints, Mask
+from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.model.expressions.expression import Expression
 
 
@@ -16,6 +16,8 @@ class Pending(Expression):
     goal: str | None = None
     periods: Ints | None = None
     steps: Mask | None = None
+    reach: Floats | None = None  # the hours of a rolling window
+    block: int | None = None  # of units
 
     @property
     def never_negative(self) -> bool:

@@ -101,7 +101,7 @@ def _part_holds(part: list[list[_Run]], moments: Moments, horizon: Horizon) -> M
 
 def chosen_steps(evaluator: Evaluator, node: tree.Season | None) -> Mask:
     context = evaluator.context
-    if node is None:
+    if node is None or not node.periods:
         return context.all_steps()
     season = read_season(evaluator, node)
     if context.horizon is None:

@@ -1,7 +1,9 @@
 """The names of blocks of units, and of their starts and reserves."""
 
 from hydrodsl.language import units
-from hydrodsl.language.evaluate.values import Amount, Figure
+from hydrodsl.language.evaluate.context import Context
+from hydrodsl.language.evaluate.pending import Pending
+from hydrodsl.language.evaluate.values import Amount
 from hydrodsl.language.faults import Reported, did_you_mean, listing
 from hydrodsl.language.layout import Layout
 from hydrodsl.language.syntax import tree
@@ -9,10 +11,7 @@ from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.tree import Node, Word
 from hydrodsl.language.vocabulary import SWITCHING
 from hydrodsl.model.components import QUANTITIES
-from hydrodsl.model.components.unit import LEAST, MOST
-from hydrodsl.model.expressions.expression import Expression
 from hydrodsl.model.expressions.linear import Var
-from hydrodsl.model.expressions.unit_terms import Rated
 
 OF_SWITCHING = ("running", "starts")  # in a pump, they give way to a `let`
 
@@ -51,26 +50,27 @@ def find_block(owner: Section, word: Word) -> Section:
     raise word.at.error("E102", message, did_you_mean(word.text, names, advice))
 
 
-def reserve(layout: Layout, section: Section, word: Word, node: Node) -> Amount:
+def reserve(context: Context, section: Section, word: Word, node: Node) -> Amount:
     """Of a block, a reservoir's plant, or the system."""
+    layout = context.layout
     whole = layout.top if section.kind == "objective" else section
-    blocks, sign = blocks_in(whole), 1.0 if word.text == "reserve_up" else -1.0
-    if not blocks:
+    if whole.kind == "generator":
+        return Amount(0.0, units.POWER, {Pending(word.text, block=whole.index): 1.0})
+    if not blocks_in(whole) and (whole.kind or not layout.components["generator"]):
         raise _no_units(whole, word.text, node)
-    terms: dict[Expression, Figure] = {}
-    for block in blocks:
-        offers = "power_range" in block.settings
-        terms[Var("unit_power", block.index)] = -sign * offers
-        if offers:
-            running = Var("unit_running", block.index)
-            terms[Rated(running, "power_range", MOST if sign > 0 else LEAST)] = sign
-    return Amount(0.0, units.POWER, terms)
+    lake, block = (
+        whole.owner.index if whole.kind else None,
+        whole.index if whole.kind == "unit" else None,
+    )
+    context.has_reserves = True
+    return Amount(0.0, units.POWER, {Pending(word.text, lake, block=block): 1.0})
 
 
 def check_starts(layout: Layout, section: Section, word: Word) -> None:
     whole = section if section.kind == "reservoir" else layout.top
     pumps = [] if whole.kind else layout.components["pump"]
-    if not blocks_in(whole) and all(pump.lacks(key) for pump in pumps for key in SWITCHING):
+    own = blocks_in(whole) or (not whole.kind and layout.components["generator"])
+    if not own and all(pump.lacks(key) for pump in pumps for key in SWITCHING):
         raise _no_units(whole, word.text, word)
 
 

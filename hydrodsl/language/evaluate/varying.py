@@ -12,7 +12,7 @@ from hydrodsl.language.evaluate.values import Amount, Figure, Points, Value, as_
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.sections import Section
-from hydrodsl.language.units import PLAIN, Dimension
+from hydrodsl.language.units import FRICTION, PLAIN, Dimension
 from hydrodsl.language.vocabulary import KEYS
 
 
@@ -22,6 +22,8 @@ def varying(evaluator: Evaluator, node: tree.Varying, scope: Scope) -> Value:
     dimension = KEYS[section.kind][key].dimension or PLAIN
     nodes = tuple(line.values[0] for line in node.lines)
     values = evaluator.values(nodes, scope)
+    if key == "head_loss" and getattr(values[0], "dimension", None) == FRICTION:
+        dimension = FRICTION
     curve = next((value for value in values if isinstance(value, Points)), None)
     curve = curve if key in ("tailwater", "turbine_limit") else None
     parts = [_parts(*each, key, dimension, curve) for each in zip(values, nodes, strict=True)]

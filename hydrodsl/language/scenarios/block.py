@@ -8,9 +8,9 @@ from hydrodsl.language.blocks.fields import Fields
 from hydrodsl.language.evaluate import queries
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope, lets_in
 from hydrodsl.language.evaluate.values import as_constant
+from hydrodsl.language.evaluate.waits import read_wait, steps_within
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.limits import MOST_SCENARIOS
-from hydrodsl.language.scenarios.times import read_wait, steps_within
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.source import Place

@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.handlers import evaluator_for
+from hydrodsl.language.evaluate.waits import steps_within
 from hydrodsl.language.faults import did_you_mean, listing
 from hydrodsl.language.limits import MOST_SCENARIO_STEPS
 from hydrodsl.language.scenarios import block
 from hydrodsl.language.scenarios.block import Draft
-from hydrodsl.language.scenarios.times import steps_within
 from hydrodsl.language.syntax.sections import Section
 from hydrodsl.language.syntax.source import Place, Source
 from hydrodsl.language.syntax.tree import Node
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.risk import Across
+from hydrodsl.model.expressions.unit_terms import MachineRule
 from hydrodsl.model.rebuilding import parts_of
 from hydrodsl.model.scenarios.ensemble import Ensemble, Scenario
 from hydrodsl.model.scenarios.merging import extensive_form
@@ -106,7 +107,14 @@ class Futures:
             message = f"setting `{name}` has no effect, since the scenarios give it its values"
             advice = "`--scenario NAME` runs one of them alone"
             yield self.section.settings[name].key.at.diagnostic("W802", message, advice)
-        if len(ensemble) > 1 and ensemble.tree.shares_nothing:
+        never = [each.name for each in ensemble.scenarios if each.probability == 0]
+        joint = parts_of((ensemble.first.rules, ensemble.first.objectives), Across) if never else []
+        for part in [part for part in joint if part.share == 0][:1]:
+            message = f"`worst_case` counts {listing(never)} too, whose probability is 0"
+            yield Diagnostic(
+                "W803", message, part.span, help="leave out what cannot happen, or use `cvar`"
+            )
+        if len(ensemble) > 1 and ensemble.tree.shares_nothing and not ensemble.first.sold_ahead:
             message = "the scenarios share no step, so this is perfect foresight"
             label = "their data differ from the first step on"
             advice = "say when they can be told apart, such as `branch after 1 step`"
@@ -129,7 +137,9 @@ def _layout(cascade: Cascade) -> dict[str, object]:
     return {
         "their horizon": (cascade.horizon.edges.tolist(), cascade.horizon.clock),
         "the river's layout": (river, [lake.starts_free for lake in cascade.reservoirs]),
-        "the rules that they have": [rule.span for rule in cascade.rules],
+        "the rules that they have": [
+            r.span for r in cascade.rules if not isinstance(r, MachineRule)
+        ],
         "the `weight` or `within` of an objective": aims,
         "the share of a `cvar`": joint,
     }

@@ -4,8 +4,13 @@ from hydrodsl.language.vocabulary import BLOCKS, Entry
 
 
 def block_entries() -> dict[str, Entry]:
-    return {kind: entry for blocks in BLOCKS.values() for kind, entry in blocks.items()}
+    """By kind."""
+    return {
+        entry.kind or word: entry for blocks in BLOCKS.values() for word, entry in blocks.items()
+    }
 
 
 def block_words(named: bool) -> list[str]:
-    return [kind for kind, entry in block_entries().items() if entry.named == named]
+    return [
+        kind for kind, entry in block_entries().items() if entry.named == named and not entry.kind
+    ]

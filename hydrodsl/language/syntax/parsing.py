@@ -15,9 +15,14 @@ from hydrodsl.language.syntax.grammar import parser
 from hydrodsl.language.syntax.source import Place, Source
 from hydrodsl.language.syntax.tree import Node, Word
 
-_WORDS = {"NAME", "UNIT", "RELATION", "SENSE", "STEPS", "PLUS", "MINUS", "TIMES", "OVER"}
+_WORDS = {"NAME", "UNIT", "RELATION", "SENSE", "STEPS", "TRAIT", "PLUS", "MINUS", "TIMES", "OVER"}
 _NESTING = {"LPAR": 1, "LSQB": 1, "LBRACE": 1, "RPAR": -1, "RSQB": -1, "RBRACE": -1}
-_ENDINGS = {tree.Season: "season", tree.Each: "each", tree.Comparison: "condition"}
+_ENDINGS = {
+    tree.Season: "season",
+    tree.Each: "each",
+    tree.Window: "window",
+    tree.Comparison: "condition",
+}
 _SEPARATORS = str.maketrans("[]{},:", "      ")
 
 
@@ -156,10 +161,14 @@ _RULES: dict[str, Callable[..., Any]] = {
     "block": _block,
     "include": tree.Include,
     "branch": tree.Branch,
+    "decide": lambda at, name, ends, *traits: tree.Decide(at, name, ends, traits),
+    "initially": lambda at, value: tree.Trait(at, Word(at, "initially"), value),
+    "by_price": lambda at, points=None: tree.Trait(at, Word(at, "by price"), points),
     "range": tree.Range,
     "band": lambda at, second, third: {"second": second, "third": third},
     "condition": _condition,
     "each": tree.Each,
+    "window": tree.Window,
     "let": tree.Let,
     "setting": lambda at, key, *parts: tree.Setting(at, key, *_before_season(parts)),
     "comparison": lambda at, *parts: parts,

@@ -24,7 +24,7 @@ _GOES_ON = re.compile(r"\b(?:in|throughout)\b.*\sand$|[<>=≤≥].*[\w)%]\s+if$"
 _POINTS = re.compile(r"(?:->|→)[^{:]{1,200}:")
 _FIGURES = re.compile(r"-?[\d.]+\s*[:,\]]|\]")  # no statement starts like this
 _BEFORE_BRACE = re.compile(r"^[^=]*$|(?:->|→)\s*\S+$")
-_OUTERMOST = BLOCKS[""]
+_OUTERMOST = BLOCKS[""].keys() - BLOCKS["plant"].keys()
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from hydrodsl.arrays import Mask
 from hydrodsl.language.syntax.source import Place
-from hydrodsl.language.syntax.tree import Branch, Comparison, ObjectiveLine, Setting
+from hydrodsl.language.syntax.tree import Branch, Comparison, Decide, ObjectiveLine, Setting
 from hydrodsl.language.vocabulary import Entry
 
 _TOP = Entry("the top level", "", rules=True)
@@ -30,6 +30,7 @@ class Section:
     aims: list[ObjectiveLine] = field(default_factory=list)
     branches: list[Branch] = field(default_factory=list)
     blocks: dict[str, "Section"] = field(default_factory=dict)  # those without a name
+    decide: Decide | None = None  # if it is no block, but that statement
     doubtful: set[str] = field(default_factory=set)  # what faulty statements may say; "" is any
     damaged: bool = False
 
@@ -47,6 +48,10 @@ class Section:
     def part(self, kind: str, name: str) -> "Section | None":
         """The block of that kind and name within this one's owner, at any depth."""
         return self.owner.parts.get((kind, unicodedata.normalize("NFC", name)))
+
+    @property
+    def word(self) -> str:
+        return "unit" if self.kind == "generator" else self.kind
 
     @property
     def title(self) -> str:

@@ -19,11 +19,14 @@ def unknown_key(word: Word, section: Section, top: Section) -> Exception:
     """What the key may have meant is noted as doubtful, so that its lack is no further error."""
     key, known = word.text, KEYS[section.kind]
     near = meant(key, [*known])
-    home = next((home for home, keys in KEYS.items() if key in keys), None)
+    home = next((home for home in (*list(KEYS)[1:], "") if key in KEYS[home]), None)
     quantities = QUANTITIES_OF.get(section.kind, {})
     if home is not None and key not in _OTHER_WORDS and key not in quantities:
         section.doubtful.update((key, home))
         top.doubtful.add(key)
+        if section.kind == "generator" and home in ("plant", "unit"):
+            advice = "a unit that uses water stands in a reservoir's `plant`"
+            return word.at.error("E105", f"`{key}` cannot stand {where(section.kind)}", advice)
         return astray(word.at, f"`{key}`", section.kind, home)
     section.doubtful.add(key if key in quantities else near or key)
     if key in quantities:
@@ -47,6 +50,8 @@ def meant(word: str, known: list[str]) -> str | None:
 
 
 def where(kind: str) -> str:
+    if kind == "generator":
+        return "in a `unit` block at the top level"
     article = "an" if kind == "objective" else "a"
     return f"in {article} `{kind}` block" if kind else "at the top level"
 

@@ -143,6 +143,13 @@ class Each(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Window(Node):
+    """`in any 7 days`."""
+
+    length: Node
+
+
+@dataclass(slots=True, eq=False)
 class Days(Node):
     """`{ Jan 1: 450, ... }`: a value for each of some days of the year."""
 
@@ -232,6 +239,7 @@ class Comparison(Node):
     third: Node | None = None
     condition: "Comparison | None" = None  # after `if`
     each: Each | None = None
+    window: Window | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -240,6 +248,23 @@ class Branch(Node):
 
     after: Node
     into: Node | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Trait(Node):
+    """`initially 4 MWh`, `by price`, or `by price at [...]`."""
+
+    key: Word
+    value: Node | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Decide(Node):
+    """`decide name = low..high`, and the words that follow."""
+
+    name: Word
+    ends: Node
+    traits: tuple[Node, ...]
 
 
 @dataclass(slots=True, eq=False)

@@ -111,7 +111,8 @@ def close_curve(builder: Builder, tie: CurveTie, ranges: Ranges, pushed: Mask) -
 
 def close_loss(builder: Builder, tie: LossTie, ranges: Ranges, error: float) -> CurveClosure:
     """It is exact at the ends of each step's range, which the heads of the units' grids span."""
-    x = np.linspace(*tie.box(ranges), 2 + int(0.25 / error**0.5), axis=1)
+    low, high = tie.box(ranges)
+    x = np.linspace(low, high, 2 + int(0.25 / error**0.5), axis=1)
     _add_points(builder, tie, steps := np.arange(len(tie)), x, tie.friction * x**2, True)
     return CurveClosure(tie.flow, [(steps, x)])
 

@@ -14,7 +14,6 @@ from hydrodsl.lowering.ties.plant import PlantTie
 from hydrodsl.lowering.ties.protocol import Ranges, Tie
 from hydrodsl.lowering.ties.turbine import TurbineTie
 from hydrodsl.model.components.production import ProductionFunction, under_drop
-from hydrodsl.model.curve import Movement
 
 SHARES = np.array([0.25, 0.5, 0.75])  # where between two points an error is sampled
 
@@ -96,11 +95,11 @@ class Capped(Surface):
         if curve is not None:
             corners = curve.x[(curve.x > least.min()) & (curve.x < most.max())]
             y = np.sort(np.dstack([y, np.clip(corners, y[..., :1], y[..., -1:])]), axis=2)
-        return np.stack(np.broadcast_arrays(x[..., None], y, *self._run(x[..., None], y)))
+        return np.stack(np.broadcast_arrays(x[..., None], y, *self._run(steps, x[..., None], y)))
 
     def errors(self, steps: Ints, table: Floats, pairs: Ints) -> Floats:
         mixed = _mixed(table, table, pairs)
-        errors = mixed[2:] - self._run(mixed[0], mixed[1])
+        errors = mixed[2:] - self._run(steps, mixed[0], mixed[1])
         # The turbines' limit is misstated only along the ends of the lines.
         ends = np.repeat((pairs[:, 1] == table.shape[3] - 1).all(axis=0), len(SHARES))
         top = self._during(steps).full_flow(mixed[0][:, ends], self.box[3, steps, None])
@@ -118,18 +117,12 @@ class Capped(Surface):
             low, high = x[rows, at], x[rows, at + 2]
         return np.asarray((low + high) / 2)
 
-    def _run(self, x: Floats, y: Floats) -> Floats:
-        head = self.production.head(x, y)
+    def _run(self, steps: Ints, x: Floats, y: Floats) -> Floats:
+        head = self._during(steps).head(x, y)
         return np.array([head, y, self.production.plant.power(y, head)])
 
     def _during(self, steps: Ints) -> ProductionFunction:
-        plant = self.production.plant
-        if plant.capacities is not None:
-            plant = replace(plant, capacities=plant.capacities[steps])
-        if plant.outage is not None:
-            outage = Movement(plant.outage.scale[steps], plant.outage.shift[steps])
-            plant = replace(plant, outage=outage)
-        return replace(self.production, plant=plant)
+        return replace(self.production, plant=self.production.plant.during(steps))
 
 
 def surface_of(tie: Tie, ranges: Ranges) -> Surface | None:

@@ -62,7 +62,7 @@ class TurbineTie(Tie, Layer):
 
     @property
     def is_linear(self) -> bool:
-        return self.steady and not self.plant.friction and not self._corners.size
+        return self.steady and not self.plant.is_lossy and not self._corners.size
 
     @property
     def inputs(self) -> Ints:
@@ -183,7 +183,7 @@ class TurbineTie(Tie, Layer):
     def to_milp(self, builder: Builder, spacing: Spacing) -> "_Sets":
         low, high, least, most = self.box(spacing.ranges)
         drop = np.linspace(low, high, 1 if self.steady else spacing.points[0], axis=1)
-        straight = self.plant.by_flow is None and not self.plant.friction and self.steady
+        straight = self.plant.by_flow is None and not self.plant.is_lossy and self.steady
         flows = self._flows(least, most, 2 if straight else spacing.points[1])
         flow = np.minimum(flows[:, None, :], self._most(drop, most[:, None])[..., None])
         table = np.array(
@@ -216,6 +216,7 @@ class TurbineTie(Tie, Layer):
         plant = self.plant
         figures = [np.array([plant.efficiency, plant.capacity, plant.head_loss, plant.friction])]
         figures += [] if plant.capacities is None else [plant.capacities]
+        figures += [] if plant.frictions is None else [plant.frictions]
         figures += [] if plant.outage is None else [plant.outage.scale, plant.outage.shift]
         return figures, [*filter(None, (plant.turbine_limit, plant.by_flow, plant.output))]
 
@@ -231,7 +232,7 @@ class _Sets:
         )
 
     def errors(self) -> tuple[float, float]:
-        samples = np.hstack([sample.reshape(4, -1) for sample in between_points(self.table)])
+        samples = np.dstack([s.reshape(4, len(self.tie), -1) for s in between_points(self.table)])
         plant = self.tie.plant
         true = plant.power(samples[1], plant.net_head(samples[0], samples[1]))
         return float(np.abs(samples[3] - true).max()), 0.0

@@ -7,6 +7,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.lowering.ties.bezier import sample_shares, to_controls
+from hydrodsl.model.curve import hats
 
 Function = Callable[[Floats, Floats], Floats]  # of flows and heads; its outputs lie along axis 0
 _ROUNDING = 1e-10  # of a function's size
@@ -35,7 +36,7 @@ class Mesh:
         heads = _edges(self.heads, self.head_corners, self.lowest)
         flow = (flows[:-1, None] + np.diff(flows)[:, None] * sample_shares(3)).ravel()
         head = (heads[:-1, None] + np.diff(heads)[:, None] * sample_shares(2)).ravel()
-        across, along = _hats(self.heads, head), _hats(self.flows, flow)
+        across, along = hats(self.heads, head), hats(self.flows, flow)
         error = function(*np.meshgrid(flow, head)) - across @ values @ along.T
         cells = error.reshape(len(values), len(heads) - 1, 3, len(flows) - 1, 4)
         controls = np.einsum("ab,oibjd,cd->oijac", to_controls(2), cells, to_controls(3))
@@ -57,26 +58,6 @@ def _edges(points: Floats, corners: Floats, least: float) -> Floats:
     edges = np.union1d(np.r_[least, points], np.clip(corners, least, points[-1]))
     edges = np.union1d(edges, (edges[:-1] + edges[1:]) / 2)
     return edges if len(edges) > 1 else np.repeat(edges, 2)
-
-
-def _hats(points: Floats, at: Floats) -> Floats:
-    """The weight of each point at each place."""
-    hats = np.array([np.interp(at, points, row) for row in np.eye(len(points))]).T
-    return np.where(hats < 1e-12, 0.0, hats)
-
-
-def telling(places: Floats, table: Floats, tolerance: float, most: int) -> Floats:
-    """The ends, and then each place at which lines through the others err most in any row.
-
-    It stops at `most` places, or within `tolerance` of the table's greatest value.
-    """
-    taken = sorted({0, len(places) - 1})
-    while len(taken) < most:
-        errors = np.abs(table - table[:, taken] @ _hats(places[taken], places).T).max(axis=0)
-        if errors.max() <= tolerance * np.abs(table).max():
-            break
-        taken = sorted([*taken, int(errors.argmax())])
-    return places[taken]
 
 
 def candidates(least: float, most: float, corners: Floats, count: int) -> Floats:

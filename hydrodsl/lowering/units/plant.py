@@ -20,21 +20,18 @@ from hydrodsl.model.expressions.extremes import MAX, extreme
 from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.expressions.unit_terms import (
     BandRule,
-    commitment_of,
     rated_key,
     running_and_before,
 )
 
 
 def own_bounds(cascade: Cascade, key: str, owner: int) -> tuple[float, float]:
-    """What a machine allows of a quantity, whatever the rules say."""
+    """What a component allows of a quantity, whatever the rules say."""
     if key == "power" and cascade.units_of[owner]:
         return -np.inf, np.inf  # its blocks keep it from being negative; see `HeadGain`
     if key == "unit_flow":
         return 0.0, cascade.unit_blocks[owner].commitment.count * top_flows(cascade)[owner]
-    if key.endswith(("_running", "_starts")):
-        return 0.0, commitment_of(cascade, Var(key, owner)).count
-    return 0.0, np.inf
+    return cascade.owners(key)[owner].own_bounds(key)
 
 
 def add_starts(builder: CoreBuilder) -> None:

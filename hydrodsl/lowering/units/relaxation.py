@@ -137,7 +137,8 @@ class Relaxed:
         if not slopes.any() or (slopes < 0).any() or (tide is not None and (tide.scale < 0).any()):
             yield whole
             return
-        base = tail(np.zeros(len(forebay)))
+        base, more = tail(np.zeros(len(forebay))), production.plant.more_loss
+        forebay = forebay if more is None else forebay.plus(-more)
         yield (free := ceiling(forebay.plus(-(base if tide is None else tide(base))), tailed=True))
         if (whole.low >= free.low - _tail_rise(production, most) - _WIDE * free.high).all():
             yield whole

@@ -8,11 +8,11 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.lowering.ties.bezier import sample_shares, to_controls
-from hydrodsl.lowering.units.mesh import Mesh, candidates, telling
+from hydrodsl.lowering.units.mesh import Mesh, candidates
 from hydrodsl.milp.program import Axis
 from hydrodsl.model.components.hill import HillChart
 from hydrodsl.model.components.unit import LEAST, MOST, UnitBlock
-from hydrodsl.model.curve import Curve
+from hydrodsl.model.curve import Curve, telling
 
 End = tuple[str, int]  # a band's name, and one of its ends
 _MOST_FLOWS, _MOST_HEADS = 24, 5  # of a mesh

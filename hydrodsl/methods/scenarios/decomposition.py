@@ -29,7 +29,7 @@ from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
 from hydrodsl.model.scenarios.merging import extensive_form
 from hydrodsl.model.scenarios.misses import can_give, for_least_miss
 from hydrodsl.model.scenarios.reduction import Sample
-from hydrodsl.model.scenarios.sharing import Sharing, is_shared
+from hydrodsl.model.scenarios.sharing import Sharing
 from hydrodsl.model.scenarios.splitting import share_of, stacked
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.breaches import breaches
@@ -48,7 +48,12 @@ def suits(form: ExtensiveForm, plan: Plan) -> bool:
     cyclic = any(a.travel.cyclic for a in river.arcs) or any(
         r.starts_free for r in river.reservoirs
     )
-    return parts and not cyclic and is_separable(river) and len(priorities(form)) == 1
+    return (
+        parts
+        and not (cyclic or river.sold_ahead)
+        and is_separable(river)
+        and len(priorities(form)) == 1
+    )
 
 
 def decomposed(form: ExtensiveForm, clock: Clock, plan: Plan, run: Runner) -> Outcome | None:
@@ -84,13 +89,13 @@ def _committed(ensemble: Ensemble, plans: Sequence[Schedule]) -> Iterator[tuple[
     some_alike = len(np.unique(tree.histories[:, 0])) < len(ensemble)
     for river in (scenario.cascade for scenario in ensemble.scenarios):
         operator = Operator(river)
-        operator.carry_out(plans, 0, steps)
+        operator.carry_out(plans, steps)
         rules, miss = (
             [],
             sum(b.severity for b in breaches(river, operator.run) if b.steps[0] < steps),
         )
         for quantity, index, member in river.quantities():
-            shared = quantity.decided and is_shared(quantity, member)
+            shared = quantity.decided and member.shares(quantity)
             released = quantity.key == "outflow" and member.has("storage")
             if (
                 shared

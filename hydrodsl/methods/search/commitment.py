@@ -130,8 +130,10 @@ class _Paths:
         self._own = [commitment_of(cascade, var) for var in modes.running]
         starts = (starts_of(var) for var in modes.running)
         self._starts = np.array([costs[core.columns[v.quantity, v.owner]] for v in starts]).T
-        windows = [[Held(v, up).window(cascade) for v in modes.running] for up in (True, False)]
-        first, self._past = np.moveaxis(np.array(windows), 2, 0)  # (up, down) × blocks × steps
+        windows = [[Held(v, up).windows(cascade) for v in modes.running] for up in (True, False)]
+        ways = max(len(own) for side in windows for own in side)
+        table = np.array([[(own * ways)[:ways] for own in side] for side in windows])
+        first, self._past = np.moveaxis(table, 3, 0)  # (up, down) × blocks × ways × steps
         self._back = np.arange(count) - first.astype(int)
         self.reach = int(self._back.max())
 
@@ -146,12 +148,13 @@ class _Paths:
         for t in range(len(self._cost)):
             tried = np.arange(len(counts)) if only is None else only[t : t + 1]
             rise = (counts[tried] - running[:, None]) * (known | (t > 0))
-            held = (switches * (ages < self._back[:, :, t, None])).sum(axis=3) + self._past[:, :, t]
+            counted = switches[..., None, :] * (ages < self._back[..., t, None])
+            held = (counted.sum(axis=4) + self._past[..., t]).max(axis=3)
             broken = (counts[tried] < held[:, None, 0]) | (counts[tried] > sizes - held[:, None, 1])
             cost, load, after = self._step(t, tried, saved)
             cost += np.maximum(rise, 0) @ self._starts[t] + self._hop[t] * (tried != mode[:, None])
             cost += 1e6 * self._hop[t] / HOP * broken.any(axis=2)
-            locked = held.sum(axis=(1, 2))[:, None] + np.abs(rise).sum(axis=2)
+            locked = counted[..., 0, :].sum(axis=(1, 2, 3))[:, None] + np.abs(rise).sum(axis=2)
             source, place = _survivors(
                 total[:, None] + cost, locked, counts[tried] @ self._starts[t]
             )

@@ -154,7 +154,7 @@ def natural_rules(cascade: Cascade) -> tuple[Rule, ...]:
     """All that holds whatever the rules say."""
     rules = _lake_rules(cascade)
     for quantity, index, _ in cascade.quantities():
-        if quantity.decided and not quantity.needs:
+        if quantity.decided and not quantity.needs and not quantity.signed:
             text = f"{quantity.name} is not negative"
             rules.append(bound(cascade, Var(quantity.key, index), ">=", 0.0, text))
     return (*rules, *implied_rules(cascade), *_start_rules(cascade))
@@ -196,6 +196,6 @@ def _lake_rules(cascade: Cascade) -> list[Rule]:
 def bound(cascade: Cascade, of: Var, relation: Relation, value: Floats | float, text: str) -> Rule:
     """A limit in every step that no line of the model states."""
     ones, owner = np.ones(len(cascade.horizon)), cascade.owners(of.quantity)[of.owner]
-    unit = QUANTITIES[of.quantity].unit
+    unit = owner.unit_of(QUANTITIES[of.quantity])
     terms = (Term(of, ones),)
     return Rule(terms, relation, value * ones, ones > 0, unit, text, owner.span, owner.name)

@@ -15,6 +15,7 @@ from hydrodsl.model.expressions.applied import Applied
 from hydrodsl.model.expressions.expression import Expression, Target
 from hydrodsl.model.expressions.linear import Linear, Term, Var
 from hydrodsl.model.expressions.periods import Lowest, Stock, Total
+from hydrodsl.model.expressions.planes import LeastPlane
 from hydrodsl.model.river import River
 from hydrodsl.model.routing import Arc
 from hydrodsl.model.schedule import Schedule
@@ -106,6 +107,7 @@ def _stored_value(river: Cascade, extent: Extent) -> Expression:
             terms.append(Term(Var("storage", i), worth.slopes()[0] * ones))
         else:
             terms.append(Term(_WaterValue(worth, Var("storage", i)), ones))
+    terms += [Term(LeastPlane(planes), ones) for planes in river.cuts * (extent.lake is None)]
     ends = np.diff(0 * ones if extent.periods is None else extent.periods, append=-1) != 0
     return Stock("stored_value", Linear(tuple(terms), 0 * ones), 1.0 * ends, extent.periods)
 
@@ -145,6 +147,9 @@ def _water_price(river: River, i: int | None) -> float:
     """Of the lake that water is bound for. A place that stores nothing passes it on."""
     while i is not None and not river.reservoirs[i].stores:
         i = river.reservoirs[i].downstream
+    if i is not None and river.cuts and i in river.cuts[0].lakes:
+        full = np.nan_to_num([[river.reservoirs[k].start("storage")] for k in river.cuts[0].lakes])
+        return sum(float(p.slopes[p.at(full).argmin(), p.lakes.index(i)]) for p in river.cuts)
     if i is None or (worth := river.reservoirs[i].water_value) is None:
         return 0.0
     lake = river.reservoirs[i]

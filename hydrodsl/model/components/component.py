@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
+import numpy as np
+
 from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Span
 from hydrodsl.model.horizon import Horizon
@@ -40,6 +42,7 @@ class Kind:
     name: str  # the word that opens its block
     plural: str  # its field in a result
     quantities: tuple[Quantity, ...]
+    load: str = ""  # the quantity that its machines share, if they are switched
     nested: bool = False  # its blocks and its results stand within a reservoir's
 
     @property
@@ -61,6 +64,22 @@ class Component:
 
     def has(self, key: str) -> bool:
         return True
+
+    @property
+    def is_named(self) -> bool:
+        """Whether a model states it, and results and schedules have it."""
+        return True
+
+    def unit_of(self, quantity: Quantity) -> str:
+        return quantity.unit
+
+    def shares(self, quantity: Quantity) -> bool:
+        """Whether a decision is common even to scenarios whose data differ."""
+        return quantity.shared
+
+    def own_bounds(self, key: str) -> tuple[float, float]:
+        """What it allows of a quantity, whatever the rules say."""
+        return 0.0, np.inf
 
     def arcs(self, index: int) -> tuple[Arc, ...]:
         """The ways along which it moves water."""

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydrodsl.arrays import Floats, Mask, Series
+from hydrodsl.arrays import Floats, Ints, Mask, Series
 from hydrodsl.model.curve import Curve, Movement, by_step
+from hydrodsl.model.rebuilding import rebuilt
 
 PERFECT_EFFICIENCY = 9.81e-3  # MW/(m3/s)/m
 
@@ -35,11 +36,13 @@ class Plant:
     friction: float = 0.0  # s2/m5: the loss of head with the square of the turbine flow
     capacities: Series | None = None
     outage: Movement | None = None  # of the turbine limit
+    more_loss: Series | None = None  # m beside the least, which is `head_loss`
+    frictions: Series | None = None  # `friction` is the least of them
 
     @property
     def is_simple(self) -> bool:
         """One efficiency and steady limits, as in Liu et al.: the turbines' cap has a formula."""
-        varied = self.by_flow, self.output, self.capacities, self.outage
+        varied = self.by_flow, self.output, self.capacities, self.outage, self.frictions
         return not self.friction and all(part is None for part in varied)
 
     @property
@@ -50,7 +53,8 @@ class Plant:
         return most if output is None or output.continues else min(most, float(output.x[-1]))
 
     def net_head(self, drop: Floats, flow: Floats | float) -> Floats:
-        return drop - self.head_loss - self.friction * np.square(flow)
+        friction = self.friction if self.frictions is None else by_step(self.frictions, drop + flow)
+        return drop - self.head_loss - friction * np.square(flow)
 
     def power(self, flow: Floats, head: Floats) -> Floats:
         """For a positive head."""
@@ -83,7 +87,16 @@ class Plant:
         limit = self.turbine_limit
         if limit is not None and self.outage is not None:
             limit = replace(limit, y=self.outage(limit.y[None]).max(axis=0))
-        return replace(self, turbine_limit=limit, capacities=None, outage=None)
+        return replace(
+            self, turbine_limit=limit, capacities=None, outage=None, more_loss=None, frictions=None
+        )
+
+    @property
+    def is_lossy(self) -> bool:
+        return bool(self.friction) or self.frictions is not None
+
+    def during(self, steps: Ints) -> "Plant":
+        return rebuilt(self, lambda value, mark: value[steps] if mark == "by step" else value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +112,10 @@ class ProductionFunction:
     tide: Movement | None = None
 
     def drop(self, x: ArrayLike, y: ArrayLike, backwater: ArrayLike = -np.inf) -> Floats:
-        """The gross head."""
+        """The gross head, less the part of the plant's loss that changes in time."""
         tail = self.tailwater(y) if self.tide is None else self.tide(self.tailwater(y))
-        return np.asarray(self.forebay(x) - np.maximum(tail, backwater))
+        drop, more = np.asarray(self.forebay(x) - np.maximum(tail, backwater)), self.plant.more_loss
+        return drop if more is None else drop - by_step(more, drop)
 
     def head(self, x: ArrayLike, y: ArrayLike, backwater: ArrayLike = -np.inf) -> Floats:
         """When all of `y` goes through the turbines, or the plant has no friction."""
@@ -177,4 +191,4 @@ _UNCHANGED = Curve.through([0.0, 1.0], [0.0, 1.0], continues=True)
 
 def under_drop(plant: Plant) -> ProductionFunction:
     """The production function whose `x` is the gross head itself."""
-    return ProductionFunction(plant, _UNCHANGED, Curve.constant(0.0))
+    return ProductionFunction(replace(plant, more_loss=None), _UNCHANGED, Curve.constant(0.0))

@@ -1,14 +1,11 @@
 """A pump lifts water from one reservoir to another, and uses power for it."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 from hydrodsl.arrays import Peak
-from hydrodsl.model.components.commitment import Commitment, switching_quantities
-from hydrodsl.model.components.component import Component, Kind, Quantity
-from hydrodsl.model.horizon import Horizon
+from hydrodsl.model.components.commitment import Commitment, Machine, switching_quantities
+from hydrodsl.model.components.component import Kind, Quantity
 from hydrodsl.model.routing import Arc, Place
-from hydrodsl.model.schedule import Schedule
 
 KIND = Kind("pump", "pumps", (
     Quantity("pump_flow", "m3/s", "the flow that the pump lifts", "flow <= 80 m3/s", "flow",
@@ -16,11 +13,11 @@ KIND = Kind("pump", "pumps", (
     Quantity("pump_power", "MW", "the power that the pump uses", "power <= 90 MW", "power",
              column=False, multiple=("pump_flow", "consumption"), feeds=-1.0),
     *switching_quantities("pump", needs="flow_range"),
-))  # fmt: skip
+), "pump_flow")  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
-class Pump(Component):
+class Pump(Machine):
     kind = KIND
 
     source: Place
@@ -32,12 +29,6 @@ class Pump(Component):
 
     def has(self, key: str) -> bool:
         return self.commitment is not None or key not in ("pump_running", "pump_starts")
-
-    def resumed(self, index: int, schedule: Schedule, horizon: Horizon, step: int) -> Self:
-        if self.commitment is None:
-            return self
-        running = schedule["pump_running"][index]
-        return replace(self, commitment=self.commitment.resumed(running, horizon, step))
 
     def arcs(self, index: int) -> tuple[Arc, ...]:
         ends = self.source, self.target

@@ -115,6 +115,9 @@ class Reservoir(Component):
         spill = Arc("spill", index, index, self.spill_to, way)
         return replace(whole, quantity="turbine_flow"), spill
 
+    def shares(self, quantity: Quantity) -> bool:
+        return self.stores and (quantity.key == "turbine_flow" or self.plant is None)
+
     def start(self, key: str) -> float:
         return self.initial or 0.0
 

@@ -1,13 +1,12 @@
 """A block of like generating units. Those that run share its flow equally."""
 
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
-from hydrodsl.model.components.commitment import Commitment, switching_quantities
-from hydrodsl.model.components.component import Component, Kind, Quantity
+from hydrodsl.model.components.commitment import Commitment, Machine, switching_quantities
+from hydrodsl.model.components.component import Kind, Quantity
 from hydrodsl.model.components.hill import HillChart
 from hydrodsl.model.components.production import PERFECT_EFFICIENCY, power_of
 from hydrodsl.model.curve import Curve
@@ -24,7 +23,7 @@ KIND = Kind("unit", "units", (
     Quantity("unit_net_head", "m", "the head less all losses", name="net_head", column=False),
     Quantity("unit_efficiency", "%", "at the units' operating point", name="efficiency",
              column=False),
-), nested=True)  # fmt: skip
+), "unit_flow", nested=True)  # fmt: skip
 
 LEAST, MOST = 0, 1  # the ends of a band
 
@@ -39,7 +38,7 @@ class Band:
 
 
 @dataclass(frozen=True, eq=False)
-class UnitBlock(Component):
+class UnitBlock(Machine):
     """Its `name` is the whole one, such as `Tarn.G`."""
 
     kind = KIND
@@ -60,6 +59,11 @@ class UnitBlock(Component):
         """Of one unit at any head, as far as its ranges of flow tell. It may be infinite."""
         own = (b for b in self.bands.values() if b.quantity == "unit_flow" and not b.rough)
         return min((float(band.ends[MOST].y.max()) for band in own), default=np.inf)
+
+    @property
+    def most_power(self) -> float:
+        band = self.bands.get("power_range")
+        return np.inf if band is None else float(band.ends[MOST].y.max())
 
     def unit_power(self, flow: Floats, net_head: Floats) -> Floats:
         """Of one unit."""
@@ -85,10 +89,6 @@ class UnitBlock(Component):
         flow = np.maximum(share(schedule["unit_flow"][index], running), 1e-9)
         ideal = power_of(PERFECT_EFFICIENCY, flow, np.where(known & (head > 0), head, np.nan))
         return 100 * self.unit_power(flow, head) / ideal
-
-    def resumed(self, index: int, schedule: Schedule, horizon: Horizon, step: int) -> Self:
-        running = schedule["unit_running"][index]
-        return replace(self, commitment=self.commitment.resumed(running, horizon, step))
 
 
 def share(total: Floats, running: Floats) -> Floats:

@@ -29,6 +29,10 @@ class Var(Expression):
     def never_negative(self) -> bool:
         return not QUANTITIES[self.quantity].signed
 
+    def ends_step(self, river: River) -> bool:
+        """Whether it is the value at a step's end, and no mean."""
+        return self.is_state or getattr(river.owners(self.quantity)[self.owner], "is_stock", False)
+
     def _past(self, river: River) -> float | None:
         return river.owners(self.quantity)[self.owner].past(self.quantity)
 
@@ -96,7 +100,7 @@ class Rate(Expression):
 
     def _spelled(self, river: River) -> "Linear":
         hours = river.horizon.hours
-        if not self.of.is_state:
+        if not self.of.ends_step(river):
             hours = np.concatenate([hours[:1], (hours[:-1] + hours[1:]) / 2])
         before = replace(self.of, lag=1)
         return Linear((Term(self.of, 1 / hours), Term(before, -1 / hours)), 0 * hours)

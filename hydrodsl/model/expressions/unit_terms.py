@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
-from hydrodsl.model.components.commitment import Commitment
+from hydrodsl.model.components import kind_of
+from hydrodsl.model.components.commitment import Commitment, Windows
 from hydrodsl.model.curve import Curve
 from hydrodsl.model.expressions.affine import Affine
-from hydrodsl.model.expressions.expression import Expression, Harm, Target
+from hydrodsl.model.expressions.expression import DOWN, Expression, Harm, Side, Target
 from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.expressions.rules import TOLERANCE, Rule
 from hydrodsl.model.river import River
@@ -29,7 +30,7 @@ def starts_of(running: Var) -> Var:
 
 def load_of(running: Var) -> Var:
     """What the machines that run share among them."""
-    return Var(running.quantity.replace("running", "flow"), running.owner)
+    return Var(kind_of(running.quantity).load, running.owner)
 
 
 def rated_key(band: str, end: int) -> str:
@@ -93,26 +94,30 @@ class Held(Expression):
     running: Var
     up: bool
 
-    def window(self, river: River) -> tuple[Ints, Floats]:
-        """For each step, the first whose switches hold it, and those from before the horizon."""
-        own, begins = commitment_of(river, self.running), river.horizon.elapsed[:-1]
-        hours, earlier = (own.min_up, own.started) if self.up else (own.min_down, own.stopped)
-        past = (np.add.outer(begins, earlier) < hours - 1e-9).sum(axis=1)
-        return np.searchsorted(begins, begins - hours + 1e-9), 1.0 * past
+    def windows(self, river: River) -> Windows:
+        own = commitment_of(river, self.running)
+        return own.runs(river.horizon) if self.up else own.rests(river.horizon)
 
     def evaluate(self, river: River, schedule: Schedule) -> Floats:
         rises = commitment_of(river, self.running).rises(self.running.evaluate(river, schedule))
         switches = np.r_[0.0, np.cumsum(np.maximum(rises if self.up else -rises, 0.0))]
-        first, past = self.window(river)
-        return np.asarray(switches[1:] - switches[first] + past)
+        counts = [switches[1:] - switches[first] + past for first, past in self.windows(river)]
+        return np.asarray(np.max(counts, axis=0))
 
     def bounds(self, into: Target) -> Floats:
-        first, past = self.window(into.river)
+        first, past = self.windows(into.river)[0]
         count = commitment_of(into.river, self.running).count
         return np.array([past, past + count * (np.arange(len(first)) - first + 1)])
 
     def lower(self, into: Target, steps: Ints, push: int) -> Affine:
-        first, past = self.window(into.river)
+        ways = [self._count(into, steps, *window) for window in self.windows(into.river)]
+        if len(ways) == 1:
+            return ways[0]
+        stem, group = into.stem("held"), np.arange(len(steps))
+        sides = [Side(f"{stem}_way{n}", steps, group, way) for n, way in enumerate(ways, 1)]
+        return into.envelope(stem, steps, sides, DOWN)
+
+    def _count(self, into: Target, steps: Ints, first: Ints, past: Floats) -> Affine:
         first, lengths = first[steps], steps - first[steps] + 1
         at = np.repeat(np.arange(len(steps)), lengths)
         inside = steps[at] - (np.cumsum(lengths)[at] - 1 - np.arange(len(at)))
@@ -122,7 +127,11 @@ class Held(Expression):
             return held
         # The stops of a window are its starts, less the rise across it.
         now, before = running_and_before(into, self.running)
-        return held - now.take(steps) + before.take(first)
+        return (
+            held
+            - now.take(steps)
+            + Affine.stacked([before, now.take(np.r_[len(now) - 1])]).take(first)
+        )
 
     def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
         return [(starts_of(self.running), harm)]

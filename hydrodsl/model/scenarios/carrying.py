@@ -9,8 +9,10 @@ from hydrodsl.arrays import Floats
 from hydrodsl.model.analysis.limits import limits
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import KINDS
+from hydrodsl.model.components.commitment import Commitment
+from hydrodsl.model.components.unit import UnitBlock
 from hydrodsl.model.expressions.linear import Var
-from hydrodsl.model.scenarios.sharing import is_shared
+from hydrodsl.model.expressions.unit_terms import load_of
 from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.model.simulation.simulate import simulate
 
@@ -36,22 +38,39 @@ class Operator:
         )
         self.run = simulate(happened, self._decisions)
 
-    def carry_out(self, plans: Sequence[Schedule], first: int, end: int) -> None:
-        """`plans` has a schedule for each scenario, from the step `first` on."""
-        now, count = slice(first, end), end - first
-        if first == 0:  # for a free start
-            self._decisions = replace(self._decisions, initial=plans[0].storage[:, 0])
+    def carry_out(self, plans: Sequence[Schedule], count: int) -> None:
+        """`plans` has a schedule for each scenario, of which so many steps are carried out."""
+        now = slice(0, count)
+        self._decisions = replace(self._decisions, initial=plans[0].storage[:, 0])
         for quantity, index, member in self.river.quantities():
             if quantity.decided and member.kind is not KINDS[0]:
                 own = np.array([plan[quantity.key][index, :count] for plan in plans])
-                known = is_shared(quantity, member) or np.allclose(own, own[0])
+                known = member.shares(quantity) or np.allclose(own, own[0])
                 self._decisions[quantity.key][index, now] = own[0] if known else np.nan
         for i in range(len(self.river.reservoirs)):
             self._release(i, plans, now)
+        for kind, index, commitment in self.river.commitments:
+            self._without_outages(Var(f"{kind}_running", index), commitment, plans, now)
         for _ in range(ROUNDS * len(self.river.reservoirs)):
             self.run = simulate(self.river, self._decisions)
-            if not any(self._corrected(i, first, end) for i in self.river.upstream_first):
+            if not any(self._corrected(i, count) for i in self.river.upstream_first):
                 break
+
+    def _without_outages(
+        self, var: Var, own: Commitment, plans: Sequence[Schedule], now: slice
+    ) -> None:
+        """A machine that is out does not run, and its water stays in the lake if it may."""
+        running, load = (
+            self._decisions[each.quantity][var.owner, now] for each in (var, load_of(var))
+        )
+        kept = np.minimum(own.available[now] / np.maximum(running, 1.0), 1.0)
+        planned = np.min([plan[load_of(var).quantity][var.owner, now] for plan in plans], axis=0)
+        running[:], load[:] = np.minimum(running, own.available[now]), kept * load
+        if isinstance(block := self.river.owners(var.quantity)[var.owner], UnitBlock):
+            i, outflow = block.lake, self._decisions.outflow[block.lake, now]
+            self._decisions.turbine_flow[i, now] -= (1 - kept) * planned
+            least = np.minimum(self._limits.of("outflow", i)[0][now], outflow)
+            outflow[:] = np.maximum(outflow - (1 - kept) * planned, least)
 
     def _release(self, i: int, plans: Sequence[Schedule], now: slice) -> None:
         """What the scenarios share. What a full lake must let go is left to the day."""
@@ -72,7 +91,7 @@ class Operator:
         self._decisions.outflow[i, now] = np.where(all_full, np.minimum(common, least), common)
         self._decisions.turbine_flow[i, now] = taken
 
-    def _corrected(self, i: int, first: int, end: int) -> bool:
+    def _corrected(self, i: int, end: int) -> bool:
         """A full lake spills, and what leaves an empty one is cut. False if nothing changed."""
         lake, volume, outflow = (
             self.river.reservoirs[i],
@@ -85,7 +104,7 @@ class Operator:
             if a.draws and a.source == i
         ]
         if not lake.stores:
-            short = [(t, -self.run.outflow[i, t]) for t in range(first, end)]
+            short = [(t, -self.run.outflow[i, t]) for t in range(end)]
             return sum(_cut(draws, t, flow) for t, flow in short if flow > ROUNDING) > ROUNDING
         full, bottom, change, changed = (
             self._limits.of("storage", i)[1],
@@ -93,7 +112,7 @@ class Operator:
             0.0,
             False,
         )
-        for t in range(first, end):
+        for t in range(end):
             storage = self.run.storage[i, t + 1] + change
             if (flow := max(storage - full[t], 0.0) / volume[t]) > 0:
                 outflow[t] += flow

@@ -1,7 +1,7 @@
 """What can be known of a scenario in each step."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from hydrodsl.model.components.production import Plant
 from hydrodsl.model.expressions.linear import Term, Var
 from hydrodsl.model.expressions.periods import OverTime
 from hydrodsl.model.expressions.rules import Rule
+from hydrodsl.model.expressions.unit_terms import MachineRule
 from hydrodsl.model.rebuilding import marks
 
 Path = tuple[object, ...]
@@ -50,6 +51,8 @@ def _rounded(values: Floats) -> Floats:
 
 def _leaves(value: Any, path: Path, mark: str, steps: int) -> Iterator[tuple[Path, Floats]]:
     """Each number or array, as rows of steps."""
+    if path == ("rules",):  # those of machines only repeat their settings
+        value = tuple(rule for rule in value if not isinstance(rule, MachineRule))
     if isinstance(value, tuple | dict):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             # A term may be left out of the scenarios in which its factor is 0.
@@ -65,6 +68,15 @@ def _leaves(value: Any, path: Path, mark: str, steps: int) -> Iterator[tuple[Pat
 def _of_part(part: Any, path: Path, steps: int) -> Iterator[tuple[Path, Floats]]:
     if isinstance(part, Span | Var) or (isinstance(part, OverTime) and part.label in TERMS):
         return  # a named term only repeats the river's data
+    if isinstance(part, Plant) and part.capacities is None:
+        part = replace(part, capacities=np.full(steps, part.capacity))
+    if isinstance(part, Plant):
+        more, frictions = (0.0 if own is None else own for own in (part.more_loss, part.frictions))
+        losses = (
+            part.head_loss + more + np.zeros(steps),
+            np.maximum(frictions, np.full(steps, part.friction)),
+        )
+        part = replace(part, head_loss=0.0, friction=0.0, more_loss=losses[0], frictions=losses[1])
     kind: Any = type(part)
     for name, mark in marks(kind):
         if _sums_up_the_horizon(part, name, mark):
@@ -79,5 +91,8 @@ def _of_part(part: Any, path: Path, steps: int) -> Iterator[tuple[Path, Floats]]
 
 def _sums_up_the_horizon(part: Any, name: str, mark: str) -> bool:
     """Such a figure would tell of later steps. What it sums up is among the data."""
-    varies = isinstance(part, Plant) and part.capacities is not None
-    return mark == "of all steps" or name == "periods" or (varies and name == "capacity")
+    return (
+        mark == "of all steps"
+        or name == "periods"
+        or (isinstance(part, Plant) and name == "capacity")
+    )

@@ -38,6 +38,7 @@ class ScenarioTree:
 
     nodes: Ints  # they share the step's decisions
     histories: Ints  # their data have been the same so far, and so they share a node too
+    knows_all: bool = False  # not even what is sold ahead is shared
 
     @property
     def shared_steps(self) -> int:
@@ -51,7 +52,7 @@ class ScenarioTree:
     @staticmethod
     def of_foresight(scenarios: int, steps: int) -> "ScenarioTree":
         apart = np.repeat(np.arange(scenarios)[:, None], steps, axis=1)
-        return ScenarioTree(apart, apart)
+        return ScenarioTree(apart, apart, knows_all=True)
 
 
 class Ensemble:

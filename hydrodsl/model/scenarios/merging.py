@@ -35,6 +35,7 @@ def extensive_form(ensemble: Ensemble) -> ExtensiveForm:
         "objectives": tuple(_mean(line, ensemble.probabilities) for line in lines),
         "inputs": tuple(dict.fromkeys(path for copy in copies for path in copy.inputs)),
         "price": None,  # each scenario's stands in its terms
+        "cuts": (),
     }
     form = ExtensiveForm(**(common | own), ensemble=ensemble)
     return replace(form, rules=(*form.rules, *sharing_rules(form)))

@@ -3,19 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise, product
 
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask, Series
 from hydrodsl.model.analysis.choice import may_spill_by_choice
 from hydrodsl.model.analysis.limits import limits
-from hydrodsl.model.components.component import Component, Quantity
+from hydrodsl.model.components.decision import Decision
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.expressions.affine import Affine
 from hydrodsl.model.expressions.expression import DOWN, UP, Expression, Harm, Side, Target, scaled
 from hydrodsl.model.expressions.linear import Term, Var
 from hydrodsl.model.expressions.rules import TOLERANCE, Relation, Rule
 from hydrodsl.model.river import River
+from hydrodsl.model.scenarios.bids import points_of
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
 from hydrodsl.model.schedule import Schedule
 
@@ -94,24 +96,21 @@ def overflow_of(rule: Rule) -> Unforced | None:
     return of if isinstance(of, Unforced) else None
 
 
-def is_shared(quantity: Quantity, member: Component) -> bool:
-    """Whether a decision is common even to scenarios whose data differ."""
-    if isinstance(member, Reservoir):
-        return member.stores and (quantity.key == "turbine_flow" or member.plant is None)
-    return quantity.shared
-
-
 def sharing_rules(form: ExtensiveForm) -> Iterator[Rule]:
     """For a form that has none yet."""
     ensemble, writer = form.ensemble, _Writer(form)
+    for index, decision in enumerate(ensemble.first.decisions * (not ensemble.tree.knows_all)):
+        yield from writer.sold(index, decision)
     if ensemble.tree.shares_nothing:
         return
     by_choice = np.any([may_spill_by_choice(each.cascade) for each in ensemble.scenarios], axis=0)
     for quantity, index, member in ensemble.first.quantities():
-        if not quantity.decided:
+        if not quantity.decided or (
+            isinstance(member, Decision) and (member.ahead or member.by_price)
+        ):
             continue
         if not isinstance(member, Reservoir):
-            shared = is_shared(quantity, member)
+            shared = member.shares(quantity)
             yield from writer.equal(quantity.key, index, writer.nodes if shared else writer.alike)
         elif quantity.key == "outflow" and member.stores:
             yield from writer.releases(index, "outflow" if member.plant is None else "spill")
@@ -160,6 +159,25 @@ class _Writer:
             one, other = (self._var(key, index, scenario, lag) for scenario in pair)
             yield tied(self.form, other, "==", one, steps, self.usual)
 
+    def sold(self, index: int, decision: Decision) -> Iterator[Rule]:
+        """Ahead, it is the same in all. A curve without points of its own rises with the price."""
+        ensemble, key = self.ensemble, decision.key
+        if decision.ahead:
+            yield from self.equal(key, index, _neighbours(0 * ensemble.tree.nodes))
+        if not decision.by_price or points_of(ensemble.first, decision):
+            return
+        prices = np.array([each.cascade.price for each in ensemble.scenarios], dtype=float)
+        order, count = np.argsort(prices, axis=0, kind="stable"), prices.shape[1]
+        tied_in: dict[tuple[int, int, Relation], Mask] = defaultdict(lambda: np.zeros(count, bool))
+        for step, (low, high) in product(range(count), pairwise(range(len(prices)))):
+            one, other = int(order[low, step]), int(order[high, step])
+            tied_in[one, other, "<=" if prices[one, step] < prices[other, step] else "=="][step] = (
+                True
+            )
+        for (one, other, relation), steps in tied_in.items():
+            low_var, high_var = self._var(key, index, one), self._var(key, index, other)
+            yield tied(self.form, low_var, relation, high_var, steps, self.usual)
+
     def releases(self, index: int, key: str) -> Iterator[Rule]:
         yield from self.equal("outflow", index, self.alike)
         brims = [
@@ -193,6 +211,7 @@ def tied(
     ones, names = np.ones(len(steps)), [form.owners(v.quantity)[v.owner].name for v in (one, other)]
     terms = Term(one, ones / by), Term(other, -ones / by)
     text = f"{names[0]} shares its {one.quantity} with {names[1]}"
+    text = text if relation == "==" else f"{names[0]} is no more than {names[1]}, at a higher price"
     return Sharing(terms, relation, 0 * ones, steps, "", text, form.ensemble.span, names[0])
 
 

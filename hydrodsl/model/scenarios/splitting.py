@@ -8,6 +8,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.expressions.unit_terms import MachineRule
 from hydrodsl.model.scenarios.ensemble import Ensemble
 from hydrodsl.model.schedule import Decisions, Schedule
 
@@ -15,7 +16,7 @@ Arrays = TypeVar("Arrays", Schedule, Decisions)
 _AVERAGED = ("inflow", "withdrawal", "evaporation")
 
 
-def _combined(parts: Sequence[Arrays], join: Callable[[list[Floats]], Floats]) -> Arrays:
+def combined(parts: Sequence[Arrays], join: Callable[[list[Floats]], Floats]) -> Arrays:
     def joined(values: list[Any]) -> Any:
         if isinstance(values[0], dict):
             return {key: joined([value[key] for value in values]) for key in values[0]}
@@ -27,11 +28,11 @@ def _combined(parts: Sequence[Arrays], join: Callable[[list[Floats]], Floats]) -
 
 def share_of(whole: Arrays, n: int, count: int) -> Arrays:
     """That of scenario `n` among `count`."""
-    return _combined([whole], lambda own: own[0][n * (size := len(own[0]) // count) :][:size])
+    return combined([whole], lambda own: own[0][n * (size := len(own[0]) // count) :][:size])
 
 
 def stacked(parts: Sequence[Arrays]) -> Arrays:
-    return _combined(parts, np.concatenate)
+    return combined(parts, np.concatenate)
 
 
 def mean_of(values: Sequence[Any], probabilities: Floats) -> Floats:
@@ -44,7 +45,7 @@ def mean_of(values: Sequence[Any], probabilities: Floats) -> Floats:
 
 
 def mean_schedule(schedules: Sequence[Schedule], probabilities: Floats) -> Schedule:
-    return _combined(schedules, lambda values: mean_of(values, probabilities))
+    return combined(schedules, lambda values: mean_of(values, probabilities))
 
 
 def mean_river(ensemble: Ensemble) -> Cascade:
@@ -57,7 +58,9 @@ def mean_river(ensemble: Ensemble) -> Cascade:
         return replace(parts[0], **{n: mean_of(values[n], ensemble.probabilities) for n in known})
 
     lakes = zip(*(cascade.reservoirs for cascade in cascades), strict=True)
-    rules = zip(*(cascade.rules for cascade in cascades), strict=True)
+    stated = ([r for r in each.rules if not isinstance(r, MachineRule)] for each in cascades)
+    rules = [mean(own, "limit") for own in zip(*stated, strict=True)]
+    rules += [rule for rule in cascades[0].rules if isinstance(rule, MachineRule)]
     whole: Cascade = mean(cascades, "price")
     reservoirs = tuple(mean(own, *_AVERAGED) for own in lakes)
-    return replace(whole, reservoirs=reservoirs, rules=tuple(mean(own, "limit") for own in rules))
+    return replace(whole, reservoirs=reservoirs, rules=tuple(rules))

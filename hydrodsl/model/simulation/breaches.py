@@ -11,7 +11,7 @@ from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import RUNNING
 from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.expressions.rules import TOLERANCE, Rule
-from hydrodsl.model.expressions.unit_terms import MachineRule
+from hydrodsl.model.expressions.unit_terms import MachineRule, load_of
 from hydrodsl.model.outcome import Binding
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.simulate import gains
@@ -53,12 +53,21 @@ def _passing_rules(cascade: Cascade, schedule: Schedule) -> list[Rule]:
 
 def _machine_rules(cascade: Cascade, schedule: Schedule) -> Iterator[Rule]:
     for kind, index, commitment in cascade.commitments:
-        running, flow = Var(f"{kind}_running", index), Var(f"{kind}_flow", index)
+        flow = load_of(running := Var(f"{kind}_running", index))
         whole = np.clip(np.rint(given := running.evaluate(cascade, schedule)), 0, commitment.count)
         text = f"running is a whole number from 0 to {commitment.count}"
         yield bound(cascade, running, "==", whole, text)
-        idle = bound(cascade, flow, "<=", 0.0, "no water passes while none runs")
+        idle = bound(
+            cascade,
+            flow,
+            "<=",
+            0.0,
+            f"no {'power is made' if kind == 'generator' else 'water passes'} while none runs",
+        )
         yield replace(idle, steps=given <= 0)
+    for var in (Var(each.key, n) for n, each in enumerate(cascade.decisions) if each.whole):
+        text = f"{cascade.decisions[var.owner].name} is a whole number"
+        yield bound(cascade, var, "==", np.rint(var.evaluate(cascade, schedule)), text)
     for i in (i for i, blocks in enumerate(cascade.units_of) if blocks):
         text = "the units take no more than the outflow"
         yield bound(cascade, Var("turbine_flow", i), "<=", np.maximum(schedule.outflow[i], 0), text)

@@ -10,10 +10,10 @@ from hydrodsl.model.schedule import Decisions, Schedule
 
 
 def switch(river: River, schedule: Schedule) -> None:
-    """Count the starts, and make room for what the units give. Machines left open are off."""
+    """Count the starts, and make room for what the units give. What is left open is 0."""
     others = schedule.others
+    others |= {key: np.nan_to_num(values) for key, values in others.items()}
     for key in RUNNING:
-        others[key] = np.nan_to_num(others[key])
         others[key.replace("running", "starts")] = np.zeros(others[key].shape)
     for kind, index, commitment in river.commitments:
         running = others[f"{kind}_running"][index]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodsl.clock import Clock
-from hydrodsl.language.scenarios.times import steps_within
+from hydrodsl.language.evaluate.waits import steps_within
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.expressions.rules import SIDES, Rule
@@ -15,7 +15,7 @@ from hydrodsl.model.scenarios.merging import extensive_form
 from hydrodsl.model.scenarios.misses import can_give, for_least_miss
 from hydrodsl.model.scenarios.tree import Fork, grown
 from hydrodsl.model.schedule import Schedule
-from hydrodsl.studies.backtest.window import Window
+from hydrodsl.model.window import Window
 
 MARGIN = 1e-4  # of a limit, by which it is eased beyond what it must be
 

@@ -1,13 +1,14 @@
 """From date to date, and the result of the whole run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
-from hydrodsl.language.scenarios.times import steps_within
+from hydrodsl.language.evaluate.waits import steps_within
 from hydrodsl.methods.replay import replay
 from hydrodsl.methods.scenarios.foresight import first_priority
 from hydrodsl.methods.search.pipeline import search
@@ -21,13 +22,17 @@ from hydrodsl.model.outcome import Expectation, Outcome
 from hydrodsl.model.rebuilding import parts_of
 from hydrodsl.model.scenarios.carrying import Operator
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm, Scenario, ScenarioTree, Wait
-from hydrodsl.model.scenarios.splitting import mean_of, share_of
-from hydrodsl.model.schedule import Decisions
+from hydrodsl.model.scenarios.splitting import combined, mean_of, share_of
+from hydrodsl.model.schedule import Decisions, Schedule
+from hydrodsl.model.simulation.simulate import natural_run
+from hydrodsl.model.variants import first_steps
+from hydrodsl.model.window import Window
 from hydrodsl.reports.formatting.text import counted
 from hydrodsl.studies.backtest.planning import outlook, planned
-from hydrodsl.studies.backtest.window import Window
 
 METHOD = "backtest"
+# From a step, the model as it was then expected, and how many steps its forecasts reach.
+Foresee = Callable[[int], tuple[Cascade, int]]
 
 
 @dataclass(frozen=True)
@@ -58,47 +63,81 @@ def rounds(horizon: Horizon, every: Wait, ahead: Wait | None) -> Iterator[Round]
 
 
 def backtest(
-    happened: Cascade, expected: Cascade, schedule: Sequence[Round], clock: Clock
+    happened: Cascade, expected: Foresee, schedule: Sequence[Round], clock: Clock
 ) -> Outcome:
-    """`expected` is the model with its scenarios, or without any what happened."""
-    ensemble, operator = _ensemble(happened, expected), Operator(happened)
-    plans: list[Expectation] = []
+    _check_pasts(happened)
+    run, plans = _empty_run(happened), list[Expectation]()
     for n, now in enumerate(schedule):
         title = f"plan {n + 1} of {len(schedule)}, {when(happened.horizon, now.first)}"
         clock.report(title)
-        window = Window(happened, operator.run, now.first, now.end)
+        model, reach = expected(now.first)
+        if reach < now.next:
+            message = (
+                f"no forecast that was known {when(happened.horizon, now.first)} reaches the"
+                " next plan"
+            )
+            raise InputError(
+                Diagnostic("E805", message, Span(happened.file), help="plan more often")
+            )
+        ensemble = _ensemble(model)
+        window = Window(happened, run, now.first, min(now.end, reach))
         form = outlook(ensemble, window, now.next - now.first)
         found, eased = planned(form, clock.titled(title))
         if found is None or clock.stopped:
             break
         own = [share_of(found, k, len(ensemble)) for k in range(len(ensemble))]
-        operator.carry_out(own, now.first, now.next)
+        operator = Operator(Window(happened, run, now.first, now.next).of(happened))
+        operator.carry_out(own, now.next - now.first)
+        _append(run, operator.run, now.first)
         river, weights = form.ensemble.first, ensemble.probabilities
         power = mean_of([system_power(river).evaluate(river, each) for each in own], weights)
         plans.append(
             Expectation(now.first, mean_of([each.storage for each in own], weights), power, eased)
         )
     done = schedule[len(plans) - 1].next if plans else 0
-    outcome = _outcome(happened, operator, done, clock)
-    notes = _notes(plans, len(ensemble) * (ensemble.first is not happened))
+    outcome = _outcome(happened, run, done, clock)
+    notes = _notes(plans, len(ensemble) * isinstance(model, ExtensiveForm))
     return replace(outcome, plans=tuple(plans), notes=(*notes, *outcome.notes))
 
 
-def _ensemble(happened: Cascade, expected: Cascade) -> Ensemble:
+def _empty_run(happened: Cascade) -> Schedule:
+    """Room for all steps, of which only those that are done are ever read."""
+    run, more = (
+        natural_run(first_steps(replace(happened, rules=(), goals=()), 1)),
+        len(happened.horizon) - 1,
+    )
+    return combined(
+        [run], lambda own: np.pad(own[0], ((0, 0), (0, more))) if own[0].ndim > 1 else own[0]
+    )
+
+
+def _append(run: Schedule, part: Schedule, first: int) -> None:
+    def put(both: list[Floats]) -> Floats:
+        if both[0].ndim > 1:
+            both[0][:, first : first + both[1].shape[1]] = both[1]
+        return both[0]
+
+    combined([run, part], put)
+
+
+def _check_pasts(happened: Cascade) -> None:
     for arc in (arc for arc in happened.arcs if arc.travel.cyclic):
         owner = happened.owners(arc.quantity)[arc.owner]
         message = f"a backtest cannot start `{owner.name}` from a flow that is `cyclic`"
         raise InputError(Diagnostic("E805", message, owner.span, help="give the flow itself"))
+
+
+def _ensemble(expected: Cascade) -> Ensemble:
     if not isinstance(expected, ExtensiveForm):
-        tree = ScenarioTree.of_foresight(1, len(happened.horizon))
-        return Ensemble([Scenario("known", 1.0, happened)], tree, (), Span(happened.file))
+        tree = ScenarioTree.of_foresight(1, len(expected.horizon))
+        return Ensemble([Scenario("known", 1.0, expected)], tree, (), Span(expected.file))
     return expected.ensemble
 
 
-def _outcome(happened: Cascade, operator: Operator, done: int, clock: Clock) -> Outcome:
+def _outcome(happened: Cascade, run: Schedule, done: int, clock: Clock) -> Outcome:
     """A run that was cut short is a result for the steps that it has done."""
     if done == len(happened.horizon):
-        outcome = replace(replay(_judged(happened), operator.run.decisions), method=METHOD)
+        outcome = replace(replay(_judged(happened), run.decisions), method=METHOD)
         return replace(outcome, foresight=_foresight(outcome, clock), stopped=clock.stopped)
     date = when(happened.horizon, done)
     message = f"no plan was found {date}, even with the rules eased"
@@ -108,7 +147,7 @@ def _outcome(happened: Cascade, operator: Operator, done: int, clock: Clock) -> 
         return Outcome(
             happened, "no_solution", METHOD, diagnostics=(*failed,), stopped=clock.stopped
         )
-    short, whole = Window(happened, operator.run, 0, done).of(happened), operator.run.decisions
+    short, whole = Window(happened, run, 0, done).of(happened), run.decisions
     short = replace(short, rules=tuple(rule for rule in short.rules if not rule.final))
     others = {key: flows[:, :done] for key, flows in whole.others.items()}
     flows = Decisions(whole.outflow[:, :done], whole.turbine_flow[:, :done], others, whole.initial)

@@ -61,7 +61,9 @@ def read_flows(
         table, layout = _find_layout(tables, query, cascade)
         _check_units(table, layout)
         if cascade.scenario and "scenario" in table.names:
-            own = ("scenario", cascade.scenario)
+            written = table.cells(table.column("scenario"), table.rows)
+            quoted = f"'{cascade.scenario}"  # as a name that looks like a formula is written
+            own = ("scenario", quoted if quoted in written else cascade.scenario)
             layout = {key: replace(q, where=(*q.where, own)) for key, q in layout.items()}
         flows = _Reader(tables, table, layout, cascade).flows()
     if warnings is not None:

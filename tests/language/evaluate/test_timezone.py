@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import hydrodsl
-from hydrodsl.language.scenarios.times import parse_wait
+from hydrodsl.language.evaluate.waits import parse_wait
 from hydrodsl.reports.formatting.dates import extent, time_ticks
 from hydrodsl.studies.backtest.running import rounds
 from hydrodsl.tables.schedules.start import moved, read_start

@@ -1,11 +1,11 @@
-"""Times from a start, as `branch` and `backtest` take them."""
+"""Times from a start, as `branch`, `in any` and `backtest` take them."""
 
 import re
 from datetime import datetime
 
 import numpy as np
 
-from hydrodsl.arrays import Ints
+from hydrodsl.arrays import Floats, Ints
 from hydrodsl.language import units
 from hydrodsl.language.evaluate import dates
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
@@ -29,7 +29,7 @@ def read_wait(evaluator: Evaluator, node: tree.Node, horizon: Horizon) -> Wait:
     elif isinstance(value := evaluator.value(node, scope), datetime):
         found = _wait(_hours_until(horizon, np.array([value], "datetime64[s]")), units.TIME)
     else:
-        amount = as_constant(value, node, "the time of a `branch`")
+        amount = as_constant(value, node, "a length of time")
         found = _wait(float(amount.known), amount.dimension, amount.unit)
     if found is None:
         message = f"{node.at.quoted} is no time after the start"
@@ -83,3 +83,17 @@ def _days_after(start: np.datetime64, days: Ints) -> Moments:
 
 def _hours_until(horizon: Horizon, wall: Moments) -> float:
     return float((horizon.clock.uniform(wall)[0] - horizon.edges[0]) / np.timedelta64(1, "h"))
+
+
+def hours_back(horizon: Horizon, wait: Wait) -> Floats:
+    """For each step, how long the wait is that ends with it."""
+    ends = horizon.elapsed[1:]
+    if wait.unit == "steps":
+        first = np.arange(1, len(horizon) + 1) - min(int(wait.count), len(horizon) + 1)
+        return np.asarray(ends - np.where(first < 0, -1.0, horizon.elapsed[np.maximum(first, 0)]))
+    if wait.unit == "hours":
+        return wait.count + 0 * ends
+    after = {"days": _days_after, "months": dates.months_after, "dekads": dates.dekads_after}
+    back = np.array([-min(int(wait.count), _LONGEST)])
+    begins = np.concatenate([after[wait.unit](end, back) for end in horizon.wall[1:]])
+    return np.asarray((horizon.edges[1:] - horizon.clock.uniform(begins)) / np.timedelta64(1, "h"))

@@ -1,14 +1,17 @@
 """A model for some steps of its horizon, from the state that a run has reached."""
 
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.model.analysis.counts import limits_switching
 from hydrodsl.model.analysis.terms import transit
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components.canal import Canal
+from hydrodsl.model.components.commitment import Machine
 from hydrodsl.model.components.component import Component
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.expressions.affine import Affine
@@ -17,6 +20,7 @@ from hydrodsl.model.expressions.extremes import Extreme
 from hydrodsl.model.expressions.linear import Linear, Previous, Rate, Start, Term, Var
 from hydrodsl.model.expressions.periods import Highest, Mean, OverTime, Rms, Total
 from hydrodsl.model.expressions.risk import Across
+from hydrodsl.model.expressions.rolling import Rolling
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.rebuilding import parts_of, rebuilt
 from hydrodsl.model.river import River
@@ -57,7 +61,7 @@ class Window:
     def of(self, cascade: Cascade) -> Cascade:
         """`cascade` is what happened, or one of the scenarios."""
         members = {
-            member: self._resumed(rebuilt(member, self._cut), index)
+            member: rebuilt(self._resumed(member, index), self._cut)
             for own in cascade.components.values()
             for index, member in enumerate(own)
         }
@@ -68,7 +72,7 @@ class Window:
             structures=tuple(members[each] for each in cascade.structures),
             price=None if cascade.price is None else self._cut(cascade.price, "by step"),
         )
-        rules, goals, objectives = self._statements(cascade, river)
+        objectives, goals, rules = self._statements(cascade, river)
         return replace(river, rules=rules, goals=goals, objectives=objectives)
 
     def _cut(self, value: Any, mark: str) -> Any:
@@ -81,15 +85,28 @@ class Window:
         real = self.happened.components[member.kind][index]
         if isinstance(member, Reservoir | Canal) and isinstance(real, Reservoir | Canal):
             member = replace(member, travel=replace(member.travel, past=real.travel.past))
+        if (
+            isinstance(member, Machine)
+            and isinstance(real, Machine)
+            and member.switching
+            and real.switching
+        ):
+            available = np.r_[
+                real.switching.available[: self.first], member.switching.available[self.first :]
+            ]
+            member = member.switched(replace(member.switching, available=available))
         return member.resumed(index, self.run, self.happened.horizon, self.first)
 
     def _statements(self, cascade: Cascade, river: Cascade) -> Any:
         """Each part is rebuilt beside what it was, and what it is in what happened."""
-        own, real = ((c.rules, c.goals, c.objectives) for c in (cascade, self.happened))
+        own, real = ((c.objectives, c.goals, c.rules) for c in (cascade, self.happened))
         wholes, reals = (parts_of(each, Expression, Rule) for each in (own, real))
-        alike = list(map(type, wholes)) == list(map(type, reals))
-        originals = zip(wholes, reals if alike else wholes, strict=True)
-        binding = set(parts_of(tuple(r for r in (*own[0], *own[1]) if not r.subject), OverTime))
+        # The rules of machines come last, and may differ.
+        alike = list(
+            takewhile(lambda pair: type(pair[0]) is type(pair[1]), zip(wholes, reals, strict=False))
+        )
+        originals = iter([*alike, *((whole, whole) for whole in wholes[len(alike) :])])
+        binding = set(parts_of(tuple(r for r in (*own[1], *own[2]) if not r.subject), OverTime))
 
         def change(part: Any, mark: str) -> Any:
             if not isinstance(part, Expression | Rule):
@@ -120,7 +137,12 @@ class Window:
         last = period == period[self.end - 1]
         steps, limit = rule.steps.copy(), rule.limit.copy()
         steps[-1], limit[-1] = whole.steps[last][-1], whole.limit[last][-1]
-        if steps[-1] and counted[last].any() and _adds_up(whole.difference):
+        if (
+            steps[-1]
+            and counted[last].any()
+            and _adds_up(whole.difference)
+            and not limits_switching(whole)
+        ):
             limit[-1] *= counted[last & (step < self.end)].sum() / counted[last].sum()
         steps &= inside[period[self.first : self.end]] > 0
         return replace(rule, steps=steps, limit=limit, periods=self._periods(period))
@@ -129,11 +151,19 @@ class Window:
         ones = np.ones(self.end - self.first)
         if isinstance(part, Start):
             return Linear((), real.evaluate(self.happened, self.run)[0] * ones)
+        if isinstance(part, Rolling):
+            past = replace(real, weights=real.weights * (np.arange(len(real.weights)) < self.first))
+            before = past.evaluate(self.happened, self.run)[self.first : self.end]
+            return replace(
+                part, before=before, lead=part.lead + self.happened.horizon.elapsed[self.first]
+            )
         if isinstance(part, Previous):
             return Recalled(part.of, self._before(real.of))
-        if isinstance(part, Var) and part.lag and not part.is_state:
+        if isinstance(var := getattr(part, "of", part), Var) and var.ends_step(self.happened):
+            return part  # it looks back to its start
+        if isinstance(part, Var) and part.lag:
             return Recalled(now := replace(part, lag=0), self._before(now))
-        if isinstance(part, Rate) and not part.of.is_state:
+        if isinstance(part, Rate):
             hours = self.happened.horizon.hours[self.first - 1 : self.end]
             per_hour, before = (
                 2 / (hours[:-1] + hours[1:]),
