@@ -1,5 +1,6 @@
 """What a run gives."""
 
+from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
 from hydrodsl.arrays import Floats
@@ -18,7 +19,10 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """A schedule and its figures, on the exact curves, in hm3, m, m3/s, MW and GWh."""
+    """A schedule and its figures, on the exact curves, in hm3, m, m3/s, MW and GWh.
+
+    Its series are copies, so a caller may scale one in place.
+    """
 
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
@@ -57,19 +61,39 @@ class Result:
         return self._outcome.foresight
 
     @property
-    def reservoirs(self) -> dict[str, dict[str, Floats]]:
-        """The series of each reservoir. `storage` and `level` begin with the initial value."""
-        return _copied(quantities.reservoir_series(self._outcome))
+    def reservoirs(self) -> dict[str, dict[str, Any]]:
+        """The series of each reservoir. `storage` and `level` begin with the initial value.
+
+        One with units has their series under `units`, by name.
+        """
+        lakes = quantities.reservoir_series(self._outcome).items()
+        pairs = zip(lakes, quantities.unit_series(self._outcome), strict=False)
+        return deepcopy({n: own | ({"units": units} if units else {}) for (n, own), units in pairs})
+
+    @property
+    def units(self) -> dict[str, dict[str, Floats]]:
+        """`running`, `starts` and `power` of each block of units that uses no water."""
+        return deepcopy(quantities.structure_series(self._outcome)["units"])
+
+    @property
+    def decisions(self) -> dict[str, Floats]:
+        """The series of each `decide`. One with `initially` begins with that value."""
+        return deepcopy(quantities.decision_series(self._outcome))
+
+    @property
+    def bids(self) -> dict[str, dict[str, list[Floats]]]:
+        """For each decision `by price`, its `prices` and `volumes`: an array for each step."""
+        return {n: deepcopy(vars(bid)) for n, bid in quantities.bids(self._outcome).items()}
 
     @property
     def pumps(self) -> dict[str, dict[str, Floats]]:
         """The `flow` of each pump, and the `power` that it consumes."""
-        return _copied(quantities.structure_series(self._outcome)["pumps"])
+        return deepcopy(quantities.structure_series(self._outcome)["pumps"])
 
     @property
     def canals(self) -> dict[str, dict[str, Floats]]:
         """The `flow` that each canal takes."""
-        return _copied(quantities.structure_series(self._outcome)["canals"])
+        return deepcopy(quantities.structure_series(self._outcome)["canals"])
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -111,8 +135,3 @@ class Result:
         from hydrodsl.reports.html.page import notebook
 
         return notebook(self._outcome)
-
-
-def _copied(owners: dict[str, dict[str, Floats]]) -> dict[str, dict[str, Floats]]:
-    """Some arrays are the model's own, and a caller may well scale one in place."""
-    return {name: {k: v.copy() for k, v in series.items()} for name, series in owners.items()}

@@ -36,13 +36,10 @@ def scope(cascade: Cascade) -> str:
         return f"{counted(len(cascade.ensemble), 'scenario')} of {scope(cascade.ensemble.first)}"
     steps = len(cascade.horizon)
     parts = [counted(len(cascade.reservoirs), "reservoir")]
-    parts += [
-        counted(len(own), k.name)
-        for k, own in cascade.components.items()
-        if k in STRUCTURES and own
-    ]
-    if units := sum(block.commitment.count for block in cascade.unit_blocks):
-        parts.append(counted(units, "unit"))
+    counts = {k.name: len(cascade.components[k]) for k in STRUCTURES if k.plural != "units"}
+    counts["unit"] = sum(own.count for kind, _, own in cascade.commitments if kind != "pump")
+    counts["decision"] = sum(each.is_named for each in cascade.decisions)
+    parts += [counted(count, noun) for noun, count in counts.items() if count]
     parts += [counted(steps, "step"), extent(cascade.horizon, 0, steps - 1)]
     return ", ".join(parts) + cascade.horizon.clock.remark
 

@@ -26,12 +26,14 @@ class Machines:
     @property
     def sign(self) -> int:
         """In the system's power."""
-        return 1 if self.kind == "unit" else -1
+        return -1 if self.kind == "pump" else 1
 
     def each(self, quantity: str) -> Floats:
-        """Of one that runs, or NaN while none does."""
+        """Of one that runs, or NaN while none does or if it has no such quantity."""
         running = self.series["running"]
-        return np.where(running > 0, share(self.series[quantity], running), np.nan)
+        return np.where(
+            running > 0, share(self.series.get(quantity, np.nan * running), running), np.nan
+        )
 
 
 def machines(outcome: Outcome) -> list[Machines]:
@@ -75,11 +77,11 @@ def machine_listing(outcome: Outcome) -> Listing:
     columns.append(column([_mean_efficiency(each, hours) for each in found], 4))
     header = ["Units", *figures, heading(cascade, "Energy", "GWh"), "Mean efficiency (%)"]
     rows = list(zip((each.name for each in found), *columns, strict=True))
-    return Listing(header, rows, "l" + "r" * len(columns))
+    return Listing(header, rows, "l" + "r" * len(columns)).without_empty_columns()
 
 
 def _mean_efficiency(each: Machines, hours: Floats) -> float:
     """Weighed by the water."""
     efficiency = each.series.get("efficiency", np.nan * hours)
-    water = np.where(np.isnan(efficiency), 0.0, each.series["flow"] * hours)
+    water = np.where(np.isnan(efficiency), 0.0, each.series.get("flow", 0.0) * hours)
     return float(np.nansum(efficiency * water) / water.sum()) if water.any() else np.nan

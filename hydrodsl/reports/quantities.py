@@ -4,13 +4,14 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.model.analysis.terms import figure, system_power
-from hydrodsl.model.components import KINDS, unit
+from hydrodsl.model.components import KINDS, decision, unit
 from hydrodsl.model.components.component import Kind
 from hydrodsl.model.expressions.goals import Miss, shortfall, worst
 from hydrodsl.model.outcome import Outcome
+from hydrodsl.model.scenarios.bids import Bid, bids_of
 from hydrodsl.model.scenarios.expected import expected
 
-RESERVOIR, *STRUCTURES = (kind for kind in KINDS if not kind.nested)
+RESERVOIR, *STRUCTURES = (kind for kind in KINDS if not kind.nested and kind is not decision.KIND)
 UNITS = {quantity.name: quantity.unit for quantity in RESERVOIR.quantities if quantity.reported}
 
 
@@ -28,6 +29,7 @@ def series_of(outcome: Outcome, kind: Kind) -> dict[str, dict[str, Floats]]:
             if kind is RESERVOIR or member.has(q.key)
         }
         for index, member in enumerate(cascade.components[kind])
+        if member.is_named
     }
 
 
@@ -44,6 +46,18 @@ def reservoir_series(outcome: Outcome) -> dict[str, dict[str, Floats]]:
 def structure_series(outcome: Outcome) -> dict[str, dict[str, dict[str, Floats]]]:
     """For each kind beside reservoirs, by its plural."""
     return {kind.plural: series_of(outcome, kind) for kind in STRUCTURES}
+
+
+def decision_series(outcome: Outcome) -> dict[str, Floats]:
+    return {name: own["value"] for name, own in series_of(outcome, decision.KIND).items()}
+
+
+def bids(outcome: Outcome) -> dict[str, Bid]:
+    """A curve belongs to all scenarios together, so a single one has none."""
+    runs = [each.outcome for each in outcome.scenarios] or [outcome]
+    if outcome.schedule is None or outcome.cascade.scenario:
+        return {}
+    return bids_of([run.cascade for run in runs], [run.schedule for run in runs if run.schedule])
 
 
 def unit_series(outcome: Outcome) -> list[dict[str, dict[str, Floats]]]:

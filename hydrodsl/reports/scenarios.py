@@ -39,9 +39,9 @@ def now_listing(outcome: Outcome) -> Listing:
     is_told = outcome.shared_steps and outcome.method != "simulate"
     for quantity, index, member in cascade.quantities() if is_told else ():
         spills = quantity.key == "spill" and isinstance(member, Reservoir) and member.stores
-        if not (spills or (quantity.decided and member.shares(quantity))):
+        if not (spills or (quantity.decided and member.is_named and member.shares(quantity))):
             continue
-        unit = shown(cascade, quantity.unit)
+        unit = shown(cascade, member.unit_of(quantity))
         values = np.array([run[quantity.key][index, 0] for run in runs]) / unit.size
         least, most = (
             f"{v:.0f}" if quantity.integer else figure(round(v, 2))

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from hydrodsl.arrays import Floats
+from hydrodsl.files.rows import Cell
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.export.sheets import DataSheet, cells
 from hydrodsl.reports.formatting.dates import starts
 from hydrodsl.reports.formatting.units import heading, shown
+from hydrodsl.reports.quantities import bids, decision_series
 from hydrodsl.reports.shares import plant_figures, power_shares
 
 
@@ -23,7 +25,9 @@ def operator_sheets(outcome: Outcome) -> dict[str, DataSheet]:
         "Power": _by_step(cascade, power, "MW", total=True),
         "Outflow": _by_step(cascade, dict(zip(names, schedule.outflow, strict=True)), "m3/s"),
         "Level": _by_step(cascade, levels, "m"),
+        "Decisions": _decisions(outcome),
     }
+    sheets["Bids"] = bid_sheet(outcome)
     return sheets | ({"Plants": _plants(outcome)} if power else {})
 
 
@@ -32,10 +36,25 @@ def _by_step(
 ) -> DataSheet:
     if not series:
         return DataSheet([], [])
-    horizon, size = cascade.horizon, shown(cascade, unit).size
+    size = shown(cascade, unit).size
     columns = [(heading(cascade, name, unit), values / size) for name, values in series.items()]
     if total:
         columns.append((heading(cascade, "Total", unit), np.sum([v for _, v in columns], axis=0)))
+    return _with_times(cascade, columns)
+
+
+def _decisions(outcome: Outcome) -> DataSheet:
+    cascade, values = outcome.cascade, decision_series(outcome)
+    columns = [
+        (heading(cascade, own.name, own.unit), values[own.name] / shown(cascade, own.unit).size)
+        for own in cascade.decisions
+        if own.is_named
+    ]
+    return _with_times(cascade, columns) if columns else DataSheet([], [])
+
+
+def _with_times(cascade: Cascade, columns: list[tuple[str, Floats]]) -> DataSheet:
+    horizon = cascade.horizon
     if cascade.price is not None:
         columns.append((f"Price ({cascade.currency}/MWh)", cascade.price))
     ends = horizon.clock.datetimes(horizon.edges[1:])
@@ -48,3 +67,25 @@ def _plants(outcome: Outcome) -> DataSheet:
     columns = (cells(v / shown(cascade, unit).size, len(names)) for _, unit, v in figures)
     header = ["Plant", *(heading(cascade, name, unit) for name, unit, _ in figures)]
     return DataSheet(header, list(zip(names, *columns, strict=True)))
+
+
+def bid_sheet(outcome: Outcome, sign: float = 1.0) -> DataSheet:
+    """A row for each step and a column for each price. Several bids stand below each other.
+
+    Where steps have prices of their own, each row has its curve's volume at all of them.
+    """
+    cascade, found = outcome.cascade, bids(outcome)
+    if not found:
+        return DataSheet([], [])
+    prices = np.unique(np.concatenate([at for bid in found.values() for at in bid.prices]))
+    horizon, per_energy = cascade.horizon, shown(cascade, f"{cascade.currency}/MWh")
+    ends, rows = horizon.clock.datetimes(horizon.edges[1:]), list[list[Cell]]()
+    for own in (own for own in cascade.decisions if own.name in found):
+        bid, unit = found[own.name], shown(cascade, own.unit)
+        for start, end, at, curve in zip(
+            starts(horizon), ends, bid.prices, bid.volumes, strict=True
+        ):
+            volumes = np.round(sign * np.interp(prices, at, curve) / unit.size, 6)
+            rows.append([own.name, start, end, unit.name, *cells(volumes, len(prices))])
+    header = (f"{price / per_energy.size:.10g} {per_energy.name}" for price in prices)
+    return DataSheet(["bid", "start", "end", "unit", *header], rows)

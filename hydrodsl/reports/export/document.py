@@ -13,6 +13,8 @@ from hydrodsl.model.outcome import Expectation, Outcome, Score, Slack
 from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.reports.formatting.units import marginal_unit
 from hydrodsl.reports.quantities import (
+    bids,
+    decision_series,
     goal_figures,
     goal_misses,
     reservoir_series,
@@ -44,6 +46,8 @@ def document(outcome: Outcome) -> dict[str, Any]:
         "marginal_value_unit": marginal_unit(cascade),
         "reservoirs": _reservoirs(outcome),
         **structure_series(outcome),
+        "decisions": decision_series(outcome),
+        "bids": {name: vars(bid) for name, bid in bids(outcome).items()},
         "goals": _goals(outcome),
         "binding": [
             {**_rule(found.rule), "owner": found.rule.name or None, "steps": found.steps + 1}
@@ -67,6 +71,7 @@ def _uncertainty(outcome: Outcome) -> dict[str, Any]:
             "totals": totals_of(each.outcome),
             "reservoirs": _reservoirs(each.outcome),
             **structure_series(each.outcome),
+            "decisions": decision_series(each.outcome),
             "goals": _goals(each.outcome),
         }
         for each in outcome.scenarios

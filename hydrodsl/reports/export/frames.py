@@ -5,7 +5,7 @@ import pandas as pd
 from hydrodsl.model.components import KINDS
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.export.sheets import schedule_sheet
-from hydrodsl.reports.quantities import UNITS, reservoir_series, series_of
+from hydrodsl.reports.quantities import UNITS, decision_series, reservoir_series, series_of
 
 
 def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
@@ -17,7 +17,11 @@ def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
         parts = {each.name: frame(each.outcome, quantity) for each in outcome.scenarios}
         return pd.concat(parts, axis=1, names=["scenario", "name"])
     others = {q.key: (kind, q) for kind in KINDS[1:] for q in kind.quantities if q.reported}
-    if quantity in others:
+    others.pop("whole_decision")
+    horizon = outcome.cascade.horizon
+    if quantity == "decision":  # a state is that at the step's end, as in the table
+        columns = {name: own[-len(horizon) :] for name, own in decision_series(outcome).items()}
+    elif quantity in others:
         kind, own = others[quantity]
         found = series_of(outcome, kind).items()
         columns = {name: series[own.name] for name, series in found if own.name in series}
@@ -26,7 +30,6 @@ def frame(outcome: Outcome, quantity: str | None) -> pd.DataFrame:
     else:
         known = ", ".join((*UNITS, "marginal_value", *others))
         raise ValueError(f"there is no quantity {quantity!r}: choose from {known}")
-    horizon = outcome.cascade.horizon
     times = horizon.edges if quantity in ("storage", "level") else horizon.edges[:-1]
     index = pd.DatetimeIndex(horizon.clock.datetimes(times) if horizon.clock.zone else times)
     return pd.DataFrame(columns, index=index.rename("time"), copy=True)

@@ -12,7 +12,7 @@ from hydrodsl.model.components import kind_of
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.formatting.dates import starts
 from hydrodsl.reports.machines import machines
-from hydrodsl.reports.quantities import UNITS, reservoir_series
+from hydrodsl.reports.quantities import UNITS, decision_series, reservoir_series
 from hydrodsl.reports.shares import drawn_flows, power_shares
 
 RARE = ("withdrawal", "evaporation")  # columns only for a river that has them
@@ -25,7 +25,7 @@ class DataSheet:
 
 
 def schedule_sheet(outcome: Outcome) -> DataSheet:
-    """A row for each reservoir and step, then for each structure. Power used is negative."""
+    """A row for each reservoir and step, then for all other parts. Power used is negative."""
     if not outcome.scenarios:
         return _of_one_river(outcome)
     header, rows = ["scenario", *_of_one_river(outcome).header], list[Sequence[Cell]]()
@@ -48,20 +48,28 @@ def _of_one_river(outcome: Outcome) -> DataSheet:
         for arc, component, flow in drawn_flows(outcome):
             owners[component.name], units[arc.quantity] = {arc.quantity: flow}, "m3/s"
         for name, power in power_shares(outcome).items():
-            owners[name] |= {"power": power, "energy": power * horizon.hours / 1000}
+            owners.setdefault(name, {}).update(power=power, energy=power * horizon.hours / 1000)
         for each in machines(outcome):
             for quantity in kind_of(f"{each.kind}_running").quantities:
-                if not quantity.multiple:
+                if not quantity.multiple and not quantity.feeds:
                     owners.setdefault(each.name, {})[quantity.key] = each.series[quantity.name]
                     units[quantity.key] = quantity.unit.replace("%", "pct")
-    header = [f"{name}_{unit.replace('/', '').lower()}".rstrip("_") for name, unit in units.items()]
+    columns_of = {name: _column(name, unit) for name, unit in units.items()}
+    values = decision_series(outcome)
+    for own in (own for own in outcome.cascade.decisions if own.name in values):
+        column = _column("decision", own.unit)
+        owners[own.name], columns_of[column] = {column: values[own.name]}, column
     worth = [] if outcome.marginal_value is None else ["marginal_value"]
     steps = (range(1, len(horizon) + 1), starts(horizon), horizon.hours.tolist())
     rows: list[Sequence[Cell]] = []
     for owner, series in owners.items():
-        columns = [cells(series.get(name), len(horizon)) for name in (*units, *worth)]
+        columns = [cells(series.get(name), len(horizon)) for name in (*columns_of, *worth)]
         rows += zip([owner] * len(horizon), *steps, *columns, strict=True)
-    return DataSheet(["name", "step", "start", "hours", *header, *worth], rows)
+    return DataSheet(["name", "step", "start", "hours", *columns_of.values(), *worth], rows)
+
+
+def _column(name: str, unit: str) -> str:
+    return f"{name}_{unit.replace('/', '').lower()}".rstrip("_")
 
 
 def cells(values: Floats | None, steps: int) -> list[Any]:

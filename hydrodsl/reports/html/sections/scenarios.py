@@ -14,6 +14,7 @@ from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.plots.chart import BLUE, INK, ORANGE, SKY, Chart, Trace
 from hydrodsl.reports.plots.timeline import TimeAxis
 from hydrodsl.reports.quantities import net_power
+from hydrodsl.reports.shares import power_shares
 
 MOST_LAYERS = 13  # of plans that overlap in time
 
@@ -35,7 +36,7 @@ def section(outcome: Outcome, timeline: TimeAxis) -> str:
             fan("Release", "m3/s", _reader("outflow", i)),
         ]
 
-    has_plants = any(each.plant for each in outcome.cascade.reservoirs)
+    has_plants = bool(power_shares(outcome))
     power = [pictures.chart(fan("Power", "MW", net_power), "Power", 220)] if has_plants else []
     return markup.section(
         "Scenarios",
@@ -105,7 +106,7 @@ def _backtest(outcome: Outcome, timeline: TimeAxis) -> str:
         return [chart("Storage", "hm3", _reader("storage", i)(outcome), lambda p: p.storage[i])]
 
     power = chart("Power", "MW", net_power(outcome), lambda plan: plan.power)
-    has_plants = any(each.plant for each in outcome.cascade.reservoirs)
+    has_plants = bool(power_shares(outcome))
     return markup.section(
         "Plans and what happened",
         pictures.chart(power, "Power", 220) * has_plants,

@@ -27,8 +27,8 @@ def section(outcome: Outcome, timeline: TimeAxis) -> str:
         unit = f"{cascade.currency}/MWh"
         price = timeline.chart("Price", unit, [timeline.trace("", cascade.price, unit, BLUE)])
         parts.append(pictures.chart(replace(price, margin=strips_margin(strips)), "Price", 130))
-    key = "The darkest shade is all of a block." + " Those that use power are red." * (
-        len(found) > len(cascade.unit_blocks)
+    key = "The darkest shade is all of a block." + " Those that use power are red." * any(
+        each.sign < 0 for each in found
     )
     parts += [pictures.strips(strips, "Units running", key), markup.table(machine_listing(outcome))]
     runs = (each for each in found if each.kind == "unit")
