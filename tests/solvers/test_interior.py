@@ -9,6 +9,7 @@ from scipy.sparse import csc_array
 from hydrodsl.clock import Clock
 from hydrodsl.milp.lp import Lp, slacks
 from hydrodsl.solvers.interior import Accuracy, Interior
+from hydrodsl.solvers.lp.factors import Qdldl, SuperLu
 from hydrodsl.solvers.simplex import Simplex
 
 ROWS, COLUMNS = 60, 80
@@ -82,3 +83,13 @@ def test_rows_that_contradict_each_other_have_no_solution(interior):
 
 def test_it_stops_when_time_is_up(interior):
     assert interior.solve(program(0), Clock(0.0)) is None
+
+
+@pytest.mark.parametrize("make", [Qdldl, SuperLu])
+def test_factors_solve_and_tell_of_a_zero_pivot_in_an_update(make):
+    factor = make()
+    # 2x + y = 4 and x + 3y = 7
+    solve = factor(csc_array(np.array([[2.0, 1.0], [0.0, 3.0]])))
+    assert solve(np.array([4.0, 7.0])) == pytest.approx([1, 2])
+    with pytest.raises(FloatingPointError):
+        factor(csc_array(np.array([[1.0, 1.0], [0.0, 1.0]])))

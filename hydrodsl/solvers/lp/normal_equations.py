@@ -1,11 +1,10 @@
 """The linear algebra of an interior-point step, ordered once for a whole run of LPs."""
 
-from typing import Any
-
 import numpy as np
 from scipy.sparse import csc_array
 
 from hydrodsl.arrays import Floats, Ints
+from hydrodsl.solvers.lp.factors import factoring
 
 DENSE = 40  # entries, above which a column would fill the factors, and so gets a row of its own
 
@@ -49,7 +48,7 @@ class NormalEquations:
     def solve(self, force: Floats, residual: Floats) -> tuple[Floats, Floats]:
         assert self._pattern is not None
         dense, rest = self._pattern.dense, residual - self.times(self._weights * force)
-        found = self._pattern.factors.solve(np.concatenate([rest, -force[dense]]))
+        found = self._pattern.solve(np.concatenate([rest, -force[dense]]))
         duals = found[: len(residual)]
         change = self._weights * (force + self.transposed_times(duals))
         change[dense] = found[len(residual) :]
@@ -83,7 +82,7 @@ class _Pattern:
         starts = np.r_[0, np.cumsum(np.where(is_dense, 0, counts * (counts + 1) // 2))]
         parts = np.zeros(len(of_pairs)), of_pairs, starts
         self._products = csc_array(parts, (len(entries), width))
-        self.factors: Any = None
+        self._factoring = factoring()
 
     def load(self, keys: Ints, data: Floats) -> bool:
         """False if an entry lies outside the pattern."""
@@ -99,8 +98,6 @@ class _Pattern:
         return True
 
     def factor(self, weights: Floats, shift: float) -> None:
-        import qdldl
-
         height, width = self.shape
         entries = np.asarray(self._products @ weights[:width])
         entries[self._of_border] = self._border_values
@@ -108,13 +105,7 @@ class _Pattern:
         entries[self._diagonal[:height]] = np.where(diagonal > 0, diagonal, 1.0)
         entries[self._diagonal[height:]] = -1 / np.maximum(weights[self.dense], 1e-30)
         self._triangle.data = entries
-        if self.factors is not None:
-            self.factors.update(self._triangle, upper=True)
-            return
-        try:
-            self.factors = qdldl.Solver(self._triangle, upper=True)
-        except (RuntimeError, ValueError) as error:
-            raise FloatingPointError("a pivot is zero") from error
+        self.solve = self._factoring(self._triangle)
 
 
 def _pairs(entries: Ints, column: Ints, counts: Ints) -> tuple[Ints, Ints]:
