@@ -9,8 +9,9 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.units.reach import covers_all_flows
 from hydrodsl.methods.bounds.proof import Proof, prove
+from hydrodsl.methods.cautions import cautions
 from hydrodsl.methods.plan import Plan
-from hydrodsl.methods.remarks import borrowed_water, remarks
+from hydrodsl.methods.remarks import remarks
 from hydrodsl.methods.search.pipeline import Found, search
 from hydrodsl.methods.sensitivity.rule_costs import with_costs
 from hydrodsl.methods.sensitivity.slack import slack_hints
@@ -23,7 +24,7 @@ def conclude(outcome: Outcome, proof: Proof | None, clock: Clock, plan: Plan) ->
     cascade, schedule = outcome.cascade, outcome.schedule
     assert schedule is not None
     notes = (*outcome.notes, *remarks(cascade, schedule))
-    warnings = (*outcome.diagnostics, *borrowed_water(cascade, schedule))
+    warnings = (*outcome.diagnostics, *cautions(cascade, schedule))
     outcome = replace(outcome, notes=notes, diagnostics=warnings)
     if proof is None:
         return replace(outcome, stopped=outcome.stopped or clock.stopped)

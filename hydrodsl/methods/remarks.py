@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydrodsl.arrays import Mask
-from hydrodsl.diagnostics import Diagnostic
-from hydrodsl.model.analysis.limits import as_bound, limits
+from hydrodsl.model.analysis.limits import as_bound, limits, natural_rules
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.dates import when
 from hydrodsl.model.expressions.linear import Var
@@ -42,26 +41,38 @@ def _late_seasons(cascade: Cascade, schedule: Schedule) -> Iterator[str]:
 
 
 def _forced_spill(cascade: Cascade, schedule: Schedule) -> Iterator[str]:
-    """Spill is put down to a rule that holds its flows, or else to the next limit of storage."""
+    """The largest spills, each put down to a rule on its flows or to the next limit of storage."""
     spills = schedule.spill > NOTICEABLE * schedule.outflow.max(axis=1, keepdims=True) + 1e-6
     if not spills.any():
         return
     volumes: dict[tuple[int, Rule], float] = defaultdict(float)
     for i, rule, steps in _causes(cascade, schedule, spills):
         volumes[i, rule] += float((schedule.spill[i] * cascade.horizon.volume)[steps].sum())
+    largest = (schedule.spill @ cascade.horizon.volume).max()
     for (i, rule), volume in sorted(volumes.items(), key=lambda item: -item[1])[:MOST]:
         lake, size = cascade.reservoirs[i].name, amount(cascade, volume, "hm3")
         is_storage = rule.subject is not None and rule.subject.is_state
         cause = "leaves no room to store it" if is_storage else "keeps it from the turbines"
         cause = "asks for that flow" if not is_storage and rule.relation == ">=" else cause
-        yield f"{lake} spills {size} where {quoted(cascade, rule)} {cause}."
+        if volume >= 10 * NOTICEABLE * largest:
+            yield f"{lake} spills {size} where {quoted(cascade, rule)} {cause}."
+
+
+def _senders(cascade: Cascade, i: int, steps: Mask) -> Iterator[tuple[int, Mask]]:
+    """A reservoir, and if it stores nothing, those whose releases reach it in these steps."""
+    yield i, steps
+    for arc in cascade.arcs if not cascade.reservoirs[i].stores else ():
+        if arc.target == i and not arc.draws:
+            arrives, released, _ = arc.spread(cascade.horizon)
+            sent = np.bincount(released, steps[arrives], len(steps)) > 0
+            yield from _senders(cascade, arc.source, sent)
 
 
 def _causes(cascade: Cascade, schedule: Schedule, spills: Mask) -> Iterator[tuple[int, Rule, Mask]]:
     left, caps = spills.copy(), defaultdict(list)
     idle = schedule.turbine_flow < schedule.turbine_most * (1 - 1e-6)
     others = {rule for _, rule in limits(cascade).others}
-    for rule in cascade.rules:
+    for rule in (*cascade.rules, *natural_rules(cascade)):
         tight = np.abs(rule.excess(cascade, schedule)) <= 10 * rule.tolerance
         if rule not in others and (bound := as_bound(cascade, rule))[0] == "storage":
             caps[bound[1]].append((rule, tight & (bound[3] | (rule.relation == "=="))))
@@ -69,40 +80,14 @@ def _causes(cascade: Cascade, schedule: Schedule, spills: Mask) -> Iterator[tupl
         for part, harm in rule.walk() if tight.any() else ():
             for key, way in _FORCING if isinstance(part, Var) and not part.lag else ():
                 if isinstance(part, Var) and part.quantity == key:
-                    i = part.owner
-                    steps = left[i] & tight & (way * harm > 0) & (idle[i] | (way < 0))
-                    left[i] &= ~steps
-                    yield from [(i, rule, steps)] * bool(steps.any())
+                    felt = [(part.owner, tight & (way * harm > 0))]
+                    for i, steps in _senders(cascade, *felt[0]) if key == "outflow" else felt:
+                        steps = steps & left[i] & (idle[i] | (way < 0))
+                        left[i] &= ~steps
+                        yield from [(i, rule, steps)] * bool(steps.any())
     for i, own in caps.items():
         full = np.array([tight for _, tight in own])
         ends = np.flatnonzero(full.any(axis=0))
         following = np.searchsorted(ends, np.arange(full.shape[1]))
         for place in np.unique(following[left[i] & (following < len(ends))]):
             yield i, own[int(full[:, ends[place]].argmax())][0], left[i] & (following == place)
-
-
-def borrowed_water(cascade: Cascade, schedule: Schedule) -> list[Diagnostic]:
-    """Reaches that end emptier than they began have given water that the next horizon lacks."""
-    sums = [rule.difference for rule in (*cascade.rules, *cascade.goals) if rule.subject is None]
-    sums += [objective.expression for objective in cascade.objectives]
-    minded = [t.of for s in sums for t in s.terms if "transit" in getattr(t.of, "label", "")]
-    ones = np.ones(len(cascade.horizon))
-    named = {part for term in minded for part, _ in term.walk(ones)}
-    lost = schedule.initial_transit - schedule.in_transit
-    for i, arcs in enumerate(cascade.releases):
-        lost[i] *= not any(Var(arc.quantity, arc.owner) in named for arc in arcs)
-    if lost.sum() <= 10 * NOTICEABLE * schedule.initial_transit.sum() + 1e-9:
-        return []
-    lake = cascade.reservoirs[int(lost.argmax())]
-    return [
-        Diagnostic(
-            "W402",
-            f"the schedule ends with {amount(cascade, lost.sum(), 'hm3')} less water in transit "
-            "than it began with",
-            lake.span,
-            f"the reach below it holds {amount(cascade, lost.max(), 'hm3')} less",
-            "add `final_transit = initial` to each reservoir with a `delay`, or count "
-            "`transit_value` in the objective",
-            ("that water is used here, and is missing after the horizon",),
-        )
-    ]

@@ -67,14 +67,14 @@ class Arc:
     uphill: bool = False  # lifted water is no `arrival`, and may share a plant's machines
     most: float = np.inf  # m3/s
 
-    def _parts(self) -> list[tuple[float, float]]:
+    def parts(self) -> list[tuple[float, float]]:
         shares = (self.delivers * share for share in self.travel.shares)
         return list(zip(self.travel.delays, shares, strict=True))
 
     def spread(self, horizon: Horizon) -> Spread:
         """What arrives within the horizon, of what is released within it."""
         period, pieces = horizon.elapsed[-1], []
-        for delay, share in self._parts():
+        for delay, share in self.parts():
             shifts = (delay % period, delay % period - period) if self.travel.cyclic else (delay,)
             pieces += [_overlaps(horizon, shift, share) for shift in shifts]
         arrives, released, shares = map(np.concatenate, zip(*pieces, strict=True))
@@ -90,9 +90,7 @@ class Arc:
     def arrived(self, horizon: Horizon, released: Floats) -> Floats:
         """Like `arriving`, for the volume since the start at each edge. Not for a cyclic arc."""
         edges = horizon.elapsed
-        parts = (
-            share * np.interp(edges - delay, edges, released) for delay, share in self._parts()
-        )
+        parts = (share * np.interp(edges - delay, edges, released) for delay, share in self.parts())
         return sum(parts, np.zeros(len(edges)))
 
     def past_arrival(self, horizon: Horizon) -> tuple[Floats, float]:
@@ -101,7 +99,7 @@ class Arc:
         if past is None or self.target is None:
             return flow, later
         released = np.concatenate([[0.0], np.cumsum(past.flows * np.diff(past.edges))])
-        for delay, share in self._parts():
+        for delay, share in self.parts():
             arrived = np.interp(horizon.elapsed - delay, past.edges, released)
             flow += share * np.diff(arrived) / horizon.hours
             later += share * (released[-1] - arrived[-1]) * HM3_PER_FLOW_HOUR
@@ -110,7 +108,7 @@ class Arc:
     def left_over(self, horizon: Horizon) -> Floats:
         """The hm3 that are still on their way at the end, for each m3/s released in each step."""
         edges, hours = horizon.elapsed, np.zeros(len(horizon))
-        for delay, share in self._parts() if self.target is not None else ():
+        for delay, share in self.parts() if self.target is not None else ():
             rounds, rest = divmod(delay, edges[-1]) if self.travel.cyclic else (0.0, delay)
             hours += share * np.diff(rounds * edges + np.maximum(edges, edges[-1] - rest))
         return hours * HM3_PER_FLOW_HOUR

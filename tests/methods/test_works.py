@@ -132,7 +132,7 @@ def test_tides_and_outages(method):
         ("max(outflow) - min(outflow) <= 5 m3/s each day", 0, 0),
         ("rms(outflow) <= 5 m3/s", 0, 0),
         ("abs(outflow - 20 m3/s) >= 5 m3/s", 6, 0),
-        ("outflow >= concave(storage)", 0, 3),
+        ("outflow >= concave(storage)", 0, 1),  # only the last hour can reach the bend
     ],
 )
 def test_a_convex_rule_costs_rows_alone(rule, integers, sets):

@@ -22,7 +22,9 @@ from hydrodsl.language.units import Dimension, fixed_unit
 from hydrodsl.language.vocabulary import KEYS
 from hydrodsl.model.analysis.counts import is_whole
 from hydrodsl.model.components import QUANTITIES
+from hydrodsl.model.expressions.expression import Expression
 from hydrodsl.model.expressions.extremes import MAX, Extreme
+from hydrodsl.model.expressions.instants import PASSED_ON, in_each_part
 from hydrodsl.model.expressions.linear import Linear, Rate, Term, Var
 from hydrodsl.model.expressions.rules import SIDES, Relation, Rule
 from hydrodsl.model.rebuilding import rebuilt
@@ -101,7 +103,7 @@ def read_rule(
         rule = terms.in_periods(evaluator, rule, node)
         terms.check_direction(rule.walk(), node.at)
     if node.season is not None and not node.season.periods:
-        rule = replace(rule, instant=True)
+        rule = in_each_part(rule) if any(_is_flow(term.of) for term in rule.terms) else rule
     elif node.season is not None:
         rule = _throughout(rule) if node.season.throughout else replace(rule, seasonal=True)
     if isinstance(node.left, tree.Name) and node.left.text in ("final", "final_transit"):
@@ -170,6 +172,10 @@ def _conditional(
     beyond = {">=": np.less, "<=": np.greater, "==": np.not_equal}[_OPPOSITE[sign]](left, right)
     holds = equal if sign == "==" else np.where(equal, sign not in ("<", ">", "!="), beyond)
     return replace(rule, steps=rule.steps & holds)
+
+
+def _is_flow(of: Expression) -> bool:
+    return isinstance(of, Var) and of.quantity in PASSED_ON
 
 
 def _throughout(rule: Rule) -> Rule:

@@ -41,7 +41,6 @@ class Rule:
     unless: "Rule | None" = None  # the opposite of its `if`: where this is kept, it need not be
     final: bool = False  # it holds at the end, wherever that is put
     seasonal: bool = False  # it has a season that begins at the end of its first step
-    instant: bool = False  # it is to hold in each part of a step, where delays split steps
     periods: Ints | None = None  # each step's period, if the rule is one of periods
 
     @cached_property
