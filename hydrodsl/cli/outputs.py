@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import wraps
 from itertools import combinations
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
@@ -14,17 +14,22 @@ from hydrodsl.cli.options import FILE, Decorator, together
 from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.files import check_output, replacing
 
+if TYPE_CHECKING:
+    from hydrodsl import Model
+
 OPTIONS = {
     "json": ("--json", "Write the result file. `-` is standard output, in place of the summary."),
     "csv": ("--csv", "Write the table as CSV. `-` is standard output."),
     "xlsx": ("--xlsx", "Write an Excel workbook."),
     "html": ("--report", "Write an HTML report with figures."),
+    "bids": ("--bids", "Write the bid curves, as CSV or .xlsx. `-` is standard output."),
 }
 
 
 @dataclass(frozen=True)
 class Outputs:
     paths: dict[str, str]  # by kind
+    sales_negative: bool = False
 
     def check(self, inputs: Iterable[str]) -> None:
         """Refuse now what would otherwise fail after the work is done."""
@@ -35,6 +40,20 @@ class Outputs:
                 check_output(path, inputs)
             elif kind == "xlsx":
                 raise click.UsageError("--xlsx needs the name of a file")
+        if self.sales_negative and "bids" not in self.paths:
+            raise click.UsageError("--sales-negative turns the signs in the file of --bids")
+
+    def check_bids(self, model: "Model") -> None:
+        from hydrodsl.reports.saving import no_bids
+
+        if "bids" in self.paths and not any(each.by_price for each in model._cascade.decisions):
+            raise no_bids()
+
+    def _exactly(self, kind: str) -> str:
+        if kind != "bids":
+            return kind
+        is_workbook = self.paths[kind].lower().endswith(".xlsx")
+        return kind + " xlsx" * is_workbook + " negative" * self.sales_negative
 
     def deliver(self, write: Callable[[str, BinaryIO], None], text: str) -> None:
         """Files first, so that a closed pipe loses none. One that fails costs only itself."""
@@ -43,12 +62,12 @@ class Outputs:
             try:
                 if path != "-":
                     with replacing(path) as stream:
-                        write(kind, stream)
+                        write(self._exactly(kind), stream)
             except InputError as error:
                 faults += error.diagnostics
         piped = [kind for kind, path in self.paths.items() if path == "-"]
         if piped:
-            write(piped[0], sys.stdout.buffer)
+            write(self._exactly(piped[0]), sys.stdout.buffer)
             sys.stdout.buffer.flush()
         else:
             click.echo(text)
@@ -78,7 +97,8 @@ def offered(*kinds: str) -> Decorator:
         @wraps(command)
         def run(**arguments: Any) -> Any:
             paths = {kind: path for kind in kinds if (path := arguments.pop(kind)) is not None}
-            return command(outputs=Outputs(paths), **arguments)
+            negative = arguments.pop("sales_negative", False)
+            return command(outputs=Outputs(paths, negative), **arguments)
 
         return run
 
@@ -86,4 +106,7 @@ def offered(*kinds: str) -> Decorator:
         click.option(OPTIONS[kind][0], kind, type=FILE, metavar="FILE", help=OPTIONS[kind][1])
         for kind in kinds
     )
-    return together(*options, gather)
+    signs = click.option(
+        "--sales-negative", is_flag=True, help="In --bids, give sales as negative volumes."
+    )
+    return together(*options, *[signs] * ("bids" in kinds), gather)

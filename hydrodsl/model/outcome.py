@@ -45,11 +45,13 @@ def relative_gap(one: float, other: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Binding:
-    """A rule that the schedule meets with nothing to spare."""
+    """A rule that the schedule meets with nothing to spare, or an equation that has a cost."""
 
     rule: Rule
     steps: Ints  # from 0
-    cost: Floats | None = None  # priorities × `steps`: the gain for easing the limit by one unit
+    # Priorities × `steps`: the gain for easing the limit by one unit, or for lowering that of an
+    # equation. It is NaN in a step for which that is not known.
+    cost: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,10 @@ class Outcome:
     scenarios: tuple["ScenarioOutcome", ...] = ()
     shared_steps: int = 0
     foresight: float | None = None  # the first priority's best value, were the future known
+    # The first priority's value if each bid were the mean price's plan, as a fixed volume.
+    # It is infinite if no schedule was found that delivers that.
+    unbid: float | None = None
+    summands: tuple[dict[str, float], ...] = ()  # of each objective, over all scenarios
     plans: tuple["Expectation", ...] = ()  # of a backtest
 
     @property

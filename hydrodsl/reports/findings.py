@@ -19,15 +19,18 @@ from hydrodsl.model.wording import amount
 from hydrodsl.reports import scenarios
 from hydrodsl.reports.formatting.dates import extent, when
 from hydrodsl.reports.formatting.text import Listing, counted, figure, percent, rough, shortened
-from hydrodsl.reports.formatting.units import shown
+from hydrodsl.reports.formatting.units import called, shown
 from hydrodsl.reports.machines import start_remarks
+from hydrodsl.reports.markets import inequalities, summands
 from hydrodsl.reports.quantities import STRUCTURES, goal_figures, goal_misses
 from hydrodsl.reports.shares import asks_for, power_shares
 
+INDENT = "\u00a0" * 2  # which a page keeps too
 STOPS = {"time limit": "Stopped at the time limit", "interrupted": "Interrupted"}
 COST_MEANING = (
-    "A rule's cost is what a priority would gain if the limit were eased by one unit. It is a rate"
-    " at the margin, and holds for a small change only."
+    "A rule's cost is what a priority would gain if the limit were eased by one unit, with the same"
+    " units running. It is a rate at the margin, and holds for a small change only. Rules on whole"
+    " numbers have none."
 )
 
 
@@ -66,12 +69,15 @@ def verdict(outcome: Outcome) -> str:
 
 def priority_listing(outcome: Outcome) -> Listing:
     cascade, weighted = outcome.cascade, outcome.weighted
-    rows = [
-        _score_row(cascade, f"x {objective.weight:g}" if weighted else str(k + 1), score)
-        for k, (objective, score) in enumerate(
-            zip(cascade.objectives, outcome.scores, strict=False)
+    rows, lines = [], zip(cascade.objectives, outcome.scores, summands(outcome), strict=False)
+    for k, (objective, score, terms) in enumerate(lines):
+        rows.append(
+            _score_row(cascade, f"x {objective.weight:g}" if weighted else str(k + 1), score)
         )
-    ]
+        unit = shown(cascade, score.unit)
+        for text, value in terms.items():
+            rows.append(["", INDENT + shortened(text, 60), figure(value / unit.size), unit.name])
+            rows[-1] += [""] * (len(rows[0]) - 4)
     rows += [_score_row(cascade, "=", weighted)] if weighted else []
     first = ("", "Objective" if weighted else "Priority", "Value", "", "Before within")
     header = (*first, "Proven bound", "Gap", "Linearised", "Off by")
@@ -96,7 +102,7 @@ def _score_row(cascade: Cascade, rank: str, score: Score) -> list[str]:
     gap = percent(score.gap)
     if score.bound is not None and (score.gap or 0.0) > 0.9999:
         gap = amount(cascade, abs(score.value - score.bound), score.unit)  # no share of 0
-    name = f"{score.sense} {score.name}"
+    name = f"{score.sense} {shortened(score.name, 52)}"
     off = percent(model_error(score), "+")
     return [rank, name, value, unit.name, best, bound, gap, believed, off]
 
@@ -163,15 +169,16 @@ def negative_water(outcome: Outcome) -> list[str]:
     if worth is None or not (worth[lakes] < -1e-3 * np.abs(worth).max() - 1e-9).any():
         return []
     *earlier, last = priorities(cascade)
+    name = called(cascade, last.name)
     if last.sign > 0:
-        return [f"A negative value is good here: more water would lower {last.name}."]
+        return [f"A negative value is good here: more water would lower {name}."]
     causes = "it may have to be released when that does harm, as by raising a tailwater"
     if cascade.price is not None and cascade.price.min() < 0:
         causes += " or at a negative price"
     if earlier:
         names = " and ".join(priority.name for priority in earlier)
         causes += f", or it changes the best {names}, which must then be kept at a cost"
-    return [f"A negative value means that more water would lower {last.name}: {causes}."]
+    return [f"A negative value means that more water would lower {name}: {causes}."]
 
 
 def _other_totals(outcome: Outcome) -> list[str]:
@@ -179,10 +186,11 @@ def _other_totals(outcome: Outcome) -> list[str]:
     if outcome.schedule is None:
         return []
     units = {name: shown(cascade, unit) for name, unit in total_units(cascade).items()}
+    told = {score.name for score in outcome.scores}.union(*summands(outcome))
     others = [
         f"{name} {figure(value / units[name].size)} {units[name].name}"
         for name, value in told_totals(outcome).items()
-        if all(name != score.name for score in outcome.scores) and not name.startswith("start")
+        if name not in told and not name.startswith("start")
     ]
     return [f"Other totals: {', '.join(others)}."] if others else []
 
@@ -238,7 +246,7 @@ def _line(cascade: Cascade, rule: Rule) -> str:
 
 def ranked_binding(outcome: Outcome) -> list[Binding]:
     """Those that bind in the most steps come first."""
-    return sorted(outcome.binding, key=lambda found: -len(found.steps))
+    return sorted(inequalities(outcome), key=lambda found: -len(found.steps))
 
 
 def binding_listing(outcome: Outcome, runs: int = 2) -> Listing:

@@ -11,7 +11,7 @@ from hydrodsl.model.scenarios.expected import expected, probabilities_of, quanti
 from hydrodsl.model.wording import amount
 from hydrodsl.reports.formatting.dates import extent
 from hydrodsl.reports.formatting.text import Listing, column, counted, figure, percent, shortened
-from hydrodsl.reports.formatting.units import shown
+from hydrodsl.reports.formatting.units import called, shown
 from hydrodsl.reports.quantities import goal_misses
 
 SHARES = (0.1, 0.5, 0.9)  # of probability, below the figures that show a spread
@@ -23,6 +23,16 @@ def now_title(outcome: Outcome) -> str:
     count, first = len(outcome.scenarios), extent(outcome.cascade.horizon, 0, 0)
     if outcome.method == "simulate":
         return f"The flows were run in {counted(count, 'scenario')}."
+    if not outcome.shared_steps and outcome.cascade.sold_ahead:
+        decisions = (own for own in outcome.cascade.decisions if own.is_named)
+        names = (
+            f"the curves of {own.name}" if own.by_price else own.name
+            for own in decisions
+            if own.ahead or own.by_price
+        )
+        return (
+            f"Common to all {count} scenarios: {', '.join(names)}. The rest differs between them."
+        )
     if not outcome.shared_steps:
         return f"No decision is common to all {count} scenarios: they differ from the first step."
     more = f" The first {outcome.shared_steps} steps are common to them." * (
@@ -85,16 +95,15 @@ def risks(outcome: Outcome) -> dict[str, float]:
 def remarks(outcome: Outcome) -> Iterator[str]:
     if outcome.foresight is not None:
         yield _foresight(outcome, outcome.foresight)
+    if outcome.unbid is not None:
+        yield _worth_of_bids(outcome, outcome.unbid)
     if outcome.scenarios:
         yield "Totals, series and the misses of goals are means over the scenarios."
 
 
 def _foresight(outcome: Outcome, known: float) -> str:
-    score = outcome.weighted or outcome.scores[0]
-    unit = shown(outcome.cascade, score.unit)
-    value = score.value if score.best is None else score.best
-    gain = (known - value) * (1 if score.sense == "maximize" else -1)
-    said = f"With foresight, {score.name} would be {figure(known / unit.size)} {unit.name}".rstrip()
+    score, (value, gain, figures) = outcome.weighted or outcome.scores[0], _beside(outcome, known)
+    said = f"With foresight, {figures}"
     if relative_gap(known, value) < 1e-6:
         return f"{said}: knowing the future would gain nothing."
     if outcome.status not in ("optimal", "feasible"):
@@ -103,3 +112,24 @@ def _foresight(outcome: Outcome, known: float) -> str:
     return (
         f"{said}: knowing the future is worth {amount(outcome.cascade, gain, score.unit)}{share}."
     )
+
+
+def _worth_of_bids(outcome: Outcome, fixed: float) -> str:
+    said = "With the mean price's plan bid as a fixed volume, "
+    if not np.isfinite(fixed):
+        return f"{said}no schedule was found that keeps the rules in every scenario."
+    score, (value, gain, figures) = outcome.weighted or outcome.scores[0], _beside(outcome, fixed)
+    if relative_gap(fixed, value) < 1e-6:
+        return f"{said}{figures}: the bid curves gain nothing."
+    size = amount(outcome.cascade, abs(gain), score.unit)
+    worth = f"are worth {size}" if gain < 0 else f"that were found do worse by {size}"
+    return f"{said}{figures}: the bid curves {worth}."
+
+
+def _beside(outcome: Outcome, other: float) -> tuple[float, float, str]:
+    """The first priority's value, what another value of it would gain, and that value in words."""
+    score = outcome.weighted or outcome.scores[0]
+    unit, name = shown(outcome.cascade, score.unit), called(outcome.cascade, score.name)
+    value = score.value if score.best is None else score.best
+    gain = (other - value) * (1 if score.sense == "maximize" else -1)
+    return value, gain, f"{name} would be {figure(other / unit.size)} {unit.name}".rstrip()

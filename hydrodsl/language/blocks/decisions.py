@@ -18,8 +18,7 @@ from hydrodsl.language.syntax.tree import Node
 from hydrodsl.model.components.decision import Decision
 from hydrodsl.model.curve import hats
 from hydrodsl.model.expressions.linear import Term, Var
-from hydrodsl.model.expressions.rules import Relation, Rule
-from hydrodsl.model.scenarios.bids import BidRule
+from hydrodsl.model.expressions.rules import BidRule, Relation, Rule
 
 MOST_POINTS = 200  # of a bid; exchanges take up to this many
 _CLASHES = (

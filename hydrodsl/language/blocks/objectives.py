@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrodsl.language.blocks import terms
 from hydrodsl.language.blocks.decisions import traits_of
-from hydrodsl.language.evaluate.arithmetic import scaled
+from hydrodsl.language.evaluate.arithmetic import add, check_result, scaled
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.evaluator import Evaluator, Scope
 from hydrodsl.language.evaluate.operators import linear_of
@@ -20,13 +20,13 @@ from hydrodsl.language.evaluate.values import (
 )
 from hydrodsl.language.faults import Reported
 from hydrodsl.language.syntax.sections import Section
-from hydrodsl.language.syntax.tree import Node, ObjectiveLine
+from hydrodsl.language.syntax.tree import Chain, Node, ObjectiveLine
 from hydrodsl.language.units import PLAIN, Dimension, fixed_unit
 from hydrodsl.model.expressions.applied import Applied
 from hydrodsl.model.expressions.expression import Expression
 from hydrodsl.model.expressions.linear import Linear, Var
 from hydrodsl.model.expressions.periods import Total
-from hydrodsl.model.expressions.rules import Objective, Relation, Rule
+from hydrodsl.model.expressions.rules import Objective, Relation, Rule, Summand
 from hydrodsl.model.rebuilding import rebuilt
 
 
@@ -60,14 +60,14 @@ def _check_one_form(aims: list[ObjectiveLine]) -> None:
 
 def _objective(evaluator: Evaluator, aim: ObjectiveLine, scope: Scope) -> Objective:
     context = evaluator.context
-    amount = as_amount(evaluator.value(aim.value, scope), aim.value, "an objective")
+    amount, texts = _sum(evaluator, aim.value, scope)
     amount = replace(amount, terms={_as_figure(context, of): by for of, by in amount.terms.items()})
     is_share = all(getattr(of, "label", "") in terms.SHARES for of in amount.terms)
     objective = Objective(
         aim.value.at.one_line,
         "minimize" if aim.sense.text.startswith("min") else "maximize",
         "%" if is_share else fixed_unit(amount.dimension, context.currency),
-        _figure(evaluator, scaled(amount, 100.0) if is_share else amount, aim.value),
+        _figure(evaluator, scaled(amount, 100.0) if is_share else amount, aim.value, texts),
         aim.at.span,
     )
     top = Scope(context.layout.top)
@@ -81,6 +81,22 @@ def _objective(evaluator: Evaluator, aim: ObjectiveLine, scope: Scope) -> Object
     return objective
 
 
+def _sum(evaluator: Evaluator, node: Node, scope: Scope) -> tuple[Amount, list[str]]:
+    """With the words that each of its terms comes from."""
+    nodes: tuple[Node, ...] = (node,)
+    signs: list[float] = []
+    if isinstance(node, Chain) and node.operators[0].text in "+-":
+        nodes, signs = node.operands, [-1.0 if op.text == "-" else 1.0 for op in node.operators]
+    first, *others = operands = list(zip(evaluator.values(nodes, scope), nodes, strict=True))
+    whole = check_result(add(first, zip(signs, others, strict=True)), node) if others else first[0]
+    amount = as_amount(whole, node, "an objective")
+    texts: dict[Expression, list[str]] = {of: [] for of in amount.terms}
+    for value, part in operands:
+        for of in as_amount(value, part, "an objective").terms:
+            texts[of].append(part.at.one_line)
+    return amount, [", ".join(own) for own in texts.values()]
+
+
 def _as_figure(context: Context, of: Expression) -> Expression:
     """A decision that is taken `once` has one value for the horizon."""
     if isinstance(of, Var) and of.quantity.endswith("decision") and not of.lag:
@@ -90,7 +106,7 @@ def _as_figure(context: Context, of: Expression) -> Expression:
     return of
 
 
-def _figure(evaluator: Evaluator, amount: Amount, node: Node) -> Linear:
+def _figure(evaluator: Evaluator, amount: Amount, node: Node, texts: list[str]) -> Linear:
     whole = linear_of(evaluator.context, amount, node)
     figures = (amount.known, *amount.terms.values())
     if any(np.ndim(figure) for figure in figures) or terms.varies(terms.outermost(whole)):
@@ -101,7 +117,8 @@ def _figure(evaluator: Evaluator, amount: Amount, node: Node) -> Linear:
     if not amount.terms:
         advice = "aim for `energy`, `revenue`, `spill` or another figure of the schedule"
         raise node.at.error("E220", f"{node.at.quoted} is the same for every schedule", advice)
-    return whole
+    named = zip(whole.terms, texts, strict=True)
+    return replace(whole, terms=tuple(Summand(t.of, t.coefficient, text) for t, text in named))
 
 
 def _within(objective: Objective, slack: Amount, node: Node, dimension: Dimension) -> Objective:

@@ -73,7 +73,7 @@ def _answer(
     return work(task, clock.quiet()), clock.stopped
 
 
-def _known(batch: Ensemble, clock: Clock, plan: Plan, proves: bool) -> tuple[float, float]:
+def least_cost(batch: Ensemble, clock: Clock, plan: Plan, proves: bool) -> tuple[float, float]:
     found = search(extensive_form(batch), clock, plan=plan)
     if not found.stages:
         return math.inf, -math.inf
@@ -89,7 +89,7 @@ def foresee(
         return math.inf, -math.inf
     weights, tasks = zip(*batches(ensemble, plan), strict=True)
     with clock.phase("foresight"):
-        work = partial(_known, plan=replace(plan, gap=None), proves=proves)
+        work = partial(least_cost, plan=replace(plan, gap=None), proves=proves)
         found = on_workers(work, tasks, clock.titled("foresight"), run)
     if found is None:
         return math.inf, -math.inf

@@ -37,6 +37,7 @@ def by_scenario(outcome: Outcome) -> Outcome:
         whole,
         schedule=mean_schedule(schedules, ensemble.probabilities),
         scenarios=tuple(own),
+        summands=tuple(each.summands(form, outcome.schedule) for each in form.objectives),
         shared_steps=ensemble.tree.shared_steps,
         # That of one more hm3 in every scenario.
         marginal_value=None if worth is None else worth.reshape(shape).sum(axis=0),
@@ -63,7 +64,8 @@ def _binding_in_any(
 ) -> Iterator[Binding]:
     """A rule's cost is that of easing it in every scenario."""
     found: dict[object, list[Binding]] = defaultdict(list)
-    for binding in (binding for outcome in outcomes for binding in outcome.binding):
+    equations = (binding for binding in whole if binding.rule.relation == "==")
+    for binding in (*(binding for outcome in outcomes for binding in outcome.binding), *equations):
         found[_line(binding.rule)].append(binding)
     costs: dict[object, Floats] = {}
     for binding in whole:

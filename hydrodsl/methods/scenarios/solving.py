@@ -39,4 +39,9 @@ def solve_scenarios(
     outcome, first = replace(outcome, stopped=outcome.stopped or clock.stopped), priorities(form)[0]
     if math.isfinite(known):
         outcome = replace(outcome, foresight=first.sign * min(known, first.cost(form, schedule)))
+    if any(each.by_price for each in form.ensemble.first.decisions):
+        from hydrodsl.methods.scenarios.fixed_volume import cost_without_curves
+
+        cost = cost_without_curves(form.ensemble, clock, plan, run)
+        outcome = replace(outcome, unbid=None if cost is None else first.sign * cost)
     return by_scenario(with_floor(outcome, floor, plan))

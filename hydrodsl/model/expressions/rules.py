@@ -114,6 +114,17 @@ class Rule:
         return into.keep(into.stem(label), steps, sides, most, self.tolerance[steps])
 
 
+class BidRule(Rule):
+    """It ties a decision to the points of its curve, or those to each other."""
+
+
+@dataclass(frozen=True, eq=False)
+class Summand(Term):
+    """A term of an objective, with the words of the part of the sum that it comes from."""
+
+    text: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Objective:
     """One line of the `objective` block."""
@@ -140,3 +151,14 @@ class Objective:
 
     def value(self, river: River, schedule: Schedule) -> float:
         return float(self.expression.evaluate(river, schedule)[-1])
+
+    def summands(self, river: River, schedule: Schedule) -> dict[str, float]:
+        """The parts that add up to its value, by their words. A single one is not told apart."""
+        found: dict[str, float] = {}
+        for term in self.expression.terms:
+            value = float(term.coefficient[-1] * term.of.evaluate(river, schedule)[-1])
+            text = term.text if isinstance(term, Summand) else "other terms"
+            found[text] = found.get(text, 0.0) + value
+        if constant := float(self.expression.constant[-1]):
+            found["a constant"] = constant
+        return found if len(found) > 1 else {}

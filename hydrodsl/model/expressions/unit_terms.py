@@ -86,6 +86,11 @@ class BandRule(MachineRule):
     def tolerance(self) -> Floats:
         return np.full(len(self.limit), TOLERANCE * max(self.size, 1.0))
 
+    def is_felt(self, river: River, schedule: Schedule) -> Mask:
+        """The end of a turbine's curve is its full gate, which no line of a model could ease."""
+        is_gate = getattr(self.terms[-1].of, "band", "") == "points"
+        return super().is_felt(river, schedule) & (not is_gate)
+
 
 @dataclass(frozen=True)
 class Held(Expression):

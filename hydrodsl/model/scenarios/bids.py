@@ -11,7 +11,7 @@ from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components.decision import Decision
 from hydrodsl.model.curve import hats
 from hydrodsl.model.expressions.linear import Var
-from hydrodsl.model.expressions.rules import Rule
+from hydrodsl.model.expressions.rules import BidRule
 from hydrodsl.model.river import River
 from hydrodsl.model.schedule import Schedule
 
@@ -26,10 +26,6 @@ class Bid:
     def at(self, price: Floats) -> Floats:
         each = zip(price, self.prices, self.volumes, strict=False)
         return np.array([np.interp(*step) for step in each])
-
-
-class BidRule(Rule):
-    """It ties a decision to the points of its curve, or those to each other."""
 
 
 def points_of(river: River, decision: Decision) -> dict[int, float]:

@@ -102,11 +102,11 @@ def _each_once(rules: list[Rule]) -> tuple[Rule, ...]:
 
 
 def _mean(lines: Sequence[Objective], probabilities: Floats) -> Objective:
-    factors: dict[Expression, Floats] = {}
+    terms: dict[Expression, Term] = {}
     constant = 0 * lines[0].expression.constant
     for line, probability in zip(lines, probabilities, strict=True):
         constant = constant + probability * line.expression.constant
         for term in line.expression.terms:
-            factors[term.of] = factors.get(term.of, 0.0) + probability * term.coefficient
-    terms = tuple(Term(of, factor) for of, factor in factors.items())
-    return replace(lines[0], expression=Linear(terms, constant))
+            so_far = terms[term.of].coefficient if term.of in terms else 0.0
+            terms[term.of] = replace(term, coefficient=so_far + probability * term.coefficient)
+    return replace(lines[0], expression=Linear(tuple(terms.values()), constant))

@@ -10,7 +10,7 @@ from hydrodsl.model.analysis.limits import bound, implied_rules, natural_rules
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import RUNNING
 from hydrodsl.model.expressions.linear import Var
-from hydrodsl.model.expressions.rules import TOLERANCE, Rule
+from hydrodsl.model.expressions.rules import TOLERANCE, BidRule, Rule
 from hydrodsl.model.expressions.unit_terms import MachineRule, load_of
 from hydrodsl.model.outcome import Binding
 from hydrodsl.model.schedule import Schedule
@@ -87,7 +87,13 @@ def binding(cascade: Cascade, schedule: Schedule) -> tuple[Binding, ...]:
 
 
 def _is_felt(cascade: Cascade, schedule: Schedule, rule: Rule) -> Mask | bool:
-    """Idle machines meet all their limits exactly, which says nothing."""
+    """Idle machines meet all their limits exactly, which says nothing. Nor does a decision that
+    rests at zero, or a point of a bid.
+    """
+    if isinstance(rule, BidRule):
+        return False
+    if rule.relation == ">=" and rule.subject and rule.subject.quantity.endswith("decision"):
+        return np.asarray(rule.limit != 0)
     if isinstance(rule, MachineRule):
         return rule.is_felt(cascade, schedule)
     return rule in cascade.rules or all(var.quantity not in RUNNING for var in rule.variables)

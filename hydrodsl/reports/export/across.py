@@ -11,6 +11,7 @@ from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.export.sheets import DataSheet, cells
 from hydrodsl.reports.formatting.dates import starts
 from hydrodsl.reports.formatting.units import heading, shown
+from hydrodsl.reports.markets import reserves, summands
 from hydrodsl.reports.quantities import bids, decision_series
 from hydrodsl.reports.shares import plant_figures, power_shares
 
@@ -27,8 +28,14 @@ def operator_sheets(outcome: Outcome) -> dict[str, DataSheet]:
         "Level": _by_step(cascade, levels, "m"),
         "Decisions": _decisions(outcome),
     }
-    sheets["Bids"] = bid_sheet(outcome)
-    return sheets | ({"Plants": _plants(outcome)} if power else {})
+    held = {
+        f"{name}: {way}": own[way]
+        for group in reserves(outcome).values()
+        for name, own in group.items()
+        for way in own
+    }
+    sheets |= {"Reserve": _by_step(cascade, held, "MW"), "Bids": bid_sheet(outcome)}
+    return sheets | ({"Plants": _plants(outcome)} if power else {}) | {"Terms": _terms(outcome)}
 
 
 def _by_step(
@@ -62,6 +69,14 @@ def _with_times(cascade: Cascade, columns: list[tuple[str, Floats]]) -> DataShee
     return DataSheet(["start", "end", *(name for name, _ in columns)], list(rows))
 
 
+def _terms(outcome: Outcome) -> DataSheet:
+    rows: list[list[Cell]] = []
+    for score, terms in zip(outcome.scores, summands(outcome), strict=True):
+        unit = shown(outcome.cascade, score.unit)
+        rows += ([score.name, text, unit.name, value / unit.size] for text, value in terms.items())
+    return DataSheet(("objective", "term", "unit", "value"), rows)
+
+
 def _plants(outcome: Outcome) -> DataSheet:
     cascade, (names, figures) = outcome.cascade, plant_figures(outcome)
     columns = (cells(v / shown(cascade, unit).size, len(names)) for _, unit, v in figures)
@@ -75,17 +90,17 @@ def bid_sheet(outcome: Outcome, sign: float = 1.0) -> DataSheet:
     Where steps have prices of their own, each row has its curve's volume at all of them.
     """
     cascade, found = outcome.cascade, bids(outcome)
-    if not found:
-        return DataSheet([], [])
-    prices = np.unique(np.concatenate([at for bid in found.values() for at in bid.prices]))
-    horizon, per_energy = cascade.horizon, shown(cascade, f"{cascade.currency}/MWh")
+    prices = np.unique([price for bid in found.values() for at in bid.prices for price in at])
+    horizon, money = cascade.horizon, shown(cascade, f"{cascade.currency}/MWh")
     ends, rows = horizon.clock.datetimes(horizon.edges[1:]), list[list[Cell]]()
     for own in (own for own in cascade.decisions if own.name in found):
         bid, unit = found[own.name], shown(cascade, own.unit)
         for start, end, at, curve in zip(
             starts(horizon), ends, bid.prices, bid.volumes, strict=True
         ):
-            volumes = np.round(sign * np.interp(prices, at, curve) / unit.size, 6)
-            rows.append([own.name, start, end, unit.name, *cells(volumes, len(prices))])
-    header = (f"{price / per_energy.size:.10g} {per_energy.name}" for price in prices)
-    return DataSheet(["bid", "start", "end", "unit", *header], rows)
+            volumes = cells(
+                np.round(sign * np.interp(prices, at, curve) / unit.size, 6), len(prices)
+            )
+            rows.append([own.name, start, end, unit.name, money.name, *volumes])
+    header = (f"{price / money.size:.10g}" for price in prices)
+    return DataSheet(["bid", "start", "end", "unit", "price unit", *header], rows)

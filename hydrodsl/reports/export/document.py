@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,14 @@ from hydrodsl.model.expressions.rules import Objective, Rule
 from hydrodsl.model.outcome import Expectation, Outcome, Score, Slack
 from hydrodsl.model.scenarios.expected import totals_of
 from hydrodsl.reports.formatting.units import marginal_unit
+from hydrodsl.reports.markets import (
+    RulePrice,
+    inequalities,
+    reserves,
+    rule_prices,
+    summands,
+    unit_of_cost,
+)
 from hydrodsl.reports.quantities import (
     bids,
     decision_series,
@@ -40,7 +49,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
         "diagnostics": [as_json(d) for d in (*cascade.warnings, *outcome.diagnostics)],
         **({"timezone": str(zone)} if (zone := cascade.horizon.clock.zone) else {}),
         "steps": [{"start": start, "hours": int(h) if h % 1 == 0 else h} for start, h in steps],
-        "objectives": [_score(score) for score in outcome.scores or cascade.objectives],
+        "objectives": _objectives(outcome),
         "weighted": outcome.weighted and _score(outcome.weighted),
         "totals": totals_of(outcome),
         "marginal_value_unit": marginal_unit(cascade),
@@ -48,11 +57,13 @@ def document(outcome: Outcome) -> dict[str, Any]:
         **structure_series(outcome),
         "decisions": decision_series(outcome),
         "bids": {name: vars(bid) for name, bid in bids(outcome).items()},
+        "reserve": _reserve(outcome),
         "goals": _goals(outcome),
         "binding": [
             {**_rule(found.rule), "owner": found.rule.name or None, "steps": found.steps + 1}
-            for found in outcome.binding
+            for found in inequalities(outcome)
         ],
+        "costs": [_price(price) for price in rule_prices(outcome)],
         "slack": [_slack(outcome, slack) for slack in outcome.slack],
     }
     return {name: _strict(value) for name, value in (fields | _uncertainty(outcome)).items()}
@@ -72,18 +83,27 @@ def _uncertainty(outcome: Outcome) -> dict[str, Any]:
             "reservoirs": _reservoirs(each.outcome),
             **structure_series(each.outcome),
             "decisions": decision_series(each.outcome),
+            "reserve": _reserve(each.outcome),
             "goals": _goals(each.outcome),
         }
         for each in outcome.scenarios
     }
     shared, foresight = outcome.shared_steps, outcome.foresight
-    return {"shared_steps": shared, "foresight": foresight, "scenarios": scenarios}
+    fixed = {} if outcome.unbid is None else {"fixed_volume": outcome.unbid}
+    return {"shared_steps": shared, "foresight": foresight, **fixed, "scenarios": scenarios}
 
 
 def _plan(outcome: Outcome, plan: Expectation) -> dict[str, Any]:
     lakes = zip(outcome.cascade.reservoirs, plan.storage, strict=True)
     storage = {lake.name: series for lake, series in lakes if lake.stores}
     return {"step": plan.first + 1, "eased": plan.eased, "power": plan.power, "storage": storage}
+
+
+def _objectives(outcome: Outcome) -> list[dict[str, Any]]:
+    scores = [_score(score) for score in outcome.scores or outcome.cascade.objectives]
+    return [
+        score | {"terms": terms or {}} for score, terms in zip_longest(scores, summands(outcome))
+    ]
 
 
 def _score(of: Score | Objective) -> dict[str, Any]:
@@ -108,6 +128,17 @@ def _reservoirs(outcome: Outcome) -> dict[str, Any]:
 
 def _rule(rule: Rule) -> dict[str, Any]:
     return {"rule": rule.text, "line": rule.span.line}
+
+
+def _price(price: RulePrice) -> dict[str, Any]:
+    unit, owner = unit_of_cost(price.above, price.below), price.rule.name or None
+    about = {"owner": owner, "objective": price.priority, "unit": unit}
+    return {**_rule(price.rule), **about, "cost": price.series}
+
+
+def _reserve(outcome: Outcome) -> dict[str, Any]:
+    found: dict[str, Any] = reserves(outcome)
+    return found and found | {"system": found["system"]["System"]}
 
 
 def _goals(outcome: Outcome) -> dict[str, Any]:

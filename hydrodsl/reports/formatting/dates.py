@@ -103,9 +103,11 @@ def by_period(horizon: Horizon, firsts: Ints, values: Floats) -> Floats:
     return np.add.reduceat(values * hours, firsts) / np.add.reduceat(hours, firsts)
 
 
-def headings(horizon: Horizon, firsts: Ints) -> tuple[list[str], list[str]]:
+def headings(
+    horizon: Horizon, firsts: Ints, unit: Grain | None = None
+) -> tuple[list[str], list[str]]:
     """Two short lines over each column. The upper is empty where it does not change."""
-    unit, times = grain(horizon, firsts), starts(horizon)
+    unit, times = unit or grain(horizon, firsts), starts(horizon)
     upper, lower, last = [], [], ""
     for time in (times[k] for k in firsts):
         month = MONTHS[time.month - 1]

@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hydrodsl.diagnostics.render import printable, width
 
@@ -29,6 +29,13 @@ class Listing:
             "".join(self.align[k] for k in kept),
         )
 
+    def in_groups(self) -> "Listing":
+        """With the digits of long figures parted."""
+        sides = ((zip(row, self.align, strict=True)) for row in self.rows)
+        return replace(
+            self, rows=[[grouped(c) if s == "r" else c for c, s in row] for row in sides]
+        )
+
     def lines(self, most: int | None = None, rest_in: str = "") -> list[str]:
         if not self.rows:
             return []
@@ -37,8 +44,8 @@ class Listing:
         return aligned([self.header, *shown], self.align) + more * (len(shown) < len(self.rows))
 
 
-def wrapped(sentences: Sequence[str]) -> list[str]:
-    wrapper = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False)
+def wrapped(sentences: Sequence[str], indent: str = "  ") -> list[str]:
+    wrapper = textwrap.TextWrapper(100, subsequent_indent=indent, break_on_hyphens=False)
     return [line for text in sentences for line in wrapper.wrap(plain(text))]
 
 

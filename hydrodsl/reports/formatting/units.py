@@ -29,5 +29,10 @@ def shown_marginal(cascade: Cascade) -> DisplayUnit:
 
 
 def marginal_meaning(cascade: Cascade) -> str:
-    water, last = shown(cascade, "hm3").name, priorities(cascade)[-1].name
+    water, last = shown(cascade, "hm3").name, called(cascade, priorities(cascade)[-1].name)
     return f"what one more {water} of inflow, there and then, would add to {last}"
+
+
+def called(cascade: Cascade, priority: str) -> str:
+    """A long sum would swamp a sentence."""
+    return "the objective" if len(priority) > 40 and len(priorities(cascade)) == 1 else priority

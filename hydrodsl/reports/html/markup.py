@@ -37,12 +37,12 @@ def preformatted(lines: Iterable[str]) -> str:
 def table(listing: Listing) -> str:
     def row(tag: str, cells: Iterable[str]) -> str:
         sides = zip(cells, listing.align, strict=True)
-        made = (element(tag, grouped(c), "r") if s == "r" else element(tag, c) for c, s in sides)
+        made = (element(tag, c, "r" * (s == "r")) for c, s in sides)
         return f"<tr>{''.join(made)}</tr>"
 
     if not listing.rows:
         return ""
-    body = "\n".join(row("td", cells) for cells in listing.rows)
+    body = "\n".join(row("td", cells) for cells in listing.in_groups().rows)
     head = f"<thead>{row('th', listing.header)}</thead>"
     return f'<div class="scroll"><table>{head}<tbody>{body}</tbody></table></div>'
 

@@ -8,6 +8,7 @@ from hydrodsl.reports.html import markup
 from hydrodsl.reports.html.sections import (
     binding,
     linearisation,
+    market,
     objectives,
     power,
     reservoirs,
@@ -23,6 +24,7 @@ from hydrodsl.reports.plots.timeline import TimeAxis
 SECTIONS: tuple[Callable[[Outcome, TimeAxis], str], ...] = (
     scenarios.section,
     objectives.section,
+    market.section,
     power.section,
     units.section,
     binding.section,

@@ -65,7 +65,7 @@ def _cost(outcome: Outcome, each: Binding, k: int) -> Floats:
 def _costs(outcome: Outcome, timeline: TimeAxis, k: int) -> str:
     """Rules in different units cannot share a scale, so each row has its own."""
     cascade, priority = outcome.cascade, priorities(outcome.cascade)[k]
-    totals = {each: float(_cost(outcome, each, k).sum()) for each in outcome.binding}
+    totals = {each: float(np.nansum(_cost(outcome, each, k))) for each in outcome.binding}
     costly = sorted((each for each in totals if totals[each]), key=lambda e: -abs(totals[e]))
     if not (costly := costly[:MOST_ROWS]):
         return ""
@@ -74,7 +74,7 @@ def _costs(outcome: Outcome, timeline: TimeAxis, k: int) -> str:
         [timeline.values(_by_step(timeline, e, _cost(outcome, e, k)), "") for e in costly]
     )
     notes = [f"{rough(totals[e])} {_per(outcome, e, unit)}" for e in costly]
-    darkest = np.abs(rows).max(axis=1)
+    darkest = np.abs(np.nan_to_num(rows)).max(axis=1)
     strips = Strips(
         timeline.x, timeline.times, _names(costly), rows, unit, darkest, notes, timeline.clock
     )
@@ -100,7 +100,7 @@ def _listing(outcome: Outcome) -> Listing:
         [
             *row[:-1],
             *(
-                "" if e.cost is None else rough(_cost(outcome, e, k).sum())
+                "" if e.cost is None else rough(np.nansum(_cost(outcome, e, k)))
                 for k in range(len(order))
             ),
             "" if e.cost is None else _per(outcome, e, ""),

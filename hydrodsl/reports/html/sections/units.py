@@ -8,7 +8,8 @@ from hydrodsl.model.outcome import Outcome
 from hydrodsl.reports.formatting.text import counted
 from hydrodsl.reports.html import markup, pictures
 from hydrodsl.reports.machines import machine_listing, machines
-from hydrodsl.reports.plots.chart import BLUE
+from hydrodsl.reports.markets import reserves
+from hydrodsl.reports.plots.chart import BLUE, GREEN, ORANGE
 from hydrodsl.reports.plots.drawing import strips_margin
 from hydrodsl.reports.plots.hill_plot import hill_plot
 from hydrodsl.reports.plots.timeline import TimeAxis
@@ -31,6 +32,7 @@ def section(outcome: Outcome, timeline: TimeAxis) -> str:
         each.sign < 0 for each in found
     )
     parts += [pictures.strips(strips, "Units running", key), markup.table(machine_listing(outcome))]
+    parts += _reserve(outcome, timeline)
     runs = (each for each in found if each.kind == "unit")
     pairs = zip(cascade.unit_blocks, runs, strict=True)
     plots = [hill_plot(cascade, block, run) for block, run in pairs if run.series["running"].any()]
@@ -38,3 +40,11 @@ def section(outcome: Outcome, timeline: TimeAxis) -> str:
         points, facts = pictures.side_by_side(plots, 260), counted(len(plots), "block")
         parts.append(markup.fold("Operating points", facts, points, shut=len(plots) > MOST_AT_ONCE))
     return markup.section("Units", *parts, aside=timeline.remark())
+
+
+def _reserve(outcome: Outcome, timeline: TimeAxis) -> list[str]:
+    if not (found := reserves(outcome)):
+        return []
+    pairs = zip(found["system"]["System"].items(), (GREEN, ORANGE), strict=True)
+    traces = [timeline.trace(way, held, "MW", colour) for (way, held), colour in pairs]
+    return [pictures.chart(timeline.chart("Reserve", "MW", traces), "Reserve held", 150)]
