@@ -1,9 +1,9 @@
 """Reading a model."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
@@ -13,6 +13,12 @@ from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.scenarios.ensemble import ExtensiveForm, layout_of
 from hydrodsl.reports.findings import override_notes, scope
 from hydrodsl.tables import Tables
+
+if TYPE_CHECKING:
+    from hydrodsl.api.amending import OldPlan
+    from hydrodsl.api.flows import Schedulable
+    from hydrodsl.api.gauges import Measured
+    from hydrodsl.api.result import Result
 
 
 class Model:
@@ -28,6 +34,7 @@ class Model:
         self._archives = archives  # the tables, if one is an archive of forecasts
         self._cascade, self._let, self._template = cascade, dict(let or {}), template
         changed = {name: value for name, value in self._let.items() if name != ALONE}
+        self._old: OldPlan | None = None  # the plan that its runs replace
         self._notes = (*override_notes(changed), *cascade.notes)
 
     @property
@@ -59,6 +66,36 @@ class Model:
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
         return self._cascade.warnings
+
+    def resume(
+        self, result: "AnyPath | Result", at: str | date, measured: "Measured | None" = None
+    ) -> "Model":
+        """The rest of its horizon, from the state that an earlier result had at a step's start.
+
+        `measured` corrects that state: a table, or values by name, such as
+        `{"Tarn.level": "451.2 m"}`. `solve` begins its search from the earlier plan.
+        """
+        from hydrodsl.api import amending
+
+        step = amending.step_at(self._cascade.horizon, at)
+        return self._amended(*amending.resumed(foreseen(self, step)[0], result, step, measured))
+
+    def hold(self, schedule: "Schedulable") -> "Model":
+        """With what a schedule states kept as it is. An empty cell, or NaN, is left free."""
+        from hydrodsl.api import amending
+
+        return self._amended(amending.holding(self._cascade, schedule), self._old)
+
+    def commit(self, result: "AnyPath | Result") -> "Model":
+        """With each decision that is `ahead` or `by price` held to an earlier result's."""
+        from hydrodsl.api import amending
+
+        return self._amended(amending.committed(self._cascade, result), self._old)
+
+    def _amended(self, cascade: Cascade, old: "OldPlan | None") -> "Model":
+        model = Model(cascade, self._let)
+        model._old = old
+        return model
 
     def __repr__(self) -> str:
         return f"<Model {self._cascade.file}: {scope(self._cascade)}>"

@@ -1,9 +1,9 @@
 """Compiling, solving and simulating. Each takes a `Model`, or the path of one."""
 
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -14,11 +14,11 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.files import AnyPath
 from hydrodsl.methods.settings import Settings
-from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.schedule import Decisions
+from hydrodsl.model.outcome import Outcome
 
 if TYPE_CHECKING:
     from hydrodsl.api.program import Program
+    from hydrodsl.model.orders import Orders
 
 Spacing = Literal["fitted", "uniform"]
 Encoding = Literal["sos2", "binary", "log"]
@@ -55,6 +55,8 @@ def solve(
 
         settings.check_start()
         begun = GivenStart.of(model._cascade, start)
+    elif model._old is not None and settings.takes_start:
+        begun = model._old.start(model._cascade)
     run = None
     if model.scenarios and (dask or (jobs or 1) > 1):
         from hydrodsl.studies.runners import runner_for
@@ -62,7 +64,7 @@ def solve(
         run = runner_for(jobs, dask, clock.report)
     with clock.catching_interrupt():
         outcome = settings.solve(model._cascade, clock, begun.schedule if begun else None, run)
-    return usable(model, begun.noted_in(outcome) if begun else outcome)
+    return usable(model, _with_changes(model, begun.noted_in(outcome) if begun else outcome))
 
 
 def compile(
@@ -92,19 +94,15 @@ def compile(
     `grid_error`, a fraction, sizes each plant and step by itself. `around` keeps the grids within
     `radius` of a schedule: a file, a `Result`, or "refine". `time_limit` covers a start too.
     """
-    from hydrodsl.api.flows import flows_by_name, named_flows
     from hydrodsl.api.program import Program
     from hydrodsl.methods.exchange.export import compile_model
     from hydrodsl.methods.exchange.grids import Sizing
-    from hydrodsl.methods.replay import flows_for
 
     options = Settings(None, solver, grid, spacing, encoding, None, time_limit).grid_options()
     clock, cascade = Clock(time_limit, progress), (model := loaded(model))._cascade
-    centre = (
-        flows_for(cascade, lambda river: flows_by_name(river, named_flows(around, river)))
-        if isinstance(around, Result)
-        else around
-    )
+    centre: AnyPath | Orders | None = None if isinstance(around, Result) else around
+    if isinstance(around, Result) or (model._old and around not in (None, "refine")):
+        centre = _orders(model, around)[0]
     compiled = compile_model(
         cascade,
         clock,
@@ -141,34 +139,39 @@ def import_solution(
         outcome = importing.import_solution(
             model._cascade, solution, clock, compiled=compiled, polish=polish, gap=settings.gap
         )
-    return usable(model, outcome)
+    return usable(model, _with_changes(model, outcome))
 
 
 def simulate(
     model: Model | AnyPath, schedule: AnyPath | Result | Mapping[str, ArrayLike]
 ) -> Result:
-    """Run given outflows: a table or result file, a `Result`, or m3/s by name.
+    """Run a given schedule: a table or result file, a `Result`, or flows and powers by name.
 
     Nothing is mended. If rules are broken, `status` is "infeasible" and `diagnostics` lists them.
     """
-    from hydrodsl.api.flows import flows_by_name, named_flows
-    from hydrodsl.methods.replay import flows_for, replay
-    from hydrodsl.tables import Tables
-    from hydrodsl.tables.schedules.table import read_flows
+    from hydrodsl.methods.completion import completed
+    from hydrodsl.methods.replay import replay
 
-    model, tables, doubts = loaded(model), Tables(), list[Diagnostic]()
+    orders, doubts = _orders(model := loaded(model), schedule)
+    outcome = replay(model._cascade, completed(model._cascade, orders, Clock()), orders)
+    outcome = replace(outcome, diagnostics=(*doubts, *outcome.diagnostics))
+    return result_of(model, _with_changes(model, outcome))
 
-    def read(river: Cascade) -> Decisions:
-        if isinstance(schedule, str | os.PathLike):
-            return read_flows(schedule, river, doubts, tables)
-        columns = named_flows(schedule, river) if isinstance(schedule, Result) else schedule
-        return flows_by_name(river, columns)
 
-    flows = flows_for(model._cascade, read)
-    if model._cascade.commitments:
-        from hydrodsl.methods.completion import committed
+def _orders(model: Model, schedule: Any) -> tuple["Orders", tuple[Diagnostic, ...]]:
+    from hydrodsl.api.flows import Given
+    from hydrodsl.model.scenarios.splitting import orders_for
 
-        flows = committed(model._cascade, flows, Clock())
-    outcome = replay(model._cascade, flows)
-    said = (*dict.fromkeys(doubts), *outcome.diagnostics)
-    return result_of(model, replace(outcome, diagnostics=said))
+    given = Given(schedule)
+    orders = orders_for(model._cascade, partial(given.orders, in_part=model._old is not None))
+    return orders, given.warnings
+
+
+def _with_changes(model: Model, outcome: Outcome) -> Outcome:
+    if model._old is None:
+        return outcome
+    from hydrodsl.methods.scenarios.outcomes import by_scenario
+    from hydrodsl.reports.changes import from_old_plan
+
+    outcome = by_scenario(outcome)
+    return replace(outcome, notes=(*from_old_plan(outcome, model._old.ahead), *outcome.notes))

@@ -1,49 +1,46 @@
-"""The schedule from which `solve` begins, in whatever form it was given."""
+"""The schedule from which `solve` begins."""
 
-import os
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from hydrodsl.api.flows import flows_by_name, named_flows
-from hydrodsl.api.result import Result
+from hydrodsl.api.flows import Given, Schedulable
 from hydrodsl.diagnostics import Diagnostic
-from hydrodsl.files import AnyPath
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.horizon import Horizon
+from hydrodsl.model.orders import Orders
 from hydrodsl.model.outcome import Outcome
-from hydrodsl.model.scenarios.ensemble import ExtensiveForm
-from hydrodsl.model.scenarios.splitting import stacked
+from hydrodsl.model.scenarios.splitting import orders_for
 from hydrodsl.model.schedule import Schedule
+from hydrodsl.model.simulation.ordered import flows_of
 from hydrodsl.model.simulation.simulate import simulate
-from hydrodsl.tables.schedules.start import apart, covered, moved, read_start
+from hydrodsl.tables.schedules.start import covered, moved
 
 
 @dataclass(frozen=True, eq=False)
 class GivenStart:
     schedule: Schedule  # on the model's steps; it may break rules
     steps: int  # how many of them it was given for
-    warnings: tuple[Diagnostic, ...]
+    warnings: tuple[Diagnostic, ...] = ()
 
     @staticmethod
-    def of(cascade: Cascade, given: AnyPath | Result | Mapping[str, ArrayLike]) -> "GivenStart":
-        if isinstance(cascade, ExtensiveForm):
-            own = [GivenStart.of(each.cascade, given) for each in cascade.ensemble.scenarios]
-            return replace(own[0], schedule=stacked([start.schedule for start in own]))
-        warnings: list[Diagnostic] = []
-        if isinstance(given, str | os.PathLike):
-            flows, horizon = read_start(given, cascade, warnings)
-        elif isinstance(given, Result):
-            horizon = given._outcome.cascade.horizon
-            flows = flows_by_name(replace(cascade, horizon=horizon), named_flows(given, cascade))
-        else:
-            flows, horizon = flows_by_name(cascade, given), cascade.horizon
-        steps = int(np.count_nonzero(covered(horizon, cascade.horizon)))
-        if not steps:
-            raise ValueError(f"the start {apart(horizon, cascade.horizon)}")
-        schedule = simulate(cascade, moved(flows, horizon, cascade.horizon))
-        return GivenStart(schedule, steps, tuple(warnings))
+    def of(cascade: Cascade, start: Schedulable) -> "GivenStart":
+        given = Given(start)
+        return replace(GivenStart.read(cascade, given.overlapping), warnings=given.warnings)
+
+    @staticmethod
+    def read(
+        cascade: Cascade, overlapping: Callable[[Cascade], tuple[Orders, Horizon]]
+    ) -> "GivenStart":
+        steps = []
+
+        def own(river: Cascade) -> Orders:
+            orders, horizon = overlapping(river)
+            steps.append(int(np.count_nonzero(covered(horizon, river.horizon))))
+            return moved(orders, horizon, river.horizon)
+
+        return GivenStart(simulate(cascade, flows_of(cascade, orders_for(cascade, own))), steps[0])
 
     def noted_in(self, outcome: Outcome) -> Outcome:
         count, notes = len(outcome.cascade.horizon), outcome.notes

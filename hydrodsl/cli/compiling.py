@@ -32,6 +32,7 @@ def _error(text: str) -> float | str:
 
 @click.command()
 @options.model
+@options.later
 @click.option(
     "-o",
     "--output",
@@ -75,24 +76,33 @@ def _error(text: str) -> float | str:
     help="The result file of the stage before, by which earlier priorities are locked.",
 )
 def compile(
-    path: str, let: dict[str, str], output: str, start: str | None, map: str | None, **how: Any
+    path: str,
+    let: dict[str, str],
+    later: dict[str, str],
+    output: str,
+    start: str | None,
+    map: str | None,
+    **how: Any,
 ) -> None:
     """Write the model as a MILP for an outside solver."""
     from hydrodsl.formats.models import format_of
     from hydrodsl.solvers.shells import join
 
     format_of(Path(output))
-    model = options.load(path, let)
+    model = options.load(path, let, later)
     given = {"--output": output, "--start": start, "--map": map}
     files = {option: file for option, file in given.items() if file is not None}
     distinct(files)
     for file in files.values():
-        check_output(file, [*model._cascade.inputs, *filter(None, [how["after"]])])
+        check_output(
+            file, [*model._cascade.inputs, *options.inputs_of(later), *filter(None, [how["after"]])]
+        )
     with progress() as report:
         compiled = hydrodsl.compile(model, progress=report, **how)
         written = compiled.write(output, start, map=map)
     show([*compiled.warnings, *written.warnings])
-    settings = (word for name, value in let.items() for word in ("--set", f"{name}={value}"))
+    pairs = [*(("--set", f"{name}={value}") for name, value in let.items()), *later.items()]
+    settings = (word for pair in pairs for word in pair)
     lines = [
         *_statistics(compiled, output, isinstance(how["grid_error"], float)),
         *compiled.notes,

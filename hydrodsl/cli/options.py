@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections.abc import Callable
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -158,11 +159,17 @@ def processes(jobs: int | None, address: str | None) -> int | None:
     return None if address else jobs or cores()
 
 
-def load(path: str, let: dict[str, str]) -> "Model":
+def load(path: str, let: dict[str, str], later: dict[str, str] | None = None) -> "Model":
     """Warnings come now, while a long run can still be called off."""
     from hydrodsl.api.model import load
 
-    loaded = load(path, let=let)
+    loaded, later = load(path, let=let), later or {}
+    if "--from" in later:
+        loaded = loaded.resume(later["--from"], later["--at"], later.get("--measured"))
+    if "--committed" in later:
+        loaded = loaded.commit(later["--committed"])
+    if "--hold" in later:
+        loaded = loaded.hold(later["--hold"])
     show(loaded.warnings)
     return loaded
 
@@ -177,3 +184,37 @@ def settings(options: dict[str, Any], has_start: bool = False) -> "Settings":
         return chosen
     except ValueError as error:
         raise click.UsageError(str(error)) from None
+
+
+_LATER = {
+    "--from": ("RESULT", "Take the rest of the horizon, from this result's state at --at."),
+    "--at": ("TIME", "The start of a step, such as 2025-10-24T06:00."),
+    "--measured": ("FILE", "Correct that state by a table of names and values."),
+    "--committed": ("RESULT", "Hold what is sold ahead or by price to this result's bids."),
+    "--hold": ("FILE", "Keep what this schedule states. An empty cell is free."),
+}
+
+
+def later(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The options that amend a model. They reach the command as one `later`, by their flags."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> Any:
+        given = {flag: arguments.pop(f"later_{flag[2:]}") for flag in _LATER}
+        given = {flag: value for flag, value in given.items() if value is not None}
+        for flag, needed in (("--from", "--at"), ("--at", "--from"), ("--measured", "--from")):
+            if flag in given and needed not in given:
+                raise click.UsageError(f"{flag} needs {needed}")
+        return command(later=given, **arguments)
+
+    each = (
+        click.option(
+            flag, f"later_{flag[2:]}", type=str if flag == "--at" else FILE, metavar=word, help=text
+        )
+        for flag, (word, text) in _LATER.items()
+    )
+    return together(*each)(run)
+
+
+def inputs_of(later: dict[str, str]) -> list[str]:
+    return [file for flag, file in later.items() if flag != "--at"]

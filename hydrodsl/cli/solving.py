@@ -19,6 +19,7 @@ result_files = offered("json", "csv", "xlsx", "html")
 
 @click.command()
 @options.model
+@options.later
 @options.solving
 @click.option(
     "--start",
@@ -28,8 +29,15 @@ result_files = offered("json", "csv", "xlsx", "html")
 )
 @options.workers
 @options.verbose
-@result_files
-def solve(path: str, let: dict[str, str], start: str | None, outputs: Outputs, **how: Any) -> None:
+@offered("json", "csv", "xlsx", "html", "bids")
+def solve(
+    path: str,
+    let: dict[str, str],
+    later: dict[str, str],
+    start: str | None,
+    outputs: Outputs,
+    **how: Any,
+) -> None:
     """Find the best schedule.
 
     Ctrl-C stops the search and gives the best schedule so far. Workers serve only a model with
@@ -38,12 +46,16 @@ def solve(path: str, let: dict[str, str], start: str | None, outputs: Outputs, *
     jobs, dask, log = how.pop("jobs"), how.pop("dask"), how.pop("log")
     options.settings(how, start is not None)
     how |= {"jobs": options.processes(jobs, dask), "dask": dask, "log": log}
-    model = _prepare(path, let, outputs)  # a result may replace its start, which is read first
+    model = _prepare(
+        path, let, later, outputs
+    )  # a result may replace its start, which is read first
+    outputs.check_bids(model)
     finish(_run(partial(hydrodsl.solve, model, start=start, **how)), outputs)
 
 
 @click.command("import")
 @options.model
+@options.later
 @click.argument("solution", type=options.FILE)
 @click.option("--polish", is_flag=True, help="Refine the imported schedule on the exact curves.")
 @click.option(
@@ -54,28 +66,40 @@ def solve(path: str, let: dict[str, str], start: str | None, outputs: Outputs, *
 )
 @options.effort
 @result_files
-def import_(path: str, let: dict[str, str], solution: str, outputs: Outputs, **how: Any) -> None:
+def import_(
+    path: str,
+    let: dict[str, str],
+    later: dict[str, str],
+    solution: str,
+    outputs: Outputs,
+    **how: Any,
+) -> None:
     """Read an outside solver's solution of the compiled model."""
-    model = _prepare(path, let, outputs, solution, how["compiled"])
+    model = _prepare(path, let, later, outputs, solution, how["compiled"])
     finish(_run(partial(hydrodsl.import_solution, model, solution, **how)), outputs)
 
 
 @click.command()
 @options.model
+@options.later
 @click.argument("schedule", type=options.FILE)
 @result_files
-def simulate(path: str, let: dict[str, str], schedule: str, outputs: Outputs) -> None:
-    """Run given outflows and list the rules that they break.
+def simulate(
+    path: str, let: dict[str, str], later: dict[str, str], schedule: str, outputs: Outputs
+) -> None:
+    """Run a given schedule and list the rules that it breaks.
 
-    SCHEDULE is a table in m3/s with a column for each lake and structure, or a file written by
-    --json, --csv or --xlsx.
+    SCHEDULE is a table with a flow or a power for each lake and structure, or a file written by
+    --json, --csv or --xlsx, in which edits count.
     """
-    finish(hydrodsl.simulate(_prepare(path, let, outputs, schedule), schedule), outputs)
+    finish(hydrodsl.simulate(_prepare(path, let, later, outputs, schedule), schedule), outputs)
 
 
-def _prepare(path: str, let: dict[str, str], outputs: Outputs, *inputs: str | None) -> "Model":
-    model = options.load(path, let)
-    outputs.check([*model._cascade.inputs, *filter(None, inputs)])
+def _prepare(
+    path: str, let: dict[str, str], later: dict[str, str], outputs: Outputs, *inputs: str | None
+) -> "Model":
+    model = options.load(path, let, later)
+    outputs.check([*model._cascade.inputs, *options.inputs_of(later), *filter(None, inputs)])
     return model
 
 

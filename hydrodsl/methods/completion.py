@@ -1,78 +1,120 @@
-"""Units for a schedule that leaves them open."""
+"""Units and decisions for a schedule that leaves them open."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from hydrodsl.arrays import Floats
+from hydrodsl.arrays import Floats, Mask
 from hydrodsl.clock import Clock
-from hydrodsl.methods.search.pipeline import search
-from hydrodsl.model.analysis.limits import bound
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.components import QUANTITIES, RUNNING, kind_of
+from hydrodsl.model.components import QUANTITIES, kind_of
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.curve import Curve
-from hydrodsl.model.expressions.linear import Var
+from hydrodsl.model.expressions.linear import Var, is_of_lake
 from hydrodsl.model.expressions.rules import Rule
-from hydrodsl.model.expressions.unit_terms import MachineRule
+from hydrodsl.model.expressions.unit_terms import BandRule, MachineRule
+from hydrodsl.model.orders import Orders, as_rule
 from hydrodsl.model.schedule import Decisions, Schedule
+from hydrodsl.model.simulation.ordered import Stated, flows_of, stated
 from hydrodsl.model.simulation.simulate import simulate
 
-_OPEN = (*RUNNING, "unit_flow")
+Open = dict[tuple[str, int], Mask]  # by kind and owner, the steps in which there is a choice
 
 
-def _leaves_machines_open(cascade: Cascade, flows: Decisions) -> bool:
-    return any(
-        np.isnan(flows[quantity.key][index]).any()
-        for quantity, index, _ in cascade.quantities()
-        if quantity.key in _OPEN and quantity.key in flows.others
-    )
+def completed(cascade: Cascade, orders: Orders, clock: Clock) -> Decisions:
+    """With the counts, loads and decisions that are best for the objectives. Orders stay.
 
-
-def committed(cascade: Cascade, flows: Decisions, clock: Clock) -> Decisions:
-    """With the counts and loads that are best for the objectives. All that is given stays.
-
-    They keep the model's rules if any can, and else at least the machines' own limits.
+    They keep the model's rules if any can. Else they miss them least, within their own limits.
     """
-    if not _leaves_machines_open(cascade, flows):
+    flows, given = flows_of(cascade, orders), stated(cascade, orders)
+    if not (choices := _choices(cascade, given)):
         return flows
     run = simulate(cascade, flows)
     lakes = (_roomy(lake, run.storage[i]) for i, lake in enumerate(cascade.reservoirs))
-    roomy, given = replace(cascade, reservoirs=tuple(lakes)), tuple(_given(cascade, flows, run))
-    bearing = [rule for rule in cascade.rules if _bears_on_machines(cascade, rule)]
-    own = [rule for rule in bearing if isinstance(rule, MachineRule)]
-    for rules in {len(each): each for each in (bearing, own, own[:0])}.values():
-        if (best := search(replace(roomy, rules=(*rules, *given)), clock).schedule) is not None:
-            chosen = {k: np.where(np.isnan(flows[k]), best[k], flows[k]) for k in _OPEN}
-            return replace(flows, others=flows.others | chosen)
-    return flows
+    held = tuple(rule for rule in _held(cascade, given, run, choices) if rule.steps.any())
+    bearing = list(_bearing(cascade, choices))
+    best = _best(replace(cascade, reservoirs=tuple(lakes), rules=held), bearing, clock)
+    return flows if best is None else flows_of(cascade, orders, best)
 
 
-def _bears_on_machines(cascade: Cascade, rule: Rule) -> bool:
-    def is_open(var: Var) -> bool:
-        if QUANTITIES[var.quantity].needs == "plant":
-            return bool(cascade.units_of[var.owner])
-        return kind_of(var.quantity).nested or QUANTITIES[var.quantity].name in (
-            "running",
-            "starts",
+def _best(bare: Cascade, rules: list[Rule], clock: Clock) -> Schedule | None:
+    from hydrodsl.methods.easing import eased
+    from hydrodsl.methods.search.pipeline import search
+
+    whole = replace(bare, rules=(*rules, *bare.rules))
+    if (best := search(whole, clock).schedule) is not None or not rules:
+        return best
+    lines = {decision.span.line for decision in bare.decisions}
+    soft = [r for r in rules if not isinstance(r, MachineRule) and r.span.line not in lines]
+    variant, nearest = eased(whole, soft, clock, margin=0.0) if soft else (None, None)
+    if variant is not None:
+        return search(variant, clock, nearest).schedule or nearest
+    within = (
+        rule for rule in rules if isinstance(rule, BandRule) or (rule.subject and rule not in soft)
+    )
+    return (
+        search(replace(bare, rules=(*within, *bare.rules)), clock).schedule
+        or search(bare, clock).schedule
+    )
+
+
+def _choices(cascade: Cascade, given: Stated) -> Open:
+    found = {
+        ("decision", n): np.isnan(given[own.key][n]) for n, own in enumerate(cascade.decisions)
+    }
+    for kind, n, _ in cascade.commitments:
+        load = np.isnan(given[kind_of(f"{kind}_running").load][n]) & np.isnan(
+            given[f"{kind}_power"][n]
         )
+        found[kind, n] = np.isnan(given[f"{kind}_running"][n]) | load
+    for i, blocks in enumerate(cascade.units_of):
+        found["reservoir", i] = np.any([found["unit", n] for n in blocks], axis=0)
+    return {at: steps for at, steps in found.items() if steps.any()}
 
-    return any(map(is_open, rule.variables))
+
+def _bearing(cascade: Cascade, choices: Open) -> Iterator[Rule]:
+    """The rules on what is open. One on single steps is left out where there is no choice."""
+
+    def steps_of(var: Var) -> Mask | None:
+        if is_of_lake(var) and QUANTITIES[var.quantity].needs != "plant":
+            return None
+        return choices.get((kind_of(var.quantity).name, var.owner))
+
+    for rule in cascade.rules:
+        if own := [steps for steps in map(steps_of, rule.variables) if steps is not None]:
+            is_local = rule.subject is not None or isinstance(rule, BandRule)
+            yield replace(rule, steps=rule.steps & np.any(own, axis=0)) if is_local else rule
 
 
-def _given(cascade: Cascade, flows: Decisions, run: Schedule) -> Iterator[Rule]:
+def _held(cascade: Cascade, given: Stated, run: Schedule, choices: Open) -> Iterator[Rule]:
+    """Where there is a choice the orders hold as they are given, and elsewhere by their flows."""
+    closed = np.zeros(len(cascade.horizon), dtype=bool)
     for quantity, index, owner in cascade.quantities():
-        if not quantity.decided or (quantity.key == "outflow" and not owner.has("storage")):
+        key, is_open = quantity.key, choices.get((owner.kind.name, index), closed)
+        if key == "outflow" and not owner.has("storage"):
             continue
-        values = flows[quantity.key][index]
-        if quantity.key == "turbine_flow" and not cascade.units_of[index]:
-            values = np.where(np.isnan(values), np.nan, run.turbine_flow[index])
-        if (known := ~np.isnan(values)).any():
-            values = np.maximum(np.nan_to_num(values), 0.0)
-            yield replace(
-                bound(cascade, Var(quantity.key, index), "==", values, "given"), steps=known
-            )
+        if key == "outflow" or (quantity.decided and key != "turbine_flow"):
+            values = np.where(is_open, given[key][index], run[key][index])
+        elif key == "turbine_flow" and not cascade.units_of[index]:
+            is_given = ~(np.isnan(given[key][index]) & np.isnan(given["power"][index]))
+            values = np.where(is_given, run.turbine_flow[index], np.nan)
+        elif key in ("turbine_flow", "power", "unit_power"):
+            values = np.where(is_open, given[key][index], np.nan)
+        else:
+            continue
+        yield as_rule(
+            cascade, key, index, values if quantity.signed else np.maximum(values, 0.0), "given"
+        )
+    for i in (i for i, lake in enumerate(cascade.reservoirs) if lake.stores):
+        water = sum(
+            b.commitment.start_water * b.commitment.count for b in cascade.units_of[i].values()
+        )
+        follows = choices.get(("reservoir", i), closed) & np.isnan(given["outflow"][i])
+        most = np.where(
+            follows, np.maximum(run.spill[i], 0.0) + water / cascade.horizon.volume, np.nan
+        )
+        yield replace(as_rule(cascade, "spill", i, most, "given"), relation="<=")
 
 
 def _roomy(lake: Reservoir, storage: Floats) -> Reservoir:

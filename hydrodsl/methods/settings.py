@@ -55,8 +55,12 @@ class Settings:
     def _method(self) -> str:
         return self.method or ("milp" if self.solver or self._has_grid else "refine")
 
+    @property
+    def takes_start(self) -> bool:
+        return self._method == "refine"
+
     def check_start(self) -> None:
-        if self._method != "refine":
+        if not self.takes_start:
             raise ValueError(f"a start belongs to the method refine, not to {self._method}")
 
     def solve(

@@ -1,6 +1,7 @@
 """A checked model in fixed units: hm3, m, m3/s, MW, hours and the model's currency."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.model.expressions.rules import Objective, Rule
@@ -28,4 +29,6 @@ class Cascade(River):
     inputs: tuple[str, ...] = ()  # absolute paths of the model and of every table that it reads
     warnings: tuple[Diagnostic, ...] = ()
     notes: tuple[str, ...] = ()  # sentences for the summary of every run
+    # If it is the rest of a horizon: the steps before it, as the result file keeps them.
+    past: dict[str, Any] = field(default_factory=dict)
     scenario: str = ""  # its name, if it is one of a model's scenarios

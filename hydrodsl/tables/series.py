@@ -33,10 +33,19 @@ class Reading:
         rows = self.picked.filled(self.columns)
         return tuple(self.values(rows, at, kind=kind) for at in self.columns)
 
-    def means(self, steps: Ints, may_be_empty: bool = False) -> Floats:
+    def means(self, steps: Ints) -> Floats:
         periods = self._periods(steps)
-        values = self.in_periods(periods, may_be_empty)
+        values = self.in_periods(periods)
         return step_means(periods.edges, values, steps, self.query.per, self.query.clock)
+
+    def orders(self, steps: Ints, may_be_empty: bool, gaps: bool) -> tuple[Floats, Ints]:
+        named = self.picked.months_naming(steps)
+        periods = self._periods(steps, gaps) if named is None else replace(named, edges=steps)
+        rows, values = np.array(periods.rows), np.full(len(periods.rows), np.nan)
+        present = replace(periods, rows=rows[rows != GAP].tolist())
+        values[rows != GAP] = self.in_periods(present, may_be_empty)
+        firsts = np.searchsorted(periods.edges, steps[:-1], "right") - 1
+        return step_means(periods.edges, values, steps), rows[firsts]
 
     def record(self, steps: Ints, at_end: bool) -> Floats:
         periods = self._periods(steps, gaps=True)

@@ -69,11 +69,11 @@ class TableFile:
 
     def sideways(self, options: Options) -> Sideways | None:
         """The likeliest table, if it has time across its columns."""
-        return next(map(self._layouts.sideways, self._sheets((), options)), None)
+        return next(map(self._layouts.sideways, self.sheets((), options)), None)
 
     def tables(self, hints: Sequence[str], options: Options) -> Iterator[Table]:
         """Each way of reading the file with a column for each name, the likeliest first."""
-        for sheet in self._sheets(hints, options):
+        for sheet in self.sheets(hints, options):
             yield from self._layouts.plain(sheet)
 
     def encoding(self, words: Sequence[str], options: Options) -> str | None:
@@ -84,7 +84,7 @@ class TableFile:
         return options.encoding or self._encoding(words)
 
     def _table(self, names: tuple[str, ...], hints: tuple[str, ...], options: Options) -> Table:
-        sheets = partial(self._sheets, [*names, *hints], options)
+        sheets = partial(self.sheets, [*names, *hints], options)
         with _no_collection():
             table = self._layouts.find(sheets, names)
         if table is None:
@@ -94,7 +94,7 @@ class TableFile:
     def _empty(self) -> Fault:
         return Fault("E312", f"`{self.file}` holds no table", help="export or save it again")
 
-    def _sheets(self, words: Sequence[str], options: Options) -> Iterator[Sheet]:
+    def sheets(self, words: Sequence[str], options: Options) -> Iterator[Sheet]:
         if (encoding := self.encoding(words, options)) is None:
             for sheet in self._once(self._workbook).sheets(options.sheet):
                 yield self._once(out_of_one_column, sheet)

@@ -179,12 +179,14 @@ class Tables:
         with self._reading(query, edges[0]) as reading:
             return reading.record(_seconds(edges), at_end)
 
-    def decisions(self, query: Query, edges: NDArray[np.datetime64], may_be_empty: bool) -> Floats:
-        """As `series`, but months may be mere names of the steps, and an empty cell may be NaN."""
+    def orders(
+        self, query: Query, edges: NDArray[np.datetime64], may_be_empty: bool, gaps: bool = False
+    ) -> tuple[Floats, Ints]:
+        """As `series`, with the row in which each step begins. Months may be mere names of the
+        steps, and an empty cell or a gap may be NaN.
+        """
         with self._reading(query, edges[0]) as reading:
-            if (named := reading.picked.months_naming(_seconds(edges))) is not None:
-                return reading.in_periods(named, may_be_empty)
-            return reading.means(_seconds(edges), may_be_empty)
+            return reading.orders(_seconds(edges), may_be_empty, gaps)
 
     def history(self, query: Query, start: np.datetime64, hours: float) -> tuple[Floats, Floats]:
         """The rows that reach `hours` back: their edges in hours from `start`, and their values."""

@@ -10,7 +10,7 @@ from hydrodsl.files import AnyPath
 from hydrodsl.lowering.piecewise.grid import GridOptions
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.schedule import Decisions
+from hydrodsl.model.orders import Orders
 from hydrodsl.solvers.solver import misuse
 
 RADIUS = 0.1
@@ -24,7 +24,7 @@ class Sizing:
     """The options that size each plant and step by itself."""
 
     error: float | Literal["auto"] | None = None
-    around: AnyPath | Decisions | None = None  # a schedule or its file, or the word "refine"
+    around: AnyPath | Orders | None = None  # a schedule or its file, or the word "refine"
     radius: float | None = None
 
     @property
@@ -32,12 +32,12 @@ class Sizing:
         return self.error is not None or self.around is not None
 
     @property
-    def given(self) -> AnyPath | Decisions | None:
+    def given(self) -> AnyPath | Orders | None:
         return None if self.around == "refine" else self.around
 
     @property
     def file(self) -> AnyPath | None:
-        return None if isinstance(self.given, Decisions) else self.given
+        return None if isinstance(self.given, dict) else self.given
 
     def check(self, grid: GridOptions) -> None:
         if self.is_wanted and (grid.points is not None or grid.spacing not in (None, "fitted")):

@@ -108,11 +108,12 @@ def staged(grid: Grid, stage: int, after: AnyPath | None, clock: Clock) -> FileO
         return FileObjective(with_cost(milp, cost), tuple(notes))
 
     from hydrodsl.methods.milp.start import locked_near
-    from hydrodsl.methods.replay import flows_for
+    from hydrodsl.model.scenarios.splitting import orders_for
+    from hydrodsl.model.simulation.ordered import flows_of
     from hydrodsl.model.simulation.simulate import simulate
-    from hydrodsl.tables.schedules.table import read_flows
+    from hydrodsl.tables.schedules.table import ScheduleFile
 
-    schedule = simulate(cascade, flows_for(cascade, lambda river: read_flows(after, river)))
+    schedule = simulate(cascade, flows_of(cascade, orders_for(cascade, ScheduleFile(after).orders)))
     milp, _ = locked_near(grid, milp, milp.costs[:stage], [schedule], clock)
     for priority, lock in zip(order, milp.row_upper[-stage:], strict=False):
         side = "at most" if priority.sign > 0 else "at least"

@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,39 +11,38 @@ from hydrodsl.diagnostics import Diagnostic, HydroError, InputError, Span
 from hydrodsl.files import AnyPath
 from hydrodsl.lowering.piecewise.grid import Grid
 from hydrodsl.lowering.values import point_of
-from hydrodsl.methods.completion import committed
+from hydrodsl.methods.completion import completed
 from hydrodsl.methods.exchange.objective import FileObjective
 from hydrodsl.methods.milp.start import locked_near
 from hydrodsl.methods.plan import USUAL
 from hydrodsl.methods.refine import find
-from hydrodsl.methods.replay import flows_for
 from hydrodsl.methods.slp.repair import repair
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.schedule import Decisions, Schedule
+from hydrodsl.model.orders import Orders
+from hydrodsl.model.scenarios.splitting import orders_for
+from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.solvers.cells import CellSearch
-from hydrodsl.tables.schedules.table import read_flows
+from hydrodsl.tables.schedules.table import ScheduleFile
 
 _MOST_NONZEROS_TO_IMPROVE = 100_000  # beyond this, that takes as long as the solver would
 
 
 def centre_of(
-    cascade: Cascade, given: AnyPath | Decisions | None, clock: Clock
+    cascade: Cascade, given: AnyPath | Orders | None, clock: Clock
 ) -> tuple[Schedule, str]:
     """A schedule that keeps the rules, as given or else from `refine`, and its description."""
     if given is None:
         schedule = _refined(cascade, clock)
         stopped = " (cut short by the time limit)" if clock.stopped else ""
         return schedule, f"the schedule of `refine`{stopped}"
-    if isinstance(given, Decisions):
-        flows, file, origin = given, cascade.file, "the given schedule"
+    if isinstance(given, dict):
+        orders, file, origin = given, cascade.file, "the given schedule"
     else:
-        flows, file = flows_for(cascade, partial(read_flows, given)), os.fspath(given)
+        orders, file = orders_for(cascade, ScheduleFile(given).orders), os.fspath(given)
         origin = f"the schedule in {os.path.basename(file)}"
-    if cascade.commitments:
-        flows = committed(cascade, flows, clock)
-    mended = repair(cascade, simulate(cascade, flows))
+    mended = repair(cascade, simulate(cascade, completed(cascade, orders, clock)))
     if mended is None:
         message = f"{origin} breaks the model's rules, and none near it keeps them"
         help = "`hydrodsl simulate` lists what it breaks; `--around refine` needs no schedule"

@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from hydrodsl.arrays import Floats
+from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.goals import Miss
 from hydrodsl.model.expressions.linear import Linear, Term
 from hydrodsl.model.expressions.periods import Total
 from hydrodsl.model.expressions.rules import Objective, Rule
-from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 from hydrodsl.model.scenarios.sharing import Sharing
 
+Form = TypeVar("Form", bound=Cascade)
 
-def for_least_miss(form: ExtensiveForm, soft: Sequence[Rule]) -> ExtensiveForm:
+
+def for_least_miss(form: Form, soft: Sequence[Rule]) -> Form:
     """Without these rules, if it has them, and with no aim but the least sum of their misses."""
     ones, chosen = np.ones(len(form.horizon)), set(soft)
     misses = Linear(tuple(Term(Miss(rule), _price(form, rule)) for rule in soft), 0 * ones)
@@ -30,7 +33,7 @@ def can_give(rule: Rule) -> bool:
     return not is_brim and not isinstance(rule, Sharing)
 
 
-def _price(form: ExtensiveForm, rule: Rule) -> Floats:
+def _price(form: Cascade, rule: Rule) -> Floats:
     """Water counts by its volume. Other misses count like a flow of their size."""
     volume = form.horizon.volume
     if rule.subject is not None and rule.subject.quantity == "level":

@@ -9,7 +9,8 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.unit_terms import MachineRule
-from hydrodsl.model.scenarios.ensemble import Ensemble
+from hydrodsl.model.orders import START, Orders
+from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
 from hydrodsl.model.schedule import Decisions, Schedule
 
 Arrays = TypeVar("Arrays", Schedule, Decisions)
@@ -64,3 +65,15 @@ def mean_river(ensemble: Ensemble) -> Cascade:
     whole: Cascade = mean(cascades, "price")
     reservoirs = tuple(mean(own, *_AVERAGED) for own in lakes)
     return replace(whole, reservoirs=reservoirs, rules=tuple(rules))
+
+
+def orders_for(cascade: Cascade, read: Callable[[Cascade], Orders]) -> Orders:
+    """`read` gives those of one river, and so of each scenario."""
+    if not isinstance(cascade, ExtensiveForm):
+        return read(cascade)
+    rivers = (each.cascade for each in cascade.ensemble.scenarios)
+    return {
+        (key, n * len(river.owners("outflow" if key == START.key else key)) + index): order
+        for n, river in enumerate(rivers)
+        for (key, index), order in read(river).items()
+    }

@@ -51,7 +51,7 @@ def _flows(river: River, i: int, decisions: Decisions, schedule: Schedule) -> Fl
     given = decisions.others.get("unit_flow", schedule["unit_flow"])[list(blocks)]
     if not (is_open := np.isnan(given)).any():
         return given
-    sizes = np.array([[_size(river, n)] for n in blocks])
+    sizes = np.array([[size_of(river, n)] for n in blocks])
     room = schedule["unit_running"][list(blocks)] * sizes * is_open
     starting = sum(b.commitment.start_water * schedule["unit_starts"][n] for n, b in blocks.items())
     water = np.fmin(
@@ -61,7 +61,7 @@ def _flows(river: River, i: int, decisions: Decisions, schedule: Schedule) -> Fl
     return np.where(is_open, room * np.clip(load, 0.0, 1.0), given)
 
 
-def _size(river: River, n: int) -> float:
+def size_of(river: River, n: int) -> float:
     """One unit's most flow, or else the flow of its most power at the lake's highest level."""
     block = river.unit_blocks[n]
     if np.isfinite(block.most_flow):

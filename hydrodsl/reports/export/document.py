@@ -65,6 +65,7 @@ def document(outcome: Outcome) -> dict[str, Any]:
         ],
         "costs": [_price(price) for price in rule_prices(outcome)],
         "slack": [_slack(outcome, slack) for slack in outcome.slack],
+        **({"past": cascade.past} if cascade.past else {}),
     }
     return {name: _strict(value) for name, value in (fields | _uncertainty(outcome)).items()}
 

@@ -20,6 +20,8 @@ def unit_sheet(outcome: Outcome) -> DataSheet:
         header += [f"{each.name}: order", f"{each.name}: running"]
         columns += [[*map(_order, each.commitment.rises(running))], cells(running, steps)]
         for quantity, unit in (("power", "MW"), ("flow", "m3/s")):
+            if quantity not in each.series:
+                continue
             header.append(heading(cascade, f"{each.name}: {quantity} of each", unit))
             columns.append(cells(each.each(quantity) / shown(cascade, unit).size, steps))
     return DataSheet(header, list(zip(*columns, strict=True)) if len(columns) > 1 else [])

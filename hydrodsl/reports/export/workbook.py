@@ -1,6 +1,6 @@
 """Excel workbooks: one plain table to a sheet."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any, BinaryIO
 
@@ -22,6 +22,7 @@ from hydrodsl.reports.export.sheets import DataSheet, schedule_sheet
 from hydrodsl.reports.export.unit_orders import unit_sheet
 from hydrodsl.reports.formatting.dates import starts
 from hydrodsl.reports.formatting.text import plain
+from hydrodsl.tables.schedules import marks
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
 MOST_CHARACTERS = 32_767  # in one cell
@@ -82,7 +83,20 @@ def write_workbook(sheets: Mapping[str, DataSheet], stream: BinaryIO) -> None:
         for part, first in enumerate(range(0, len(sheet.rows), MOST_ROWS)):
             page = book.create_sheet(f"{title} {part + 1}" if part else title)
             _fill(page, DataSheet(sheet.header, sheet.rows[first : first + MOST_ROWS]))
+    if "Schedule" in sheets:
+        page = book.create_sheet(marks.SHEET)
+        page.sheet_state = "hidden"
+        for text in marks.packed(_marks(sheets)):
+            page.append([text])
     book.save(stream)
+
+
+def _marks(sheets: Mapping[str, DataSheet]) -> Iterator[str]:
+    for title in filter(sheets.__contains__, marks.MARKED):
+        header = [str(_written(name)) for name in sheets[title].header]
+        yield from marks.heading_marks(title, header)
+        for row in sheets[title].rows:
+            yield from marks.marks(title, header, [*map(_written, row)])
 
 
 def _fill(page: Any, sheet: DataSheet) -> None:
@@ -110,17 +124,23 @@ def _number_form(values: list[float]) -> str:
     return "#,##0.00"
 
 
-def _cell(page: Any, value: Cell, form: str = "") -> Any:
+def _written(value: Cell) -> Cell:
     if isinstance(value, datetime) and value.year <= 1900:
-        value = value.isoformat()  # Excel's calendar begins in 1900, and has that year wrong
+        return value.isoformat()  # Excel's calendar begins in 1900, and has that year wrong
     if isinstance(value, datetime) and is_doubled(value):
-        value = value.isoformat(" ", "seconds" if value.second else "minutes")  # with its offset
+        return value.isoformat(" ", "seconds" if value.second else "minutes")  # with its offset
     if isinstance(value, datetime):
-        cell = WriteOnlyCell(page, value.replace(tzinfo=None))
+        return value.replace(tzinfo=None)
+    return plain(value)[:MOST_CHARACTERS] if isinstance(value, str) else value
+
+
+def _cell(page: Any, value: Cell, form: str = "") -> Any:
+    if isinstance(value := _written(value), datetime):
+        cell = WriteOnlyCell(page, value)
         cell.number_format = "yyyy-mm-dd hh:mm"
         return cell
     if isinstance(value, str):
-        cell = WriteOnlyCell(page, plain(value)[:MOST_CHARACTERS])
+        cell = WriteOnlyCell(page, value)
         cell.data_type = "s"  # openpyxl would take "=A1" for a formula and "#N/A" for an error
         return cell
     if form and isinstance(value, float) and not 1e-6 < abs(value) < 0.05:

@@ -1,7 +1,9 @@
-"""The flows in a result file."""
+"""Reading a result file."""
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -11,14 +13,13 @@ from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Label, Span
 from hydrodsl.files.decoding import decode, unicode_encoding
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.components import KINDS
-from hydrodsl.model.components.component import Component, Quantity
+from hydrodsl.model.components import QUANTITIES
+from hydrodsl.model.components.component import Component, Kind, Quantity
 from hydrodsl.model.dates import stamps
 from hydrodsl.model.horizon import Horizon
-from hydrodsl.model.schedule import Decisions
+from hydrodsl.model.orders import START, Order, Orders, orderable
 from hydrodsl.model.wall_clock import WallClock
 from hydrodsl.tables.fault import Fault, listed, shortened
-from hydrodsl.tables.schedules.decisions import START, decisions_from, is_needed
 from hydrodsl.tables.source import TableFile
 
 FORMAT = 1
@@ -29,59 +30,92 @@ def is_result(source: TableFile) -> bool:
     return source.data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
 
 
-def flows_of_result(source: TableFile, cascade: Cascade) -> Decisions:
-    """Only decisions are kept, so that the result can be run again on other inflows."""
-    file, result, steps = source.file, _parse(source), len(cascade.horizon)
-    own = result.get("scenarios")
-    if cascade.scenario and isinstance(own, dict):
-        if not isinstance(own.get(cascade.scenario), dict):
-            _check_names(file, "scenario", [], [cascade.scenario])
-        result = result | own[cascade.scenario]
+@dataclass(frozen=True, eq=False)
+class ResultFile:
+    file: str
+    fields: dict[str, Any]
+
+    @staticmethod
+    def read(source: TableFile) -> "ResultFile":
+        return ResultFile(source.file, _parse(source))
+
+    def horizon(self, clock: WallClock) -> Horizon | None:
+        """On a model's clock. None if its steps are damaged, which `series` then describes."""
+        steps: Any = self.fields.get("steps") or []
+        try:
+            seconds = np.rint(np.cumsum([0.0, *(3600.0 * step["hours"] for step in steps)]))
+            first = _moment(steps[0]["start"], clock)
+        except (LookupError, TypeError, ValueError, OverflowError):
+            return None
+        sound = (np.diff(seconds) > 0).all() and seconds[-1] < 1e12
+        return Horizon(first + seconds.astype("timedelta64[s]"), clock) if sound else None
+
+    def numbers(self, name: str, entry: Any, key: str, count: int) -> Floats:
+        values = entry.get(key) if isinstance(entry, dict) else None
+        if not isinstance(values, list) or len(values) != count or not all(map(_is_number, values)):
+            message = f"`{key}` of `{name}` in `{self.file}` is not a list of {count} numbers"
+            raise Fault("E320", message, help=_AGAIN)
+        return np.array(values, dtype=float)
+
+    def series(self, cascade: Cascade) -> Callable[[Component, Quantity], Floats]:
+        """For a river on the result's steps. A state begins with its start.
+
+        Units and decisions that the result's model did not have are NaN.
+        """
+        result, steps = self.fields, len(cascade.horizon)
+        if cascade.scenario and isinstance(own := result.get("scenarios"), dict):
+            if not isinstance(own.get(cascade.scenario), dict):
+                _check_names(self.file, "scenario", [], [cascade.scenario])
+            result = result | own[cascade.scenario]
+        entries = _entries(self.file, result, cascade)
+        _check_steps(self.file, result.get("steps"), cascade.horizon)
+
+        def series(member: Component, quantity: Quantity) -> Floats:
+            entry, count = entries[member.kind][member.name], steps + is_state(member, quantity)
+            is_optional = quantity.key not in ("storage", "outflow", "pump_flow", "canal_flow")
+            if is_optional and isinstance(entry, dict) and entry.get(quantity.name) is None:
+                return np.full(count, np.nan)
+            return self.numbers(member.name, entry, quantity.name, count)
+
+        return series
+
+    def orders(self, cascade: Cascade) -> Orders:
+        """Only decisions are kept, so that the result can be run again on other inflows."""
+        series, steps, found = self.series(cascade), len(cascade.horizon), {}
+        for quantity, index, member in orderable(cascade):
+            if quantity is START:
+                found[START.key, index] = np.full(steps, series(member, QUANTITIES["storage"])[0])
+            elif quantity.decided and member.has(quantity.key):
+                found[quantity.key, index] = series(member, quantity)[-steps:]
+        for i, lake in enumerate(cascade.reservoirs):
+            if (taken := found.get(("turbine_flow", i))) is not None:
+                taken[(taken >= found["outflow", i]) | bool(cascade.units_of[i])] = np.nan
+            if not lake.stores:
+                del found["outflow", i]
+        return {at: Order(values, Span(self.file)) for at, values in found.items()}
+
+
+def is_state(member: Component, quantity: Quantity) -> bool:
+    return quantity.state or getattr(member, "is_stock", False)
+
+
+def _entries(file: str, result: dict[str, Any], cascade: Cascade) -> dict[Kind, dict[str, Any]]:
     entries = {kind: result.get(kind.plural) or {} for kind in cascade.components}
     if not result.get("reservoirs") or not all(isinstance(e, dict) for e in entries.values()):
         advice = "only a run that found a schedule can be simulated"
         raise Fault("E320", f"`{file}` holds no schedule", help=advice)
     for kind, members in cascade.components.items():
+        names = [member.name for member in members if member.is_named]
         if kind.nested:
             entries[kind] = _nested(result["reservoirs"], kind.plural)
-            if not entries[kind] and members:  # of a model without units, which are then open
-                entries[kind] = {member.name: {} for member in members}
-        _check_names(file, kind.name, list(entries[kind]), [member.name for member in members])
-    _check_steps(file, result.get("steps"), cascade.horizon)
-    with_units = {cascade.reservoirs[block.lake].name for block in cascade.unit_blocks}
-
-    def given(member: Component, quantity: Quantity) -> Floats:
-        name, entry = member.name, entries[member.kind][member.name]
-        if quantity is START:
-            return _series(file, name, entry, "storage", steps + 1)
-        if member.kind is not KINDS[0] and not is_needed(member, quantity):
-            is_open = isinstance(entry, dict) and quantity.name not in entry
-            return (
-                np.full(steps, np.nan)
-                if is_open
-                else _series(file, name, entry, quantity.name, steps)
-            )
-        if quantity.key != "turbine_flow":
-            values = _series(file, name, entry, quantity.name, steps)
-            return values if is_needed(member, quantity) else np.nan * values
-        if not member.has(quantity.key) or entry.get(quantity.name) is None or name in with_units:
-            return np.full(steps, np.nan)
-        taken, released = (_series(file, name, entry, k, steps) for k in (quantity.name, "outflow"))
-        return np.where(taken < released, taken, np.nan)
-
-    return decisions_from(cascade, given)
-
-
-def horizon_of_result(source: TableFile, clock: WallClock) -> Horizon | None:
-    """On a model's clock. None if its steps are damaged, which `flows_of_result` then describes."""
-    steps: Any = _parse(source).get("steps") or []
-    try:
-        seconds = np.rint(np.cumsum([0.0, *(3600.0 * step["hours"] for step in steps)]))
-        first = _moment(steps[0]["start"], clock)
-    except (LookupError, TypeError, ValueError, OverflowError):
-        return None
-    sound = (np.diff(seconds) > 0).all() and seconds[-1] < 1e12
-    return Horizon(first + seconds.astype("timedelta64[s]"), clock) if sound else None
+        elif kind.name == "decision":
+            entries[kind] = {name: {"value": own} for name, own in entries[kind].items()}
+        if not entries[kind] and kind.plural in ("units", "decisions"):
+            entries[kind] = {name: {} for name in names}
+        _check_names(
+            file, "unit" if kind.plural == "units" else kind.name, list(entries[kind]), names
+        )
+    return entries
 
 
 def _moment(start: str, clock: WallClock) -> np.datetime64:
@@ -159,11 +193,3 @@ def _is_at(start: Any, step: int, horizon: Horizon) -> bool:
 
 def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) < 1e19
-
-
-def _series(file: str, name: str, entry: Any, key: str, steps: int) -> Floats:
-    values = entry.get(key) if isinstance(entry, dict) else None
-    if not isinstance(values, list) or len(values) != steps or not all(map(_is_number, values)):
-        message = f"`{key}` of `{name}` in `{file}` is not a list of {steps} numbers"
-        raise Fault("E320", message, help=_AGAIN)
-    return np.array(values, dtype=float)

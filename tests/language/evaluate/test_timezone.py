@@ -11,10 +11,10 @@ import pytest
 from pytest import approx
 
 import hydrodsl
+from hydrodsl.api.start import GivenStart
 from hydrodsl.language.evaluate.waits import parse_wait
 from hydrodsl.reports.formatting.dates import extent, time_ticks
 from hydrodsl.studies.backtest.running import rounds
-from hydrodsl.tables.schedules.start import moved, read_start
 
 AUTUMN, SPRING = "2025-10-26", "2025-03-30"
 LONG_DAY = [0, 1, 2, *range(2, 24)]  # the hour that the wall clock shows in each step
@@ -231,8 +231,7 @@ def test_what_we_write_we_read(tmp_path, start, steps):
 def test_a_start_is_matched_by_true_time(tmp_path, name):
     hydrodsl.simulate(hydrodsl.parse(river()), {"Mill": list(range(25))}).save(tmp_path / name)
     later = hydrodsl.parse(river("20 hours", "2025-10-26T07:00"))._cascade
-    flows, given = read_start(tmp_path / name, later, [])
-    assert moved(flows, given, later.horizon).outflow[0, :3] == approx([8, 9, 10])
+    assert GivenStart.of(later, tmp_path / name).schedule.outflow[0, :3] == approx([8, 9, 10])
 
 
 def test_python_has_times_with_their_zone():

@@ -1,0 +1,3 @@
+import hydrodsl
+
+hydrodsl.simulate("model.cascade", {"Tarn": 10}).save("plan.json")
