@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hydrodsl.diagnostics import InputError
-from hydrodsl.editor.cursor import NAME, OpenBlock, open_block, open_statement
-from hydrodsl.editor.document import LINKS, Declaration, Document
+from hydrodsl.editor.cursor import NAME, OpenBlock, open_block, open_statement, top_kinds
+from hydrodsl.editor.document import LINKS, VALUES, Declaration, Document
 from hydrodsl.editor.hover import described
 from hydrodsl.language import units, vocabulary
 from hydrodsl.language.compose.rows import plurals
@@ -29,7 +29,8 @@ _COMPOUND_UNITS = (
     "km2", "s2/m5",
 )  # fmt: skip
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".json", ".gz")
-_TABLE = rf"\b(?:{'|'.join(OF_TABLES)}) *\(\s*"
+_TABLE = rf"\b(?:cuts|{'|'.join(OF_TABLES)}) *\(\s*"
+_UNIT = r"(?:(?:(?<![\w.])|\.\.)[\d.]+|[\])]|\bcurve|->) +(?!\S*\.\.)([^\s\d]\S*)?$"
 _OF_DATA = (*OF_TABLES, "min", "max", "monthly", "weekly", "hourly", "seasonal")
 _OF_SYSTEM = ("power", "spill", "reserve_up", "reserve_down")
 _MONTHS = [(name[:3], name) for name in MONTH_NAMES]
@@ -53,11 +54,26 @@ def complete(document: Document, offset: int) -> tuple[int, list[Offer]]:
         lead, _, typed = statement.rpartition('"')
         return offset - len(typed), _in_quotes(document, block, lead, typed)
     lead = re.sub(r"\w*$", "", statement)
-    if (offers := _of_calendar(lead)) is not None:
+    if (offers := _of_decision(lead) or _of_calendar(lead)) is not None:
         return offset - len(statement) + len(lead), offers
-    if unit := re.search(r"(?:(?<![\w.])[\d.]+|[\])]|\bcurve|->) +([^\s\d]\S*)?$", statement):
+    if unit := re.search(_UNIT, statement):
         return offset - len(unit[1] or ""), _after_value(block.kind, statement)
     return offset - len(statement) + len(lead), _words(document, block, lead)
+
+
+def _of_decision(lead: str) -> list[Offer]:
+    """The words that may still follow a range that is whole."""
+    if not (found := re.fullmatch(r"decide +\S.*\.\.(.*[^\s\d.\])*/+-]) +", lead)):
+        return []
+    if re.search(r"\bby( +price)?$", found[1]):
+        return _keywords("price" if found[1].endswith("by") else "at")
+    return [] if re.search(r"\b(each|from|initially|at)$", found[1]) else _traits(lead)
+
+
+def _traits(statement: str) -> list[Offer]:
+    said = statement.partition("..")[2]
+    left = {word: entry for word, entry in vocabulary.TRAITS.items() if f" {word} " not in said}
+    return _entries(left, "Keyword") if statement.startswith("decide ") and said else []
 
 
 def _of_calendar(lead: str) -> list[Offer] | None:
@@ -72,8 +88,11 @@ def _of_calendar(lead: str) -> list[Offer] | None:
     if season := re.search(r"\b(in|throughout) +([^()]*)$", lead):
         if re.search(r"\b(first|last) +$", season[2]):
             return _keywords("step")
+        if re.match(r"any +", season[2]):
+            return None  # a duration follows
         if re.search(r"(^|\.\.|,|\band) *$", season[2]):
             ends = [Offer(f"{end} step", "Keyword") for end in ("first", "last")]
+            ends += _keywords("any") * (_is_rule(lead) and lead.split()[-1] == "in")
             return (
                 _days(_MONTHS + _WEEKDAYS) + ends + _keywords("steps") * (not lead.endswith(".."))
             )
@@ -101,9 +120,9 @@ def _words(document: Document, block: OpenBlock, lead: str) -> list[Offer]:
     if found := re.fullmatch(r"(\w+) +", lead):
         if found[1] in plurals() or found[1] == "branch":
             return _keywords("after" if found[1] == "branch" else "from")
-        if found[1] in ("let", "goal", *block_words(named=True)):  # a new name, or one to amend
+        if found[1] in (*VALUES, *block_words(named=True)):  # a new name, or one to amend
             others = [known for known in document.known if known not in document.declarations]
-            return _names(others, {found[1]} - {"goal"})
+            return _names(others, {found[1]} - {"goal", "decide"})
     if _is_rule(lead) and re.search(r"[<>=≤≥].*[\w%)](?<!\bif) +$", lead):
         return _endings(lead)
     if re.search(r"=.*[\w%)] +$", lead) and (season := _season(block.kind, lead)):
@@ -115,27 +134,31 @@ def _statements(document: Document, block: OpenBlock) -> list[Offer]:
     kind, entry = block.kind, block_entries().get(block.kind)
     offers = _entries(KEYS.get(kind, {}), "Property") + _entries(BLOCKS.get(kind, {}), "Keyword")
     if entry is None:
-        return offers + _keywords(f"let require goal include {' '.join(plurals())}") * (not kind)
+        return offers + _keywords(f"let decide require goal include {' '.join(plurals())}") * (
+            not kind
+        )
     if entry.rules:
         offers += _entries(QUANTITIES_OF.get(kind, {}), "Variable") + _keywords("goal")
         offers += _names(document.parts(block.owner), QUANTITIES_OF)
-        offers += _functions(name for name in FUNCTIONS if name not in OF_TABLES)
+        offers += _functions(name for name in FUNCTIONS if name not in (*OF_TABLES, "cuts"))
     if entry.open_keys:
         offers += _names(document.known, ["let"]) + _keywords("branch")
     return offers + _keywords("minimize maximize") * (kind == "objective")
 
 
 def _is_rule(lead: str) -> bool:
-    return not re.match(r"(let .*|\w+ *)=(?!=)|m..imi[sz]e\b|branch\b", lead)
+    return not re.match(r"(let .*|\w+ *)=(?!=)|decide +\S+ *=|m..imi[sz]e\b|branch\b", lead)
 
 
 def _values(document: Document, block: OpenBlock, lead: str) -> list[Offer]:
     offers = _names(document.known, ["let"]) + _keywords("name") * bool(block.table)
-    if found := re.match(r"(let .*|\w+) *=(?!=)", lead):
+    if found := re.match(r"(let .*|decide .*|\w+) *=(?!=)", lead):
         entry = KEYS.get(block.kind, {}).get(found[1])
         offers += _functions(_OF_DATA) + _keywords(
             " ".join(("curve", *(entry.words if entry else ())))
         )
+        offers += _functions(["cuts"]) * (found[1] == "water_value" and not block.kind)
+        offers += _names(document.known, ["decide"]) * lead.startswith("let ")
         return offers + _names(document.known, ["reservoir"]) * (
             found[1] in ("tailwater", "forebay")
         )
@@ -145,7 +168,7 @@ def _values(document: Document, block: OpenBlock, lead: str) -> list[Offer]:
     terms = vocabulary.OBJECTIVES
     offers += _entries(own | terms if block.kind == "objective" else terms | own, "Variable")
     offers += _names(document.parts(block.owner), QUANTITIES_OF)
-    return offers + _names(document.known, BLOCKS[""]) + _functions(FUNCTIONS)
+    return offers + _names(document.known, ["decide", *top_kinds()]) + _functions(FUNCTIONS)
 
 
 def _endings(statement: str) -> list[Offer]:
@@ -168,6 +191,7 @@ def _after_value(block: str, statement: str) -> list[Offer]:
                 offers.append(Offer(text, "Unit", units.noun(dimension)))
     if _is_rule(statement) and re.search(r"[<>=≤≥]", statement):
         offers += _endings(statement)
+    offers += _traits(statement)
     return offers + _season(block, statement) + _keywords("within weight") * (block == "objective")
 
 
@@ -175,6 +199,10 @@ def _dimensions(block: str, statement: str) -> set[units.Dimension]:
     found = re.match(r"(\w+) *[<>=]", statement)
     key = found[1] if found else ""
     entry = (KEYS.get(block, {}) | QUANTITIES_OF.get(block, {})).get(key)
+    if re.search(r"\bin +any\b", statement):
+        return {units.TIME}
+    if re.search(r"\bby +price +at\b", statement):
+        return {units.PRICE}
     if key == "steps":
         return {units.TIME, units.MONTHS, units.DEKADS}
     if entry is None or entry.dimension is None or "curve" in statement:
@@ -217,7 +245,7 @@ def _columns(document: Document, file: str) -> list[Offer]:
 
 def _names(declarations: list[Declaration], kinds: Container[str]) -> list[Offer]:
     return [
-        Offer(_written(name.text), "Variable" if kind in ("let", "goal") else "Class", kind)
+        Offer(_written(name.text), "Variable" if kind in VALUES else "Class", kind)
         for kind, name, _ in declarations
         if kind in kinds
     ]

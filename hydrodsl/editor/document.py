@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from hydrodsl.diagnostics import Diagnostic, InputError, Label, Span
+from hydrodsl.editor.cursor import kind_of_block, top_kinds
 from hydrodsl.language import Template
 from hydrodsl.language.blocks.horizon import read_horizon
-from hydrodsl.language.compose.rows import plurals
 from hydrodsl.language.evaluate.cells import OF_TABLES, plain_arguments
 from hydrodsl.language.evaluate.context import Context
 from hydrodsl.language.evaluate.evaluator import Scope
@@ -25,13 +25,14 @@ from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.characters import plain_text
 from hydrodsl.language.syntax.kinds import block_entries
 from hydrodsl.language.syntax.reader import Syntax
-from hydrodsl.language.vocabulary import BLOCKS, FUNCTIONS, OF_GOALS, QUANTITIES_OF
+from hydrodsl.language.vocabulary import FUNCTIONS, OF_GOALS, QUANTITIES_OF
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.tables import Tables
 
 LINKS = ("downstream", "spill_to", "from", "to")  # the keys whose value is a reservoir
 
-Declaration = tuple[str, tree.Word, tree.Node]  # "let", "goal" or a kind of block; name; whole
+Declaration = tuple[str, tree.Word, tree.Node]  # one of `VALUES` or a kind of block; name; whole
+VALUES = ("let", "goal", "decide")
 
 
 class Document:
@@ -99,6 +100,8 @@ class Document:
         path: list[tree.Node] = []
         nodes = list(self.syntax.items)
         while around := [node for node in nodes if node.at.start <= offset <= node.at.end]:
+            if path and isinstance(path[-1], tree.Trait):  # its key spans its value too
+                around = around[-1:]
             words = [node for node in around if re.match(r'[\w"]', node.at.text[:1])]
             path.append((words or around)[-1])
             nodes = tree.children(path[-1])
@@ -134,11 +137,15 @@ class Document:
     def owner(self, name: str, within: str = "", inside_only: bool = False) -> Declaration | None:
         """What has quantities: a part of the block `within`, or else a block of the top level."""
         part = _find(self.parts(within), name, QUANTITIES_OF)
-        return part if part or inside_only else _find(self.known, name, BLOCKS[""])
+        return part if part or inside_only else _find(self.known, name, top_kinds())
 
     def parts(self, owner: str) -> list[Declaration]:
-        found = _find(self.known, owner, BLOCKS[""])
-        return list(_declared(found[2].items)) if found and isinstance(found[2], tree.Block) else []
+        found = _find(self.known, owner, top_kinds())
+        return (
+            list(_declared(found[2].items, False))
+            if found and isinstance(found[2], tree.Block)
+            else []
+        )
 
     def value(self, node: tree.Node) -> Value | None:
         """What a value comes to, if that can be told. A series needs a model that checks."""
@@ -160,7 +167,7 @@ class Document:
         for node in reversed(path):
             if isinstance(node, tree.Include):
                 return self.folder / node.file.text.replace("\\", "/")
-            if isinstance(node, tree.Call) and node.function.text in OF_TABLES:
+            if isinstance(node, tree.Call) and node.function.text in (*OF_TABLES, "cuts"):
                 given = plain_arguments(node)
                 if node.function.text == "cell" and len(given) == 1:
                     rows = path[0].rows if isinstance(path[0], tree.Block) else None
@@ -177,16 +184,18 @@ class Document:
 
 def block_kind(path: list[tree.Node]) -> str:
     """Of the innermost block on a path; "" at the top level."""
-    kind = next((node.kind.text for node in reversed(path) if isinstance(node, tree.Block)), "")
-    return plurals().get(kind, kind)
+    words = [node.kind.text for node in path if isinstance(node, tree.Block)]
+    return kind_of_block(words[-1], len(words) == 1) if words else ""
 
 
-def _declared(items: tuple[tree.Node, ...]) -> Iterator[Declaration]:
+def _declared(items: tuple[tree.Node, ...], top: bool = True) -> Iterator[Declaration]:
     for item in items:
         if isinstance(item, tree.Block):
             if item.name is not None:
-                yield item.kind.text, item.name, item
-            yield from _declared(item.items)
+                yield kind_of_block(item.kind.text, top), item.name, item
+            yield from _declared(item.items, False)
+        elif isinstance(item, tree.Decide):
+            yield "decide", item.name, item
         elif isinstance(item, tree.Let):
             yield "let", item.name, item
         elif isinstance(item, tree.Comparison) and item.goal is not None:
@@ -214,4 +223,4 @@ def _kinds_named(word: tree.Word, path: list[tree.Node]) -> tuple[str, ...]:
         return ("reservoir",)
     if isinstance(parent, tree.Call) and parent.function.text in OF_GOALS:
         return ("goal",)
-    return ("let",) if isinstance(word, tree.Name) else ()
+    return ("let", "decide") if isinstance(word, tree.Name) else ()

@@ -12,6 +12,7 @@ from hydrodsl.language.compose.rows import plurals
 from hydrodsl.language.evaluate.values import Amount, Points
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.syntax.source import Place
+from hydrodsl.language.vocabulary import TRAITS
 from hydrodsl.tables import OPTIONS
 
 
@@ -23,6 +24,8 @@ def hover(document: Document, offset: int) -> tuple[str, Place] | None:
     node, parent = path[-1], path[-2]
     if declaration := document.declaration(path):
         paragraphs = _declared(document, declaration)
+    elif (trait := _trait(path)) is not None:
+        paragraphs = [f"`{trait}`: {TRAITS[trait].meaning}", _code(TRAITS[trait].example)]
     elif isinstance(parent, tree.Measured) and node is not parent.unit:
         paragraphs = [_value(document, parent)]
     elif isinstance(node, tree.Word):
@@ -31,6 +34,15 @@ def hover(document: Document, offset: int) -> tuple[str, Place] | None:
         return None
     text = "\n\n".join(filter(None, paragraphs))
     return (text, node.at) if text else None
+
+
+def _trait(path: list[tree.Node]) -> str | None:
+    """The word after the range of a `decide` that a path ends in."""
+    if not isinstance(path[0], tree.Decide) or path[1] not in path[0].traits:
+        return None
+    if isinstance(path[1], tree.Trait):
+        return path[1].key.text if path[-1] in (path[1], path[1].key) else None
+    return path[1].text if isinstance(path[1], tree.Word) else "each"
 
 
 def described(entry: vocabulary.Entry) -> str:

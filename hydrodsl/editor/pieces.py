@@ -55,7 +55,8 @@ def _pieces(tree: Tree[Token]) -> Iterator[Piece]:
                 kind = "sign" if part[0] == "-" else "mark" if part[0] in "[]{},:" else "word"
                 yield Piece(part[0], kind, start + part.start(), start + part.end())
         elif child.type != "_NL":
-            yield Piece(str(child), _kind(tree.data, child), start, start + len(child))
+            text = " ".join(child.split()) if child.type in ("_BY_PRICE", "_IN_ANY") else str(child)
+            yield Piece(text, _kind(tree.data, child), start, start + len(child))
 
 
 def _kind(rule: str, token: Token) -> str:

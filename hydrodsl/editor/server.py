@@ -12,7 +12,7 @@ from pygls.uris import to_fs_path
 
 from hydrodsl.diagnostics import Diagnostic, InputError, Label, Span
 from hydrodsl.editor.completion import complete
-from hydrodsl.editor.document import Document
+from hydrodsl.editor.document import VALUES, Document
 from hydrodsl.editor.formatter import format_text
 from hydrodsl.editor.hover import hover
 from hydrodsl.editor.positions import Positions
@@ -125,7 +125,7 @@ def outline(params: types.DocumentSymbolParams) -> list[types.DocumentSymbol]:
         types.DocumentSymbol(
             name=name.at.text,
             detail=kind,
-            kind=types.SymbolKind["Constant" if kind in ("let", "goal") else "Class"],
+            kind=types.SymbolKind["Constant" if kind in VALUES else "Class"],
             range=positions.between(whole.at.start, max(whole.at.end, name.at.end)),
             selection_range=positions.between(name.at.start, name.at.end),
         )

@@ -237,7 +237,9 @@ RESERVES = {
     "reserve_down": Entry("how far the running units could lower their power",
                           "require reserve_down >= 30 MW", units.POWER),
 }  # fmt: skip
-QUANTITIES_OF |= {kind: QUANTITIES_OF[kind] | RESERVES for kind in ("reservoir", "unit")}
+QUANTITIES_OF |= {
+    kind: QUANTITIES_OF[kind] | RESERVES for kind in ("reservoir", "unit", "generator")
+}
 
 OBJECTIVES = {
     "spill": Entry("the volume spilled", "minimize spill", units.VOLUME),

@@ -211,3 +211,14 @@ def test_a_syntax_error_spares_its_file_but_not_the_others(tmp_path):
 def test_encoding_and_line_ends_stay(encoding):
     result = fmt("-", input="let Tørdal=1\r\n#x".encode(encoding))
     assert result.stdout_bytes == "let Tørdal = 1\r\n#x\r\n".encode(encoding)
+
+
+def test_keywords_of_two_words_get_one_space():
+    text = (
+        "decide a=0 MW .. 5 MW  by   price  at[1,2] EUR/MWh\nrequire total(a)<=4 MWh in   any"
+        " 7 days"
+    )
+    assert format_text(text).splitlines() == [
+        "decide a = 0 MW..5 MW by price at [1, 2] EUR/MWh",
+        "require total(a) <= 4 MWh in any 7 days",
+    ]

@@ -149,3 +149,56 @@ def test_zones_and_the_seasons_of_settings_are_offered(at, text, offer):
 
 def test_the_last_step_is_explained(at):
     assert "one step" in hover(*at(MODEL.replace("in Feb", "in la‸st step")))[0]
+
+
+MARKET = """decide buy = 0 MW..5 MW each day ahead
+decide offer = 0 MW..9 MW by price at [1, 2] EUR/MWh
+unit Gas { power_range = 1 MW..9 MW; running_for = 2 h; initially = 1 }
+require buy + Gas.power >= offer
+"""
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered", "withheld"),
+    [
+        ("dec‸", "decide", "inflow"),
+        ("decide x = 0 MW..‸", "Upper", "power"),
+        ("decide x = 0 MW..5 ‸", "MW", "throughout"),
+        ("decide x = 0..1 ‸", "whole", "if"),
+        ("decide x = 0 MW..5 MW ‸", "by price", "in"),
+        ("decide x = 0 MW..5 MW ahead ‸", "once", "ahead"),
+        ("decide x = 0 MW..5 MW each ‸", "day", "once"),
+        ("decide x = 0 MW..5 MW by price ‸", "at", "once"),
+        ("decide x = 0 MW..5 MW by price at [1, 2] ‸", "EUR/MWh", "MW"),
+        ("require power + ‸", "buy", "inflow"),
+        ("require power + ‸", "Gas", "inflow"),
+        ("require Gas.‸", "running", "flow"),
+        ("unit Oil { ‸", "running_for", "efficiency"),
+        ("reservoir B { plant { unit G { ‸", "efficiency", "inflow"),
+        ("require total(power) <= 5 MWh in ‸", "any", "days"),
+        ("require total(power) <= 5 MWh in any 7 ‸", "days", "MW"),
+        ("water_value = ‸", "cuts", "power"),
+        ('water_value = cuts("‸', "q.csv", "m.cascade"),
+    ],
+)
+def test_decisions_and_units_without_water_are_completed(at, typed, offered, withheld):
+    texts = [offer.text for offer in complete(*at(MODEL + MARKET + typed))[1]]
+    assert offered in texts and withheld not in texts
+
+
+@pytest.mark.parametrize(
+    ("marked", "words"),
+    [
+        ("require b‸uy", "decide buy = 0 MW..5 MW"),
+        ("ah‸ead", "the same in all scenarios"),
+        ("ea‸ch day", "for each period"),
+        ("by pr‸ice", "a curve by price"),
+        ("2] EU‸R/MWh", "a price of energy"),
+        ("un‸it Gas", "use no water"),
+        ("runn‸ing_for", "had run"),
+        ("Gas.po‸wer", "units together"),
+    ],
+)
+def test_decisions_and_units_without_water_are_explained(at, marked, words):
+    text = MODEL + MARKET.replace(marked.replace("‸", ""), marked, 1)
+    assert words in hover(*at(text))[0]

@@ -20,6 +20,7 @@ def test_every_word_of_the_language_is_in_the_grammar(root):
         *(f"{word} A {{" for word in vocabulary.KEYWORDS),
         *(f"{word} {{" for word in ("horizon", "objective", *vocabulary.BLOCKS["reservoir"])),
         *(f"{word}(" for word in vocabulary.FUNCTIONS),
+        *(word for word in vocabulary.TRAITS if word != "each"),
         *vocabulary.QUANTITIES,
         *vocabulary.QUANTITIES_OF["pump"],
         *vocabulary.OBJECTIVES,
