@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hydrodsl.arrays import Floats, Ints
+from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.language import units
 from hydrodsl.language.blocks.fields import Fields, listed
 from hydrodsl.language.evaluate.arithmetic import match_dimensions
@@ -93,22 +93,34 @@ class _Reader:
             self._context.series(high.known),
             self._periods(),
         )
-        firsts = np.flatnonzero(np.diff(period, prepend=-1))
-        least, most = (
-            np.maximum.reduceat(least, firsts)[period],
-            np.minimum.reduceat(most, firsts)[period],
+        self._check_range(
+            least, most, high, "its low end is above its high end", "write the lesser value first"
         )
+        firsts = np.flatnonzero(np.diff(period, prepend=-1))
+        least = np.maximum.reduceat(least, firsts)[period]
+        most = np.minimum.reduceat(most, firsts)[period]
+        cause = "no one value suits all the steps that must share it"
+        self._check_range(least, most, high, cause, "widen it, or take shorter periods")
         if "whole" in self._traits:
-            least, most = np.ceil(least - 1e-9) + 0.0, np.floor(most + 1e-9)
-        for step in np.flatnonzero(least > most)[:1]:
-            where = f" in step {step + 1}" * bool(np.ptp(least) or np.ptp(most))
-            message = (
-                f"the range of `{self._section.name}` is empty{where}: its low end is above its"
-                " high end"
-            )
-            label = f"it runs from {high.shown(least[step])} to {high.shown(most[step])}"
-            raise at.error("E204", message, "write the lesser value first", label=label)
+            cause, whole = "it holds no whole number", np.ceil(least - 1e-9) + 0.0
+            self._check_range(least, most, high, cause, "widen it", whole > most + 1e-9)
+            least, most = whole, np.floor(most + 1e-9)
         return least, most, high
+
+    def _check_range(
+        self,
+        least: Floats,
+        most: Floats,
+        like: Amount,
+        cause: str,
+        advice: str,
+        empty: Mask | None = None,
+    ) -> None:
+        for step in np.flatnonzero(least > most if empty is None else empty)[:1]:
+            where = f" in step {step + 1}" * bool(np.ptp(least) or np.ptp(most))
+            message = f"the range of `{self._section.name}` is empty{where}: {cause}"
+            label = f"it runs from {like.shown(least[step])} to {like.shown(most[step])}"
+            raise self._node.ends.at.error("E204", message, advice, label=label)
 
     def _periods(self) -> Ints:
         each = self._traits.get("each")
@@ -124,7 +136,14 @@ class _Reader:
         if (node := self._given("initially")) is None:
             return None
         value = self._evaluator.value(node, Scope(self._context.layout.top))
-        return float(as_constant(value, node, "`initially`", like.dimension).known)
+        start = float(as_constant(value, node, "`initially`", like.dimension).known)
+        if "whole" in self._traits and not start.is_integer():
+            raise node.at.error("E222", "a `whole` decision begins at a whole number")
+        if not self._low.min() - 1e-9 <= start <= self._high.max() + 1e-9:
+            message = f"`{self._section.name}` begins outside its range"
+            advice = "the first step must bring it inside; if that is not meant, check both values"
+            self._context.findings.add(node.at.diagnostic("W204", message, advice))
+        return start
 
     def _rule(
         self,
