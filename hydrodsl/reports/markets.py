@@ -117,7 +117,7 @@ def is_load(rule: Rule) -> bool:
 
 
 def marginal_price(outcome: Outcome) -> RulePrice | None:
-    """What one more MWh of the first load costs, in the first priority that it costs money in."""
+    """What the last MWh of the first load costs, in the first priority that it costs money in."""
     loads = [rule for rule in balances(outcome.cascade) if is_load(rule)]
     prices = (own for own in rule_prices(outcome) if own.above == outcome.cascade.currency != "")
     return next((own for own in prices if own.rule in loads[:1]), None)

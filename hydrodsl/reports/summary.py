@@ -187,5 +187,7 @@ def _legend(outcome: Outcome, columns: int, hidden: int) -> list[str]:
     if others:
         lines.append(f"Of decisions and units, {others} more are in --report and --csv.")
     if marginal_price(outcome) is not None:
-        lines.append("Cost of load: that of one more MWh then, with the same units running.")
+        lines.append(
+            "Cost of load: what one MWh less of it would save, with the same units running."
+        )
     return lines

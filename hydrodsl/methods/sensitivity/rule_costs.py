@@ -87,6 +87,9 @@ def _eased(stage: Stage, rules: dict[Binding, int], costs: dict[Binding, Floats]
     for each, index in dear.items():
         if (relation := each.rule.relation) != "==" and index in core.rule_rows:
             rows[int(_is_cap(each.rule)), core.rule_rows[index]] = HAIR
+        elif index in core.rule_rows:  # of equations, only a load is sure to have room to move
+            is_load = any(QUANTITIES[var.quantity].feeds for var in each.rule.variables)
+            rows[:, core.rule_rows[index]] = np.array([[HAIR], [-HAIR]]) * is_load
         elif relation != "==":
             key, owner, _, caps = as_bound(core.cascade, each.rule)
             own = core.columns[key, owner][int(QUANTITIES[key].state) :]

@@ -45,6 +45,9 @@ def _of_one_river(outcome: Outcome) -> DataSheet:
         if name not in RARE or any(series[name].any() for series in owners.values())
     }
     if outcome.schedule is not None:
+        for lake in (lake for lake in outcome.cascade.reservoirs if lake.starts_free):
+            start = np.full(len(horizon), owners[lake.name]["storage"][0])
+            owners[lake.name]["initial"], units["initial"] = start, "hm3"
         for arc, component, flow in drawn_flows(outcome):
             owners[component.name], units[arc.quantity] = {arc.quantity: flow}, "m3/s"
         for name, power in power_shares(outcome).items():
