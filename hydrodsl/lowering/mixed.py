@@ -98,3 +98,11 @@ def _add_locks(builder: Builder, core: Core, locks: Sequence[float]) -> None:
 def _with_cost(builder: Builder, cost: Floats) -> Milp:
     widened = np.r_[cost, np.zeros(builder.width - len(cost))]
     return replace(builder.build(), costs=(Cost("cost", widened),))
+
+
+def column_steps(milp: Milp) -> Ints:
+    """The first axis of a block counts steps, from 1. What has none gets -1."""
+    return np.concatenate([
+        np.repeat(block.axes[0].labels, np.prod(block.shape[1:], dtype=int)) if block.axes else [-1]
+        for block in milp.column_blocks
+    ])  # fmt: skip

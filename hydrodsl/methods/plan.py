@@ -73,6 +73,10 @@ class Plan:
     def relaxes_by_interior(self, milp: Milp) -> bool:
         return len(milp.row_lower) >= 2 * self.interior_from
 
+    def has_windows(self, core: Core) -> bool:
+        """Whether conflicts are looked for in a few steps at a time, before the whole horizon."""
+        return core.is_discrete and len(core.cascade.horizon) > 16
+
     def precision(self, core: Core) -> float:
         """The share of the stake that is not worth another LP. Small models are cheap to refine."""
         size = core.balances.size
@@ -135,3 +139,4 @@ def _proof_size(core: Core) -> int:
 
 
 USUAL = Plan()
+HASTY = Plan(gap=0.01, node_work=0, window_pivots=0, trial_work=0)  # for a first good schedule

@@ -4,7 +4,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.methods.bounds.proof import prove
 from hydrodsl.methods.conclude import conclude, with_model_values
 from hydrodsl.methods.infeasibility import scenarios
-from hydrodsl.methods.infeasibility.conflict import explain
+from hydrodsl.methods.infeasibility.conflict import explain, explain_locally
 from hydrodsl.methods.infeasibility.feasibility import decide
 from hydrodsl.methods.plan import USUAL, Plan
 from hydrodsl.methods.replay import assess
@@ -26,6 +26,8 @@ def find(
         return found, None
     if isinstance(cascade, ExtensiveForm) and (alone := scenarios.alone(cascade, clock, method)):
         return found, alone
+    if not isinstance(cascade, ExtensiveForm) and (near := explain_locally(cascade, clock, method)):
+        return found, near
     verdict = decide(cascade, clock)
     if verdict.flows is not None:
         found = search(cascade, clock, simulate(cascade, verdict.flows), plan)

@@ -74,7 +74,11 @@ def _causes(cascade: Cascade, schedule: Schedule, spills: Mask) -> Iterator[tupl
     others = {rule for _, rule in limits(cascade).others}
     for rule in (*cascade.rules, *natural_rules(cascade)):
         tight = np.abs(rule.excess(cascade, schedule)) <= 10 * rule.tolerance
-        if rule not in others and (bound := as_bound(cascade, rule))[0] == "storage":
+        if (
+            rule.subject
+            and rule not in others
+            and (bound := as_bound(cascade, rule))[0] == "storage"
+        ):
             caps[bound[1]].append((rule, tight & (bound[3] | (rule.relation == "=="))))
             continue
         for part, harm in rule.walk() if tight.any() else ():

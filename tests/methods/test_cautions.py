@@ -76,4 +76,4 @@ def test_spill_for_a_licence_downstream_is_put_down_to_it():
     reservoir A {{ initial = 1 hm3; downstream = B; {plant()} }}
     reservoir B {{ outflow >= 10 m3/s }}"""
     result = hydrodsl.solve(model("2 hours", body, "maximize revenue"))
-    assert "A spills 0.072 hm3 where `outflow >= 10 m3/s`" in result.summary()
+    assert "A spills 0.072 hm3 where `outflow >= 10 m3/s`" in str(result)

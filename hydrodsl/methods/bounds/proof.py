@@ -90,7 +90,8 @@ def _by_integers(stage: Stage, bound: Bound, effort: float) -> str:
     """Branch and bound on a MILP that every schedule satisfies."""
     core, plan, locks = stage.core, stage.plan, bound.aim.locks
     is_open = bound.value() < _target(stage, plan.wanted) and not stage.clock.expired()
-    if not (is_open and core.is_discrete) or (mixed.is_exact(core) and locks == stage.aim.locks):
+    has_branched = mixed.is_exact(core) and locks == stage.aim.locks and np.isfinite(stage.bound)
+    if has_branched or not (is_open and core.is_discrete):
         return "done"
     if bound.tree is None and np.isinf(bound.floor):
         bound.floor = relaxation(stage, locks, stage.clock).bound

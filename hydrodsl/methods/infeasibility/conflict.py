@@ -2,18 +2,32 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, Label, Span
+from hydrodsl.lowering.core import lower
+from hydrodsl.lowering.linearize.scales import usual_stake
+from hydrodsl.lowering.linearize.tangent import Tangent
 from hydrodsl.methods.breach_messages import describe_breaches
 from hydrodsl.methods.infeasibility.feasibility import Verdict, decide, examine
-from hydrodsl.methods.infeasibility.iis import Conflict, is_contradiction, isolate, kind_of
+from hydrodsl.methods.infeasibility.iis import (
+    MOST_CONFLICTS,
+    Conflict,
+    blame,
+    is_contradiction,
+    isolate,
+    kind_of,
+)
+from hydrodsl.methods.infeasibility.windows import local_conflicts
+from hydrodsl.methods.plan import HASTY
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.dates import when
 from hydrodsl.model.expressions import goals
+from hydrodsl.model.expressions.linear import Linear, Term
 from hydrodsl.model.expressions.rules import TOLERANCE, Rule
 from hydrodsl.model.horizon import HM3_PER_FLOW_HOUR
 from hydrodsl.model.outcome import Outcome
@@ -22,7 +36,6 @@ from hydrodsl.model.simulation.simulate import simulate
 from hydrodsl.model.variants import Measure, eased, inwards, trial
 from hydrodsl.model.wording import amount, quoted, subject
 
-MOST_CONFLICTS = 3
 MOST_QUOTED = 8
 MOST_REMEDIES = 3
 
@@ -37,7 +50,7 @@ def explain(cascade: Cascade, clock: Clock, method: str, verdict: Verdict | None
     conflicts: list[Diagnostic] = []
     while len(conflicts) < MOST_CONFLICTS:
         conflict = isolate(cascade, rules, clock)
-        ranked = sorted(conflict.rules, key=_blame)
+        ranked = sorted(conflict.rules, key=blame)
         if not ranked:
             conflicts.append(_dry_anyway(cascade, conflict))
             break
@@ -46,6 +59,17 @@ def explain(cascade: Cascade, clock: Clock, method: str, verdict: Verdict | None
         if not conflict.is_least or not examine(cascade, rules, count, clock).impossible:
             break
     return Outcome(cascade, "infeasible", method, diagnostics=tuple(conflicts))
+
+
+def explain_locally(cascade: Cascade, clock: Clock, method: str) -> Outcome | None:
+    """The cheap proof, if there is one. Each remedy is tried without the other blamed rules."""
+    conflicts = local_conflicts(cascade, clock)
+    found = []
+    for conflict in conflicts:
+        others = {each.rules[0].span for each in conflicts} - {conflict.rules[0].span}
+        rest = replace(cascade, rules=tuple(r for r in cascade.rules if r.span not in others))
+        found.append(_describe(rest, conflict, conflict.rules, clock))
+    return Outcome(cascade, "infeasible", method, diagnostics=tuple(found)) if found else None
 
 
 def _not_found(cascade: Cascade, verdict: Verdict, clock: Clock) -> tuple[Diagnostic, ...]:
@@ -63,18 +87,6 @@ def _not_found(cascade: Cascade, verdict: Verdict, clock: Clock) -> tuple[Diagno
     return (Diagnostic("E403", message, place, help=advice), *describe_breaches(cascade, broken))
 
 
-def _blame(rule: Rule) -> tuple[int, int]:
-    """Demands on a river are easier to change than the size of its lakes."""
-    if rule.text.startswith("dead_storage"):  # a setting, which no goal can stand in for
-        return 16, 0
-    ranks = {"power": 0, "head": 1, "turbine_flow": 2, "spill": 3, "outflow": 4}
-    ranks |= {"level": 6, "storage": 7}  # the flows of structures come between
-    rank = min((ranks.get(var.quantity, 5) for var in rule.variables), default=0)
-    rank = min(rank, 4) if any(var.lag for var in rule.variables) else rank
-    # Of two limits on one thing, the seasonal one is the exception.
-    return 2 * min(rank, 6) + (rule.relation == "<=" and rank < 6), int(rule.steps.sum())
-
-
 def _describe(
     cascade: Cascade, conflict: Conflict, ranked: Sequence[Rule], clock: Clock
 ) -> Diagnostic:
@@ -82,11 +94,12 @@ def _describe(
     date = _date(cascade, blamed, conflict.steps - 1)
     notes = [
         f"or ease {quoted(cascade, rule)}: {remedy}"
-        for rule in others[: MOST_REMEDIES - 1]
+        for rule in others[: 0 if conflict.in_window else MOST_REMEDIES - 1]
         if (remedy := _remedy(cascade, conflict, rule, clock))
     ]
-    if len(others) > MOST_QUOTED:
-        lines = ", ".join(map(str, sorted({rule.span.line for rule in others[MOST_QUOTED:]})))
+    spans = [span for span in dict.fromkeys(r.span for r in others) if span != blamed.span]
+    if len(spans) > MOST_QUOTED:
+        lines = ", ".join(map(str, sorted({span.line for span in spans[MOST_QUOTED:]})))
         notes.insert(0, f"the rules on these lines take part too: {lines}")
     if not conflict.is_least:
         notes.append("these rules conflict, but fewer of them might as well")
@@ -99,7 +112,7 @@ def _describe(
         "this rule cannot be kept",
         f"{remedy or 'ease it'}; or make it a `goal`, which may be missed",
         tuple(notes),
-        tuple(Label(rule.span, "together with this one") for rule in others[:MOST_QUOTED]),
+        tuple(Label(span, "together with this one") for span in spans[:MOST_QUOTED]),
     )
 
 
@@ -134,8 +147,29 @@ def _least_miss(
     return found.stages[0].best if found.stages else 0.0
 
 
+def _priced_miss(cascade: Cascade, goal: Rule, clock: Clock) -> float:
+    """Like `_least_miss`. Units need prices to be chosen by, so the first objective stays.
+
+    A miss of the whole limit costs its stake.
+    """
+    tangent, first = Tangent(lower(cascade)), cascade.objectives[0]
+    stake = usual_stake(tangent.core, tangent.core.objectives[0], tangent.scale)
+    price = first.sign * stake / max(np.abs(goal.limit[goal.steps]).max(), 1.0)
+    miss, own = goals.worst(cascade, goal), first.expression
+    priced = Linear((*own.terms, Term(miss, np.full(len(goal.limit), price))), own.constant)
+    halves = (r for rule in cascade.rules if rule.span == goal.span for r in eased([rule]))
+    rules = [rule for rule in cascade.rules if rule.span != goal.span]
+    rules += [rule for rule in halves if rule.relation != goal.relation]
+    aim = replace(first, expression=priced, weight=None)
+    river = replace(cascade, rules=tuple(rules), objectives=(aim,))
+    schedule = search(river, clock, plan=HASTY).schedule
+    return 0.0 if schedule is None else float(miss.evaluate(river, schedule)[-1])
+
+
 def _shortage(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
     """How much is missing by the first date, with the other rules held as far as they can be."""
+    if conflict.in_window:
+        return "is out of reach"
     steps, everything = conflict.steps, eased(cascade.rules)
     # Of many lakes upstream the conflict needs only some limits, but all hold water back.
     lakes = [other for other in everything if "storage" in kind_of(other)]
@@ -160,8 +194,9 @@ def _shortage(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) ->
 def _remedy(cascade: Cascade, conflict: Conflict, rule: Rule, clock: Clock) -> str:
     """The limit that could be kept over the whole horizon."""
     count, scope = len(cascade.horizon), " with all the other rules"
-    worst = _least_miss(cascade, eased(cascade.rules), rule, count, goals.worst, clock)
-    if not worst:
+    if conflict.in_window:
+        worst = _priced_miss(cascade, rule, clock)
+    elif not (worst := _least_miss(cascade, eased(cascade.rules), rule, count, goals.worst, clock)):
         scope = " as far as these rules go"
         worst = _least_miss(cascade, conflict.rules, rule, count, goals.worst, clock)
     if not worst:

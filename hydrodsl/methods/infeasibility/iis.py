@@ -9,7 +9,9 @@ from hydrodsl.methods.infeasibility.feasibility import Verdict, examine
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.linear import is_of_lake
 from hydrodsl.model.expressions.rules import Rule
+from hydrodsl.model.expressions.unit_terms import MachineRule
 
+MOST_CONFLICTS = 3
 BUDGET = 8000  # sites examined while rules are left out one by one
 
 
@@ -19,6 +21,7 @@ class Conflict:
     steps: int  # no schedule keeps them for this many steps
     verdict: Verdict
     is_least: bool
+    in_window: bool = False  # it was proven on a few steps of a long model with integers
 
 
 def isolate(cascade: Cascade, rules: Sequence[Rule], clock: Clock) -> Conflict:
@@ -87,3 +90,17 @@ def _catchments(cascade: Cascade) -> list[int]:
 
 def _size(rule: Rule, sizes: list[int]) -> int:
     return sum(sizes[var.owner] if is_of_lake(var) else 1 for var in rule.variables if not var.lag)
+
+
+def blame(rule: Rule) -> tuple[int, int]:
+    """Demands on a river are easier to change than the size of its lakes."""
+    if rule.text.startswith("dead_storage"):  # a setting, which no goal can stand in for
+        return 16, 0
+    if isinstance(rule, MachineRule):
+        return 15, 0
+    ranks = {"power": 0, "head": 1, "turbine_flow": 2, "spill": 3, "outflow": 4}
+    ranks |= {"level": 6, "storage": 7}  # the flows of structures come between
+    rank = min((ranks.get(var.quantity, 5) for var in rule.variables), default=0)
+    rank = min(rank, 4) if any(var.lag for var in rule.variables) else rank
+    # Of two limits on one thing, the seasonal one is the exception.
+    return 2 * min(rank, 6) + (rule.relation == "<=" and rank < 6), int(rule.steps.sum())

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, Label
-from hydrodsl.methods.infeasibility.conflict import explain
+from hydrodsl.methods.infeasibility.conflict import explain, explain_locally
 from hydrodsl.methods.infeasibility.feasibility import decide
 from hydrodsl.methods.infeasibility.iis import isolate
 from hydrodsl.model.dates import when
@@ -26,8 +26,10 @@ def alone(form: ExtensiveForm, clock: Clock, method: str) -> Outcome | None:
         clock.report(f"looking for the conflict: scenario {scenario.name}")
         own = tuple(rule for rule in scenario.cascade.rules if not parts_of(rule, Across))
         river = replace(scenario.cascade, rules=own)
-        if (verdict := decide(river, clock)).impossible:
+        unsolved = explain_locally(river, clock, method)
+        if unsolved is None and (verdict := decide(river, clock)).impossible:
             unsolved = explain(river, clock, method, verdict)
+        if unsolved is not None:
             prefix = f"in the scenario `{scenario.name}`, "
             note = "this is so even if that scenario is known in advance"
             found = (

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from hydrodsl.arrays import Floats, Ints, Mask
+from hydrodsl.arrays import Floats, Mask
 from hydrodsl.lowering import mixed
+from hydrodsl.lowering.mixed import column_steps
 from hydrodsl.lowering.ties.protocol import TrustRegion
 from hydrodsl.methods.search.rounding import refined
 from hydrodsl.methods.search.stage import Stage
@@ -30,7 +31,7 @@ def branch(stage: Stage, effort: float = 1.0) -> str:
         program, known = _about(stage), stage.incumbent is not None
         work = stage.plan.work(stage.core) * effort * (1 if known else NEEDED)
         nodes, stage.exhausted = stage.plan.nodes(program.milp, work), True
-        if nodes <= 0 and known:
+        if nodes <= 0 and (known or not work):
             return "too large"
         start = completed(stage, program.milp, _integers(program)) if known else None
         tried = Effort(
@@ -53,7 +54,7 @@ def branch(stage: Stage, effort: float = 1.0) -> str:
 def by_windows(stage: Stage, effort: float = 1.0) -> str:
     """Fix-and-optimise: the integers outside a window of steps are held, and the window moves."""
     clock, program = stage.clock, _about(stage)
-    milp, values, steps = program.milp, _integers(program), _steps(program.milp)
+    milp, values, steps = program.milp, _integers(program), column_steps(program.milp)
     values[: len(stage.point)] = stage.reached.point
     budget, last = clock.spent("pivots") + effort * stage.plan.pivots(stage.core), steps.max()
     width = max(WINDOW * last / max(milp.integer.sum(), 1), 2.0)
@@ -84,14 +85,6 @@ def _improve(stage: Stage, milp: Milp, values: Floats, free: Mask) -> float:
         return 0.0
     values[free] = found
     return gain
-
-
-def _steps(milp: Milp) -> Ints:
-    """The first axis of a block counts steps. What has none gets -1."""
-    return np.concatenate([
-        np.repeat(block.axes[0].labels, np.prod(block.shape[1:], dtype=int)) if block.axes else [-1]
-        for block in milp.column_blocks
-    ])  # fmt: skip
 
 
 def _about(stage: Stage) -> mixed.Mixed:

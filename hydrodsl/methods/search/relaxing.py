@@ -20,11 +20,15 @@ _ACCURACY = 3e-4  # of the stake
 
 def relax(stage: Stage) -> str:
     """Successive LPs would stick at a kink, so a model that has any gets one LP over all."""
+    if not stage.aim.cost.any():
+        stage.bound = 0.0
     if not any(tie.kinked for tie in stage.core.ties):
         return _by_tangents(stage)
     found = relaxation(stage, stage.aim.locks, stage.clock)
     stage.bound = max(stage.bound, found.bound)
     if found.values is None:
+        if stage.incumbent is None:  # then no choice of integers has one either
+            stage.estimate = np.inf
         return "no solution"
     _follow(stage, found, len(stage.aim.locks))
     return "solved"

@@ -120,3 +120,42 @@ def test_a_rule_that_needs_a_low_head_is_kept():
     }}"""
     result = solve("refine", "2 days", body, "minimize spill")
     assert result.reservoirs["A"]["head"][0] == near(30)
+
+
+def two_units(rule):
+    """Each gives 10 to 30 MW, and G is out in steps 20 to 25."""
+    unit = "efficiency = 10 kW/(m3/s)/m; power_range = 10 MW..30 MW; min_up = 2 h"
+    return f"""price = 40 EUR/MWh
+    reservoir A {{ initial = 50 hm3; final >= 0 hm3; forebay = 100 m; tailwater = 0 m
+      plant {{ unit G {{ {unit} }}
+               unit H {{ {unit} }} }}
+      G.running <= 0 in steps 20..25
+      fall(outflow) <= 40 m3/s/h; past_outflow = 0 m3/s
+      {rule} }}"""
+
+
+@pytest.mark.parametrize(
+    ("rule", "others", "advice", "mended"),
+    [
+        ("power >= 45 MW in steps 22..23", {"G.running <= 0 in steps 20..25"}, "30 MW", "45"),
+        ("H.power == 8 MW in steps 9", {"power_range = 10 MW..30 MW"}, "0 MW", "8"),
+        (
+            "outflow >= 100 m3/s in steps 7; outflow <= 10 m3/s in steps 9",
+            {"fall(outflow) <= 40 m3/s/h", "outflow <= 10 m3/s in steps 9"},
+            "90 m3/s",
+            "100",
+        ),
+    ],
+)
+def test_a_long_model_with_units_is_refused_on_a_window(rule, others, advice, mended):
+    [found] = conflicts(two_units(rule), steps="48 hours")
+    assert quoted(found) == {rule.split(";")[0], *others}
+    assert found.help.startswith(f"{advice} can be")
+    river = two_units(rule.replace(mended, advice.split()[0], 1))
+    assert solve("refine", "48 hours", river, "maximize energy").status in ("optimal", "feasible")
+
+
+def test_two_windows_give_two_conflicts_and_each_its_remedy():
+    rules = "power >= 70 MW in steps 3; power >= 45 MW in steps 22"
+    found = conflicts(two_units(rules), steps="48 hours")
+    assert [each.help[:5] for each in found] == ["60 MW", "30 MW"]
