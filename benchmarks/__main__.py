@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks.basins import basin, market_year
 from benchmarks.bench import LANCANG, Bench, Row, values
+from benchmarks.commitment import ladder, units
 from benchmarks.gaps import gaps, proven_gaps
 from benchmarks.measure import Cost, Word, race, run
 from benchmarks.outside_solvers import outside
@@ -19,17 +20,19 @@ def methods(bench: Bench) -> Iterator[Row]:
     yield "`refine`, with bounds", own, 1, values(objectives)
     for method in ("milp", "sqp"):
         cost, objectives = bench.result("solve", LANCANG, "--method", method)
-        yield f"`{method}`", cost, f"{cost.seconds / own.seconds:.1f}", values(objectives)
+        yield f"`{method}`", cost, f"{cost.processor / own.processor:.1f}", values(objectives)
     schedule = bench.folder / "schedule.csv"
     cost = run("benchmarks.peers.in_pyomo", bench.figures(LANCANG), 25, schedule)
     found = values(bench.result("simulate", LANCANG, schedule)[1]) if schedule.exists() else "none"
-    yield "Pyomo, uniform 25x25, CBC for 60 s", cost, f"{cost.seconds / own.seconds:.0f}", found
+    yield "Pyomo, uniform 25x25, CBC for 60 s", cost, f"{cost.processor / own.processor:.0f}", found
 
 
 def basins(bench: Bench) -> Iterator[Row]:
     yield "`solve`", "Process", "Values", "Proven gaps, %"
     models = [LANCANG, bench.basin("parana_1983", 12), bench.basin("parana_1979_5y", 60)]
     for model in sorted(bench.models.glob("*.cascade")) if bench.models else models:
+        if "policy" in model.stem:
+            continue
         cost, objectives = bench.result("solve", model, repeats=3)
         yield f"`{model.stem}`", cost, values(objectives), proven_gaps(objectives)
 
@@ -42,7 +45,7 @@ def compiling(bench: Bench) -> Iterator[Row]:
         words = bench.figures(model), points, output
         others = [(f"benchmarks.peers.in_{peer}", *words) for peer in ("pyomo", "linopy")]
         own, *peers = race([("hydrodsl", "compile", model, "-o", output, *grid), *others], repeats)
-        ratio = min(peer.seconds for peer in peers) / own.seconds
+        ratio = min(peer.processor for peer in peers) / own.processor
         yield f"`{model.stem}`, {points}x{points}", own, *peers, f"{ratio:.1f}"
 
 
@@ -64,7 +67,7 @@ def scaling(bench: Bench) -> Iterator[Row]:
 
 
 def _growth(cost: Cost, first: Cost) -> str:
-    return f"× {cost.seconds / first.seconds:.1f}, × {cost.megabytes / first.megabytes:.1f}"
+    return f"× {cost.processor / first.processor:.1f}, × {cost.megabytes / first.megabytes:.1f}"
 
 
 def sweeping(bench: Bench) -> Iterator[Row]:
@@ -85,7 +88,18 @@ def sweeping(bench: Bench) -> Iterator[Row]:
 _SPEED = ipopt, horizons, limits, starts
 PARTS = {
     part.__name__: part
-    for part in (methods, basins, gaps, *_SPEED, compiling, outside, scaling, sweeping)
+    for part in (
+        methods,
+        basins,
+        gaps,
+        *_SPEED,
+        units,
+        ladder,
+        compiling,
+        outside,
+        scaling,
+        sweeping,
+    )
 }
 
 
@@ -94,9 +108,12 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=list(PARTS), default=list(PARTS))
     parser.add_argument("--models", type=Path, help="a folder with the real basins")
     parser.add_argument("--columbia", type=Path, help="a folder with the Columbia's two models")
+    parser.add_argument("--cases", type=Path, help="a folder with the reference cases")
+    parser.add_argument("--before", type=Path, help="a checkout of an earlier release, to compare")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        given = (each and each.resolve() for each in (arguments.models, arguments.columbia))
+        folders = arguments.models, arguments.columbia, arguments.cases, arguments.before
+        given = (each and each.resolve() for each in folders)
         bench = Bench(Path(folder), *given)
         run("compileall", "-q", "hydrodsl", "benchmarks")
         run("hydrodsl", "check", LANCANG)  # fills the parser's cache, as any first run does

@@ -1,6 +1,7 @@
 """What the tables share: a folder to work in, and the real models if they were given."""
 
 import json
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,13 @@ LANCANG = ROOT / "models" / "lancang.cascade"
 Row = tuple[object, ...]
 
 
+@dataclass(frozen=True)
 class Bench:
-    def __init__(self, folder: Path, models: Path | None, columbia: Path | None = None) -> None:
-        self.folder, self.models, self.columbia = folder, models, columbia
+    folder: Path
+    models: Path | None
+    columbia: Path | None = None
+    cases: Path | None = None
+    before: Path | None = None  # the checkout of an earlier release
 
     def invented(self, name: str, text: str) -> Path:
         path = self.folder / f"{name}.cascade"
@@ -30,9 +35,9 @@ class Bench:
         run("benchmarks.handover", model, self.folder / "figures.json")
         return self.folder / "figures.json"
 
-    def result(self, *words: Word, repeats: int = 1) -> tuple[Cost, Any]:
+    def result(self, *words: Word, repeats: int = 1, root: Path = ROOT) -> tuple[Cost, Any]:
         path = self.folder / "result.json"
-        cost = run("hydrodsl", *words, "--json", path, repeats=repeats, allowed=(0, 3))
+        cost = run("hydrodsl", *words, "--json", path, repeats=repeats, allowed=(0, 3), root=root)
         return cost, json.loads(path.read_text())["objectives"]
 
 

@@ -1,21 +1,21 @@
-"""Unit commitment at an operator's size: `python -m benchmarks.commitment [MODEL]`.
+"""Unit commitment at an operator's size.
 
-Each plant of the model gets units in the place of its one efficiency. THE UNITS ARE INVENTED:
+Each plant of a model may get units in the place of its one efficiency. THE UNITS ARE INVENTED:
 their number, hill charts, rough zones, start costs and least times are those of no real plant.
-Without a model, the river is invented too.
 """
 
 import json
 import math
 import random
 import re
-import shutil
-import sys
-import tempfile
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from benchmarks import hourly
-from benchmarks.measure import run
+from benchmarks.bench import Bench, Row
+from benchmarks.gaps import proven_gaps
+from benchmarks.measure import ROOT, Cost
 
 _PLANT = re.compile(
     r"plant \{\s*efficiency = ([\d.]+) kW/\(m3/s\)/m\W+capacity = ([\d.]+) MW"
@@ -68,37 +68,60 @@ def _block(
 """
 
 
-def write_model(folder: Path, source: Path | None) -> Path:
+def with_sized_units(bench: Bench, name: str, text: str) -> Path:
     """The units are sized for the heads of the best schedule without them."""
-    plain, result = folder / "plain.cascade", folder / "plain.json"
-    if source is None:
-        plain.write_text(hourly.chain(15, 168, hourly.REVENUE), "utf-8")
-        (folder / "hourly.csv").write_text(hourly.market(168), "utf-8")
-    else:
-        shutil.copy(source, plain)
-        for table in source.parent.glob("*.csv"):
-            shutil.copy(table, folder)
-    print(f"without units: {run('hydrodsl', 'solve', plain, '--json', result)}")
-    lakes = json.loads(result.read_text("utf-8"))["reservoirs"].values()
+    bench.result("solve", bench.invented("plain", text))
+    lakes = json.loads((bench.folder / "result.json").read_text("utf-8"))["reservoirs"].values()
     heads = [sum(lake["head"]) / len(lake["head"]) for lake in lakes]
-    model = folder / "units.cascade"
-    model.write_text(with_units(plain.read_text("utf-8"), heads), "utf-8")
-    return model
+    return bench.invented(name, with_units(text, heads))
 
 
-def main(source: Path | None) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        model, result = write_model(Path(folder), source), Path(folder, "units.json")
-        count = sum(map(int, re.findall(r"count = (\d+)", model.read_text("utf-8"))))
-        cost = run("hydrodsl", "solve", model, "--json", result)
-        found = json.loads(result.read_text("utf-8"))
-        replay = run("hydrodsl", "simulate", model, result)  # which fails if a rule is broken
-    score = found["objectives"][0]
-    gap = "no bound" if score["gap"] is None else f"gap {100 * score['gap']:.2f} %"
-    print(f"with {count} invented units: {cost}, {cost.processor:.1f} s of processor")
-    print(f"{score['value']:,.0f} {score['unit']}, {gap}, {found['totals']['starts']:.0f} starts")
-    print(f"its replay breaks no rule: {replay}")
+def _chain(bench: Bench, plants: int, hours: int) -> Path:
+    (bench.folder / "hourly.csv").write_text(hourly.market(hours), "utf-8")
+    text = hourly.chain(plants, hours, hourly.REVENUE)
+    return with_sized_units(bench, f"chain_{plants}x{hours}", text)
 
 
-if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else None)
+def _columbia(bench: Bench, weeks: int) -> Path:
+    """Its one week of data is repeated. Without the Columbia, a river of its size stands in."""
+    if bench.columbia is None:
+        return _chain(bench, 15, 168 * weeks)
+    for table in bench.columbia.glob("*.csv"):
+        header, *rows = table.read_text("utf-8").splitlines()
+        if re.match(r"\d{4}-", rows[0]):
+            first, cells = rows[0].split(",")[0], [row.partition(",")[2] for row in rows[:168]]
+            times = (datetime.fromisoformat(first) + timedelta(hours=t) for t in range(168 * weeks))
+            rows = [f"{time},{row}" for row, time in zip(cells * weeks, times, strict=True)]
+        (bench.folder / table.name).write_text("\n".join([header, *rows]), "utf-8")
+    text = (bench.columbia / "columbia.cascade").read_text("utf-8")
+    text = re.sub(r"steps = \d+ hours", f"steps = {168 * weeks} hours", text)
+    return with_sized_units(bench, f"columbia_{weeks}_weeks", text)
+
+
+def _solved(bench: Bench, model: Path, root: Path = ROOT) -> tuple[Cost, str, str]:
+    cost, objectives = bench.result("solve", model, root=root)
+    return cost, f"{objectives[0]['value']:,.0f}", proven_gaps(objectives)
+
+
+def _models(bench: Bench) -> Iterator[Path]:
+    yield ROOT / "models" / "day_ahead.cascade"
+    if bench.cases is not None:
+        yield bench.cases / "published" / "shop-two-plants" / "model.cascade"
+        yield from sorted(bench.cases.glob("commitment/*/model.cascade"))
+    yield from (_columbia(bench, weeks) for weeks in (1, 4))
+
+
+def units(bench: Bench) -> Iterator[Row]:
+    yield "Model", "`solve`", "Value", "Gap, %", *["Earlier release", "Value"] * bool(bench.before)
+    for model in _models(bench):
+        compared = bench.before is not None and not model.stem.endswith(("4_weeks", "x672"))
+        before = _solved(bench, model, bench.before)[:2] if bench.before and compared else ()
+        name = model.parent.name if model.stem == "model" else model.stem
+        yield f"`{name}`", *_solved(bench, model), *before
+
+
+def ladder(bench: Bench) -> Iterator[Row]:
+    """Value and time should grow smoothly with the horizon, whichever engines it takes."""
+    yield "Hours of 4 plants with 28 units", "`solve`", "Value", "Gap, %"
+    for hours in (24, 48, 72, 120, 166, 167, 240, 336):
+        yield hours, *_solved(bench, _chain(bench, 4, hours))

@@ -7,18 +7,19 @@ from benchmarks.bench import LANCANG, Bench, Row
 from benchmarks.measure import Word
 
 REAL = "lancang", "lancang_firm", "lancang_energy", "hydroels", "grande_1983", "parana_1983"
-FURTHER: tuple[Word, ...] = "--gap", "0.01%", "--time-limit", 30
+FURTHER: tuple[Word, ...] = "--gap", "0.01%"
 
 
 def proven_gaps(objectives: Any) -> str:
-    """In per cent, from each priority's best value, before its `within` was spent."""
+    """In per cent of the stake, from each priority's best value, before its `within` was spent."""
 
-    def gap(best: float, bound: float | None) -> str:
-        if bound is None:
+    def gap(each: Any) -> str:
+        if each["bound"] is None:
             return "none"
-        return f"{100 * abs(best - bound) / max(abs(best), abs(bound), 1e-6):.3f}"
+        stake = max(each.get("stake") or abs(each["best"]), 1e-6)
+        return f"{100 * abs(each['best'] - each['bound']) / stake:.3f}"
 
-    return " / ".join(gap(each["best"], each["bound"]) for each in objectives)
+    return " / ".join(map(gap, objectives))
 
 
 def gaps(bench: Bench) -> Iterator[Row]:

@@ -27,20 +27,25 @@ class Cost:
     processor: float  # seconds of it, which other work on the machine changes less
 
     def __str__(self) -> str:
-        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+        return f"{self.processor:.1f} s, {self.megabytes:.0f} MB"
 
 
-def run(module: str, *words: Word, repeats: int = 1, allowed: tuple[int, ...] = (0,)) -> Cost:
+def run(
+    module: str, *words: Word, repeats: int = 1, allowed: tuple[int, ...] = (0,), root: Path = ROOT
+) -> Cost:
     """The median time of `python -m module words`, and its peak memory or that of a child."""
-    return race([(module, *words)], repeats, allowed)[0]
+    return race([(module, *words)], repeats, allowed, root)[0]
 
 
 def race(
-    commands: Sequence[Sequence[Word]], repeats: int, allowed: tuple[int, ...] = (0,)
+    commands: Sequence[Sequence[Word]],
+    repeats: int,
+    allowed: tuple[int, ...] = (0,),
+    root: Path = ROOT,
 ) -> list[Cost]:
     """The commands take turns, so that a machine whose speed drifts treats them alike."""
     lines = [[sys.executable, "-m", *map(str, command)] for command in commands]
-    rounds = [[_once(line, allowed) for line in lines] for _ in range(repeats)]
+    rounds = [[_once(line, allowed, root) for line in lines] for _ in range(repeats)]
     return [
         Cost(
             statistics.median(c.seconds for c in costs),
@@ -51,10 +56,10 @@ def race(
     ]
 
 
-def _once(command: list[str], allowed: tuple[int, ...]) -> Cost:
+def _once(command: list[str], allowed: tuple[int, ...], root: Path) -> Cost:
     start = time.perf_counter()
     with subprocess.Popen(
-        command, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        command, cwd=root, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
     ) as p:
         errors = p.stderr.read() if p.stderr else b""
         _, status, usage = os.wait4(p.pid, 0)

@@ -1,19 +1,22 @@
-"""Whether CBC and SCIP finish a compiled file, by the very commands that `compile` prints."""
+"""Whether free solvers finish a file of plain `compile`, by the very commands that it prints."""
 
 import json
 import re
 import resource
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from benchmarks.bench import LANCANG, Bench, Row
 from benchmarks.measure import ROOT
 
-PATIENCE = 60  # seconds
-WAYS = (("--around", "refine"), ("--grid-error", "auto"))
-_PROVEN = re.compile(r"Optimal.* - objective|optimal solution found|gap limit reached")
+PATIENCE = 200  # seconds; the printed commands have a shorter limit of their own
+SOLVERS = "cbc", "scip", "highs"
+_ENDED = re.compile(
+    r"Optimal.* - objective|optimal solution found|gap limit reached|Model status\s+Optimal"
+)
 
 
 def _hydrodsl(*words: object) -> subprocess.CompletedProcess[str]:
@@ -27,45 +30,38 @@ def _processor_time() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def _first_priority(result: Path) -> tuple[float, int]:
-    """Its value, and 1 if more is better or else -1."""
-    first = json.loads(result.read_text())["objectives"][0]
-    return first["value"], 1 if first["sense"] == "maximize" else -1
+def _gain(own: Any, theirs: Any) -> str:
+    gain = (theirs["value"] - own["value"]) * (1 if own["sense"] == "maximize" else -1)
+    return f"{100 * gain / own['stake']:+.2f}"
 
 
-def _attempt(model: Path, folder: Path, solver: str, way: Sequence[str], own: float) -> list[str]:
-    """The file's size, and what came of it."""
+def _attempt(model: Path, folder: Path, solver: str, own: Any) -> str:
     file, solution, result = (folder / f"handed.{suffix}" for suffix in ("mps", "sol", "json"))
-    began = _processor_time()
-    printed = _hydrodsl("compile", model, "-o", file, "--for", solver, *way).stdout
-    sets, nonzeros, error = re.findall(r"(\d+) SOS2 sets, (\d+) nonzeros\n.*?([\d.]+ %)", printed)[
-        0
-    ]
-    size = f"{error}, {sets} sets, {int(nonzeros) / 1000:.0f}k, {_processor_time() - began:.1f} s"
+    printed = _hydrodsl("compile", model, "-o", file, "--for", solver).stdout
     solution.unlink(missing_ok=True)
     began, command = _processor_time(), f"timeout {PATIENCE} {printed.splitlines()[-2]}"
     log = subprocess.run(command, shell=True, capture_output=True, text=True, check=False).stdout
     seconds = _processor_time() - began
     if _hydrodsl("import", model, solution, "--json", result).returncode:
-        return [size, f"no schedule, {seconds:.1f} s"]
-    value, sign = _first_priority(result)
-    proof = "proven" if _PROVEN.search(log + solution.read_text()[:200]) else "not proven"
-    return [size, f"{100 * sign * (value - own) / abs(own):+.2f} %, {proof}, {seconds:.1f} s"]
+        return f"no schedule, {seconds:.0f} s"
+    gains = " / ".join(map(_gain, own, json.loads(result.read_text())["objectives"]))
+    cut = "" if _ENDED.search(log + solution.read_text()[:200]) else ", cut short"
+    return f"{gains} %, {seconds:.1f} s{cut}"
 
 
-def _models(bench: Bench) -> list[Path]:
+def _models(bench: Bench) -> Iterator[Path]:
     names = "lancang", "hydroels", "grande_1983", "parana_1983"
-    models = [bench.models / f"{name}.cascade" for name in names] if bench.models else [LANCANG]
-    return [*models, *([bench.columbia / "columbia.cascade"] if bench.columbia else [])]
+    yield from [bench.models / f"{name}.cascade" for name in names] if bench.models else [LANCANG]
+    yield from [bench.columbia / "columbia.cascade"] if bench.columbia else []
+    yield ROOT / "models" / "day_ahead.cascade"
+    for case in ("published/shop-two-plants", "commitment/nordic-week") if bench.cases else ():
+        yield Path(bench.cases or "", case, "model.cascade")
 
 
 def outside(bench: Bench) -> Iterator[Row]:
-    """No run has a start. The first priority is given as its gain over that of `solve`."""
-    yield "Model", "`compile`", "Error, sets, nonzeros, time", "CBC", "SCIP"
-    folder = bench.folder
+    """No run has a start. Each priority's gain over `solve` is a share of its stake."""
+    yield "Model", "CBC", "SCIP", "HiGHS"
     for model in _models(bench):
-        _hydrodsl("solve", model, "--json", folder / "own.json").check_returncode()
-        own = _first_priority(folder / "own.json")[0]
-        for way in WAYS:
-            cbc, scip = (_attempt(model, folder, solver, way, own) for solver in ("cbc", "scip"))
-            yield f"`{model.stem}`", f"`{' '.join(way)}`", *cbc, scip[1]
+        own = bench.result("solve", model)[1]
+        name = model.parent.name if model.stem == "model" else model.stem
+        yield f"`{name}`", *(_attempt(model, bench.folder, solver, own) for solver in SOLVERS)

@@ -1,6 +1,6 @@
 """Planning under uncertainty on the Grande, whose model and flows are not distributed.
 
-    python -m benchmarks.scenarios FOLDER scaling     30 and 300 scenarios, here and on Dask
+    python -m benchmarks.scenarios FOLDER scaling     1 to 300 scenarios, here and on Dask
     python -m benchmarks.scenarios FOLDER backtest    ten years, on the ensemble and the mean year
 
 FOLDER holds `models/grande_1983.cascade` and `data/brazil_parana/`.
@@ -58,12 +58,14 @@ def scaling(data: Path, folder: Path) -> None:
     def row(count: int, where: str, *options: Word) -> None:
         cost, result = measured(folder, ensemble(data, count), "solve", *options)
         first = result["objectives"][0]
-        figures = (f"{x:.2f}" for x in (first["value"], first["bound"], result["foresight"]))
-        print(count, where, f"{cost.processor:.1f}", cost, *figures, sep=" | ", flush=True)
+        figures = (
+            f"{x:.2f}" for x in (first["value"], first["bound"], result.get("foresight") or 0)
+        )
+        print(count, where, f"{cost.seconds:.1f}", cost, *figures, sep=" | ", flush=True)
 
-    print("Scenarios | On | Processor, s | Wall, memory | Energy, GWh | Bound | Foresight")
-    row(30, "one process", "--jobs", 1)
-    row(300, "one process", "--jobs", 1)
+    print("Scenarios | On | Wall, s | Processor, memory | Energy, GWh | Bound | Foresight")
+    for count in (1, 2, 3, 4, 6, 10, 15, 20, 30, 300):
+        row(count, "one process", "--jobs", 1)
     with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster:  # type: ignore[no-untyped-call]
         row(300, "Dask", "--dask", cluster.scheduler_address)
 

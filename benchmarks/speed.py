@@ -8,7 +8,7 @@ from typing import Any
 
 from benchmarks import hourly
 from benchmarks.bench import Bench, Row, values
-from benchmarks.measure import Cost, Word, race, run
+from benchmarks.measure import Word, race, run
 
 BASIN = "spilled_energy,firm_power,energy"
 
@@ -30,7 +30,7 @@ def ipopt(bench: Bench) -> Iterator[Row]:
         found = values(_written(bench)["objectives"])
         replayed = values(bench.result("simulate", model, schedule)[1])
         ratio = f"{own.processor / theirs.processor:.2f}"
-        yield f"`{model.stem}`", _used(own), found, _used(theirs), replayed, ratio
+        yield f"`{model.stem}`", own, found, theirs, replayed, ratio
 
 
 def horizons(bench: Bench) -> Iterator[Row]:
@@ -40,7 +40,7 @@ def horizons(bench: Bench) -> Iterator[Row]:
         model = _lancang(bench, steps, hours)
         cost = run(*_solve(bench, model))
         ratio = f"{cost.processor / before.processor:.1f}" if before else ""
-        yield f"`{model.stem}`", _used(cost), values(_written(bench)["objectives"]), ratio
+        yield f"`{model.stem}`", cost, values(_written(bench)["objectives"]), ratio
         before = cost
 
 
@@ -66,7 +66,7 @@ def starts(bench: Bench) -> Iterator[Row]:
             warm = run(*_solve(bench, again, "--start", start), repeats=3)
             from_start = values(_written(bench)["objectives"])
             ratio = f"{warm.processor / cold.processor:.2f}"
-            yield f"`{model.stem}`, {name}", _used(cold), found, _used(warm), from_start, ratio
+            yield f"`{model.stem}`, {name}", cold, found, warm, from_start, ratio
 
 
 def _weeks(bench: Bench) -> tuple[Path, Path]:
@@ -92,7 +92,3 @@ def _solve(bench: Bench, model: Path, *words: Word) -> tuple[Any, ...]:
 
 def _written(bench: Bench) -> Any:
     return json.loads((bench.folder / "result.json").read_text())
-
-
-def _used(cost: Cost) -> str:
-    return f"{cost.processor:.1f} s, {cost.megabytes:.0f} MB"
