@@ -13,6 +13,7 @@ from hydrodsl.lowering.linearize.tangent import Tangent
 from hydrodsl.lowering.mixed import is_exact
 from hydrodsl.lowering.ties.protocol import Detail
 from hydrodsl.milp.program import Milp
+from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.solvers.lp.normal_equations import DENSE
 
@@ -45,6 +46,7 @@ class Proving:
 class Plan:
     gap: float | None = None  # that the user asked for
     solver: str = "highs"  # of every MILP
+    revises: bool = False  # the user gave an earlier plan to start from
     # Engines. Sizes are in water balances, unless they say otherwise.
     interior_from: float = 800  # or from 3/8 of it, with a min or max over many steps
     exact_bends_to: float = 100  # blocks and curves × steps, in which gentle bends get binaries
@@ -111,6 +113,23 @@ class Plan:
         """It is not positive where the first node, with its cuts, would take all the work."""
         rows = len(milp.row_lower) + 200
         return int(work / rows - 4 * rows**0.5)
+
+    def is_brief(self, core: Core) -> bool:
+        """Whether an earlier plan is revised whose units are too many to branch on."""
+        cascade, is_large = core.cascade, self.nodes(core.milp, self.work(core)) <= 0
+        is_usual = self.wanted >= DEFAULT_GAP and len(priorities(cascade)) == 1
+        return (
+            self.revises
+            and is_usual
+            and is_large
+            and bool(cascade.unit_blocks)
+            and not is_exact(core)
+        )
+
+    @property
+    def brief_gap(self) -> float:
+        """A revision ends within it: what follows a rounding gains under a tenth of the gap."""
+        return 10 * self.wanted
 
     def trials(self, core: Core) -> int:
         """Of other commitments, each of which is refined."""

@@ -76,7 +76,7 @@ class Settings:
         from hydrodsl.solvers.registry import installed
 
         solver = "highs" if self.solver is None else installed(self.solver).name
-        plan = replace(plan or USUAL, gap=self.gap, solver=solver)
+        plan = replace(plan or USUAL, gap=self.gap, solver=solver, revises=start is not None)
         method = partial(self._by, cascade, clock, plan, start)
         if not isinstance(cascade, ExtensiveForm):
             return method()

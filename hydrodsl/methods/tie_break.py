@@ -70,7 +70,10 @@ def sensible(
         return schedule if best is None else sensible(variant, best, clock, plan)
     last, everywhere = len(priorities(cascade)), balances(cascade) <= plan.ties_everywhere_to
     owed = [k for k in range(last - 1) if k not in settled]
-    if not (owed or everywhere or _loose(cascade, schedule)):
+    loose = set() if owed or everywhere else _loose(cascade, schedule)
+    if plan.revises and cascade.unit_blocks:  # the earlier plan has settled all other ties
+        loose = {i for i in loose if _spills_for_nothing(cascade, schedule, i)}
+    if not (owed or everywhere or loose):
         return fill_turbines(cascade, schedule, clock)
     base = loosened(cascade) if breaches(cascade, schedule, LENIENCY) else cascade
     wishes = preferences(cascade, natural_run(cascade).spill.max(axis=1))

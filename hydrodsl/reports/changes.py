@@ -66,7 +66,8 @@ def from_old_plan(outcome: Outcome, old: Course) -> list[str]:
         elif quantity.feeds:
             energies.append(f"{member.name} {_signed(river, float(change @ hours) / 1000, 'GWh')}")
         elif quantity.decided and not (
-            member.kind.nested or (isinstance(member, Reservoir) and member.plant)
+            member.kind.nested
+            or (isinstance(member, Reservoir) and (member.plant or not member.stores))
         ):
             others.append(f"{member.name} {when(river.horizon, np.flatnonzero(moved[-count:]), 1)}")
     found = [

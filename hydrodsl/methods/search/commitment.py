@@ -23,6 +23,7 @@ from hydrodsl.model.expressions.unit_terms import Held, MachineRule, commitment_
 MOST_MODES = 100  # of the blocks that are committed together
 PATHS = 24  # that go on from each step
 HOP = 1e-5  # of a step's worth: the cost of any change of mode, so that equal loads do not hop
+LOYALTY = 3e-3  # likewise: the cost of other counts than those of a plan that is being revised
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +117,10 @@ class _Paths:
         more = modes.flows[0] - point[modes.columns[0]][:, None, None]
         self._cost = modes.cost + (stiffness * worth / modes.most / 2)[:, None, None] * more**2
         self._saved, self._hop = -more * volume[:, None, None], HOP * worth * modes.most
+        if stage.start is not None and stage.plan.is_brief(core):
+            old = np.array([var.evaluate(cascade, stage.start) for var in modes.running]).T
+            differs = (modes.counts != old[:, None]).any(axis=2)
+            self._cost += (LOYALTY * worth * modes.most)[:, None, None] * differs[..., None]
         self._room, self._held = np.zeros((2, count)), np.zeros(count)
         if modes.lake is None:
             self._room += np.array([[-1.0], [1.0]]) * 4 * modes.most * volume.max()

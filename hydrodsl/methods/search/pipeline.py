@@ -77,6 +77,9 @@ def resume(
 def _heuristics(stage: Stage) -> Iterator[tuple[str, Heuristic]]:
     """In turn, the cheap ones first. Each is asked for only when those before it have run."""
     core = stage.core
+    if stage.start is not None and stage.plan.is_brief(core):
+        yield from _revision(stage)
+        return
     if stage.start is not None and stage.incumbent is None:
         yield "mend the start", rounding.round_start if core.is_discrete else smooth.mend_start
     if not core.is_discrete:
@@ -86,6 +89,20 @@ def _heuristics(stage: Stage) -> Iterator[tuple[str, Heuristic]]:
     if not stage.is_settled:
         yield "round", rounding.round_relaxation
     if stage.incumbent and not stage.is_settled:
+        yield "cross borders", rounding.cross_borders
+    yield from branches(stage)
+
+
+def _revision(stage: Stage) -> Iterator[tuple[str, Heuristic]]:
+    """The rounding leans towards the start's units, and so mends it too."""
+    yield "relax", relaxing.relax
+    yield "round", rounding.round_relaxation
+    if stage.incumbent is None:
+        yield "mend the start", rounding.round_start
+    if stage.incumbent and stage.best - stage.bound <= stage.plan.brief_gap * stage.stake:
+        stage.refiner, stage.exhausted = stage.slp.at_integers(stage.reached.point)[0], True
+        return
+    if stage.incumbent:
         yield "cross borders", rounding.cross_borders
     yield from branches(stage)
 
