@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hydrodsl.api.backtest import backtest
     from hydrodsl.api.errors import InfeasibleError, NoSolutionError
     from hydrodsl.api.model import Model, load, parse
+    from hydrodsl.api.policy import policy
     from hydrodsl.api.records import compare, fit
     from hydrodsl.api.result import Result
     from hydrodsl.api.runs import compile, import_solution, simulate, solve
@@ -31,6 +32,7 @@ __all__ = [
     "import_solution",
     "load",
     "parse",
+    "policy",
     "simulate",
     "solve",
 ]
@@ -38,7 +40,7 @@ __all__ = [
 # Searched in this order on first use, so that `import hydrodsl` does not wait for numpy.
 _HOMES = (
     "diagnostics", "api.errors", "api.model", "api.result", "api.runs", "api.records",
-    "api.backtest",
+    "api.policy", "api.backtest",
 )  # fmt: skip
 
 

@@ -1,19 +1,20 @@
 """What planning under uncertainty would have earned."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
 from hydrodsl.api.model import Model, foreseen, loaded
+from hydrodsl.api.policy import Policy, wait_of
 from hydrodsl.api.result import Result
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
-from hydrodsl.files import AnyPath
-from hydrodsl.language.evaluate.waits import parse_wait
+from hydrodsl.files import AnyPath, read_text
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.scenarios.ensemble import ExtensiveForm, Wait
+from hydrodsl.model.scenarios.ensemble import ExtensiveForm
 
 
 def backtest(
@@ -21,23 +22,36 @@ def backtest(
     *,
     every: str | timedelta,
     look_ahead: str | timedelta | None = None,
+    policy: Policy | AnyPath | None = None,
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Plan on the scenarios at each date, and carry the plan out on the `let`s' own values.
 
     Times are written like "1 month". Without `look_ahead`, each plan reaches the horizon's end.
+    With a `policy` or its file, a plan ends on its cuts, and by default with its stage.
     As in `simulate`, broken rules make the `status` "infeasible". At `time_limit` seconds, or on
     Ctrl-C, the result is for the steps that were done.
     """
     from hydrodsl.studies.backtest import running
+    from hydrodsl.studies.backtest.ending import Ending
 
-    waits = _wait(every), None if look_ahead is None else _wait(look_ahead)
+    waits = wait_of(every), None if look_ahead is None else wait_of(look_ahead)
     model, clock = loaded(model), Clock(Settings(time_limit=time_limit).time_limit, progress)
     actual = happened(model)
     rounds = list(running.rounds(actual.horizon, *waits))
+    ending = None
+    if isinstance(policy, Policy):
+        ending = Ending(policy.to_dict(), "<policy>", actual)
+    elif policy is not None:
+        ending = Ending(read_text(policy), os.fspath(policy), actual)
+        actual = replace(actual, inputs=(*actual.inputs, os.path.abspath(policy)))
+    if ending is not None and look_ahead is None:
+        rounds = [replace(each, end=ending.stage_end(each.next)) for each in rounds]
+    if ending is not None:
+        ending.check(rounds[-1].end)  # now, and not when all the other plans are made
     with clock.catching_interrupt():
-        outcome = running.backtest(actual, partial(foreseen, model), rounds, clock)
+        outcome = running.backtest(actual, partial(foreseen, model), rounds, clock, ending)
     return Result(replace(outcome, notes=(*model._notes, *outcome.notes)))
 
 
@@ -58,9 +72,3 @@ def happened(model: Model) -> Cascade:
     who = f"the `let`s' own values and the scenario `{ensemble.scenarios[0].name}`"
     check_alike(actual, ensemble.first, who, ensemble.span)
     return replace(actual, inputs=(*actual.inputs, *model._cascade.inputs))
-
-
-def _wait(time: str | timedelta) -> Wait:
-    if isinstance(time, timedelta):
-        time = f"{time.total_seconds():f} s" if time % timedelta(1) else f"{time.days} days"
-    return parse_wait(time)

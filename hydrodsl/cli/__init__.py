@@ -19,6 +19,7 @@ COMMANDS = {
     "solve": "solving",
     "simulate": "solving",
     "backtest": "backtest",
+    "policy": "policy",
     "compile": "compiling",
     "import": "solving",
     "solvers": "compiling",

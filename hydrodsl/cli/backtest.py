@@ -18,6 +18,12 @@ from hydrodsl.cli.terminal import progress, show
     "--look-ahead", metavar="TIME", help="What a plan covers.  [default: the rest of the horizon]"
 )
 @click.option(
+    "--policy",
+    type=options.FILE,
+    metavar="FILE",
+    help="End each plan on this policy's cuts. The look-ahead is then one stage.",
+)
+@click.option(
     "--time-limit", type=options.seconds, metavar="SECONDS", help="Then give the steps so far."
 )
 @result_files
@@ -26,6 +32,7 @@ def backtest(
     let: dict[str, str],
     every: str,
     look_ahead: str | None,
+    policy: str | None,
     time_limit: float | None,
     outputs: Outputs,
 ) -> None:
@@ -46,8 +53,8 @@ def backtest(
     except ValueError as error:
         raise click.UsageError(str(error)) from None
     show(actual.warnings)
-    outputs.check(actual.inputs)
-    run = partial(hydrodsl.backtest, model, every=every, look_ahead=look_ahead)
+    outputs.check([*actual.inputs, *filter(None, [policy])])
+    run = partial(hydrodsl.backtest, model, every=every, look_ahead=look_ahead, policy=policy)
     with progress() as report:
         result = run(time_limit=time_limit, progress=report)
     finish(result, outputs)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from hydrodsl.arrays import Floats
 from hydrodsl.diagnostics import Diagnostic
 from hydrodsl.model.expressions.rules import Objective, Rule
 from hydrodsl.model.river import River
@@ -32,3 +33,5 @@ class Cascade(River):
     # If it is the rest of a horizon: the steps before it, as the result file keeps them.
     past: dict[str, Any] = field(default_factory=dict)
     scenario: str = ""  # its name, if it is one of a model's scenarios
+    # Ranges of storage and flows that stand for its own, where other data may have gone before.
+    water: dict[str, Floats] | None = None

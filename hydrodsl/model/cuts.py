@@ -6,6 +6,9 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.model.routing import Place
+from hydrodsl.model.wall_clock import Moments
+
+OWN_COLUMNS = ("time", "class", "constant")  # of a table of cuts; all others are lakes
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,3 +35,20 @@ def blended(times: Floats, table: Planes, time: float) -> tuple[Planes, ...]:
         for each, weight in zip(known, weights, strict=True)
         if weight > 0
     )
+
+
+@dataclass(frozen=True, eq=False)
+class DatedCuts:
+    """A policy's worth of all that follows each stage, by the stage's class of inflow."""
+
+    lakes: tuple[str, ...]
+    unit: str
+    edges: Moments  # of the stages
+    planes: list[list[Floats]]  # stages × classes: rows of the slope by each lake and the constant
+    borders: Floats  # stages × one fewer than the classes: hm3 of inflow
+
+    def at(self, time: np.datetime64, rank: int, places: tuple[Place, ...]) -> tuple[Planes, ...]:
+        own = [stage[rank] for stage in self.planes]
+        hours = np.repeat((self.edges[1:] - time) / np.timedelta64(1, "h"), list(map(len, own)))
+        table = np.vstack(own)
+        return blended(hours, Planes(places, table[:, -1], table[:, :-1]), 0.0)

@@ -12,7 +12,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -36,31 +36,53 @@ def run_here(
     work: Callable[[Any], Any], tasks: Sequence[Any], jobs: int
 ) -> Generator[tuple[int, Any]]:
     """The index and answer of each task, as they come. Closing it ends the workers."""
-    waiting, attempts = deque(enumerate(tasks)), [0] * len(tasks)
-    workers: set[_Worker] = set()
-    answers: _Answers = SimpleQueue()
-    try:
-        while waiting or workers:
-            while waiting and len(workers) < jobs:
-                workers.add(worker := _Worker(work, answers))
-                worker.take(*waiting.popleft())
-            try:
-                worker, index, answer = answers.get(timeout=0.2)  # Windows holds Ctrl-C till then
-            except Empty:
-                continue
-            attempts[index] += 1
-            if waiting and not isinstance(answer, Lost):
-                worker.take(*waiting.popleft())
-            else:
+    with closing(Pool(jobs)) as pool:
+        yield from pool.run(work, tasks)
+
+
+class Pool:
+    """Workers that outlast a run of tasks, for further runs of the same work."""
+
+    def __init__(self, jobs: int, stop: Callable[[], bool] = lambda: False) -> None:
+        self._jobs, self._stop = jobs, stop
+        self._idle: list[_Worker] = []
+        self._answers: _Answers = SimpleQueue()
+
+    def run(self, work: Callable[[Any], Any], tasks: Sequence[Any]) -> Generator[tuple[int, Any]]:
+        """It leaves the other tasks undone once `stop` says so."""
+        waiting, attempts = deque(enumerate(tasks)), [0] * len(tasks)
+        busy: set[_Worker] = set()
+        try:
+            while (waiting or busy) and not self._stop():
+                while waiting and len(busy) < self._jobs:
+                    busy.add(
+                        worker := self._idle.pop() if self._idle else _Worker(work, self._answers)
+                    )
+                    worker.take(*waiting.popleft())
+                try:  # Windows holds Ctrl-C until the wait is over
+                    worker, index, answer = self._answers.get(timeout=0.2)
+                except Empty:
+                    continue
+                attempts[index] += 1
+                if isinstance(answer, Lost):
+                    worker.end()
+                    busy.remove(worker)
+                elif waiting:
+                    worker.take(*waiting.popleft())
+                else:
+                    busy.remove(worker)
+                    self._idle.append(worker)
+                if isinstance(answer, Lost) and attempts[index] < ATTEMPTS:
+                    waiting.appendleft((index, tasks[index]))
+                else:
+                    yield index, answer
+        finally:
+            for worker in busy:
                 worker.end()
-                workers.remove(worker)
-            if isinstance(answer, Lost) and attempts[index] < ATTEMPTS:
-                waiting.appendleft((index, tasks[index]))
-            else:
-                yield index, answer
-    finally:
-        for worker in workers:
-            worker.end()
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().end()
 
 
 _Answers = SimpleQueue[tuple["_Worker", int, Any]]

@@ -12,11 +12,10 @@ from hydrodsl.language.evaluate.values import check_size
 from hydrodsl.language.faults import did_you_mean, listing
 from hydrodsl.language.syntax import tree
 from hydrodsl.language.units import WrittenUnit
-from hydrodsl.model.cuts import Planes, blended
+from hydrodsl.model.cuts import OWN_COLUMNS, Planes, blended
 from hydrodsl.tables.spelling.names import fold
 
 _FORM = 'write `water_value = cuts("cuts.csv") EUR`, or give each lake its own `water_value`'
-_OWN_COLUMNS = ("constant", "time", "class")
 
 
 def _written(context: Context) -> tuple[tree.Call, tree.Word]:
@@ -50,7 +49,7 @@ def read_cuts(evaluator: Evaluator) -> tuple[Planes, ...]:
     query = queries.query(evaluator, call, Scope(context.layout.top), columns=0)
     query = replace(query, columns=("constant",), options=query.options | {"time": "none"})
     header = {fold(name): name for name in tables.header(query) if name}
-    names = [name for word, name in header.items() if word not in _OWN_COLUMNS]
+    names = [name for word, name in header.items() if word not in OWN_COLUMNS]
     lakes = tuple(_lake(context, call, name.removeprefix("'"), unit) for name in names)
     if not lakes:
         raise call.at.error(

@@ -50,6 +50,8 @@ _OF_LAKES = ("storage", "outflow", "dry")
 @derived
 def propagated(cascade: Cascade) -> WaterRanges:
     """Narrow the ranges by the water balance, from the top of the river down."""
+    if cascade.water is not None:
+        return cascade.water
     found, horizon = allowed(cascade), cascade.horizon
     draws = [arc for arc in cascade.arcs if arc.draws]
     open_ended = [a for a in draws if np.isinf(found[a.quantity][1, a.owner]).any()]

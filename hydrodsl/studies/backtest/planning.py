@@ -1,6 +1,6 @@
 """The plan for one window. An operator needs one even where the rules cannot all be kept."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,20 +9,20 @@ from hydrodsl.clock import Clock
 from hydrodsl.language.evaluate.waits import steps_within
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.methods.tie_break import sensible
+from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.expressions.rules import SIDES, Rule
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
 from hydrodsl.model.scenarios.merging import extensive_form
 from hydrodsl.model.scenarios.misses import can_give, for_least_miss
 from hydrodsl.model.scenarios.tree import Fork, grown
 from hydrodsl.model.schedule import Schedule
-from hydrodsl.model.window import Window
 
 MARGIN = 1e-4  # of a limit, by which it is eased beyond what it must be
 
 
-def outlook(ensemble: Ensemble, window: Window, committed: int) -> ExtensiveForm:
-    """The scenarios over the window. All share its `committed` steps."""
-    scenarios = [replace(each, cascade=window.of(each.cascade)) for each in ensemble.scenarios]
+def outlook(ensemble: Ensemble, cut: Callable[[Cascade], Cascade], committed: int) -> ExtensiveForm:
+    """The scenarios, `cut` to a window. All share its `committed` steps."""
+    scenarios = [replace(each, cascade=cut(each.cascade)) for each in ensemble.scenarios]
     horizon = scenarios[0].cascade.horizon
     forks: list[Fork] = [
         (max(steps_within(horizon, branch.after), committed), branch.into)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from hydrodsl.language.evaluate.waits import steps_within
 from hydrodsl.methods.replay import replay
 from hydrodsl.methods.scenarios.foresight import first_priority
 from hydrodsl.methods.search.pipeline import search
+from hydrodsl.model.analysis.limits import bound
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.analysis.terms import system_power
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.dates import step_list, when
+from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.outcome import Expectation, Outcome
@@ -28,9 +31,12 @@ from hydrodsl.model.simulation.simulate import natural_run
 from hydrodsl.model.variants import first_steps
 from hydrodsl.model.window import Window
 from hydrodsl.reports.formatting.text import counted
+from hydrodsl.studies.backtest.ending import Ending
 from hydrodsl.studies.backtest.planning import outlook, planned
 
 METHOD = "backtest"
+_ON_CUTS = "The plans end on the policy's cuts."
+_OPEN_END = " In place of `final`, foresight must leave as much water in each lake as they did."
 # From a step, the model as it was then expected, and how many steps its forecasts reach.
 Foresee = Callable[[int], tuple[Cascade, int]]
 
@@ -63,7 +69,11 @@ def rounds(horizon: Horizon, every: Wait, ahead: Wait | None) -> Iterator[Round]
 
 
 def backtest(
-    happened: Cascade, expected: Foresee, schedule: Sequence[Round], clock: Clock
+    happened: Cascade,
+    expected: Foresee,
+    schedule: Sequence[Round],
+    clock: Clock,
+    ending: Ending | None = None,
 ) -> Outcome:
     _check_pasts(happened)
     run, plans = _empty_run(happened), list[Expectation]()
@@ -79,9 +89,10 @@ def backtest(
             raise InputError(
                 Diagnostic("E805", message, Span(happened.file), help="plan more often")
             )
-        ensemble = _ensemble(model)
+        ensemble = ensemble_of(model)
         window = Window(happened, run, now.first, min(now.end, reach))
-        form = outlook(ensemble, window, now.next - now.first)
+        known = now.next if isinstance(model, ExtensiveForm) else window.end
+        form = outlook(ensemble, partial(_cut, window, ending, known), now.next - now.first)
         found, eased = planned(form, clock.titled(title))
         if found is None or clock.stopped:
             break
@@ -95,9 +106,18 @@ def backtest(
             Expectation(now.first, mean_of([each.storage for each in own], weights), power, eased)
         )
     done = schedule[len(plans) - 1].next if plans else 0
-    outcome = _outcome(happened, run, done, clock)
-    notes = _notes(plans, len(ensemble) * isinstance(model, ExtensiveForm))
+    is_open = ending is not None and not ending.is_last(len(happened.horizon))
+    outcome = _outcome(happened, run, done, clock, is_open)
+    notes = [*_notes(plans, len(ensemble) * isinstance(model, ExtensiveForm))]
+    notes += [_ON_CUTS + _OPEN_END * is_open] * (ending is not None)
     return replace(outcome, plans=tuple(plans), notes=(*notes, *outcome.notes))
+
+
+def _cut(window: Window, ending: Ending | None, known: int, whole: Cascade) -> Cascade:
+    if ending is None:
+        return window.of(whole)
+    ending.check(window.end)
+    return ending.of(window.of(whole), whole, window.end, known)
 
 
 def _empty_run(happened: Cascade) -> Schedule:
@@ -127,18 +147,20 @@ def _check_pasts(happened: Cascade) -> None:
         raise InputError(Diagnostic("E805", message, owner.span, help="give the flow itself"))
 
 
-def _ensemble(expected: Cascade) -> Ensemble:
+def ensemble_of(expected: Cascade) -> Ensemble:
     if not isinstance(expected, ExtensiveForm):
         tree = ScenarioTree.of_foresight(1, len(expected.horizon))
         return Ensemble([Scenario("known", 1.0, expected)], tree, (), Span(expected.file))
     return expected.ensemble
 
 
-def _outcome(happened: Cascade, run: Schedule, done: int, clock: Clock) -> Outcome:
+def _outcome(happened: Cascade, run: Schedule, done: int, clock: Clock, is_open: bool) -> Outcome:
     """A run that was cut short is a result for the steps that it has done."""
     if done == len(happened.horizon):
-        outcome = replace(replay(_judged(happened), run.decisions), method=METHOD)
-        return replace(outcome, foresight=_foresight(outcome, clock), stopped=clock.stopped)
+        rules = tuple(rule for rule in happened.rules if not (is_open and rule.final))
+        outcome = replay(_judged(replace(happened, rules=rules)), run.decisions)
+        foresight = _foresight(_leaving_as_much(outcome) if is_open else outcome, clock)
+        return replace(outcome, method=METHOD, foresight=foresight, stopped=clock.stopped)
     date = when(happened.horizon, done)
     message = f"no plan was found {date}, even with the rules eased"
     advice = "see whether more is taken from a lake than can reach it in some scenario"
@@ -168,6 +190,17 @@ def _judged(river: Cascade) -> Cascade:
     """One run cannot break a limit on `risk` or `cvar`, which allow for bad luck."""
     sure = (r for r in river.rules if not any(part.share for part in parts_of(r.terms, Across)))
     return replace(river, rules=tuple(sure))
+
+
+def _leaving_as_much(outcome: Outcome) -> Outcome:
+    river, last = outcome.cascade, np.arange(len(outcome.cascade.horizon))[::-1] == 0
+    assert outcome.schedule is not None
+    floors = (
+        replace(bound(river, Var("storage", i), ">=", left, "as much is left"), steps=last)
+        for i, left in enumerate(outcome.schedule.storage[:, -1] * (1 - 1e-9))
+        if river.reservoirs[i].stores
+    )
+    return replace(outcome, cascade=replace(river, rules=(*river.rules, *floors)))
 
 
 def _foresight(outcome: Outcome, clock: Clock) -> float | None:

@@ -1,0 +1,1 @@
+"""A policy for people and programs to read."""
