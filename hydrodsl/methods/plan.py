@@ -60,6 +60,7 @@ class Plan:
     window_pivots: float = 4e4
     trial_work: float = 6e4
     region_work: float = 2e6
+    price_work: float = 1.5e4  # rows × the rules whose costs get an LP of their own
 
     @property
     def wanted(self) -> float:

@@ -6,7 +6,7 @@ of that and not of the rule, the cost is left unknown.
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +16,8 @@ from hydrodsl.lowering.core import Core
 from hydrodsl.lowering.linearize.tangent import Prices, Tangent
 from hydrodsl.methods.search.pipeline import Found
 from hydrodsl.methods.search.stage import Stage
-from hydrodsl.methods.sensitivity.water_values import WIDTH
 from hydrodsl.methods.slp.trust_region import PENALTY
-from hydrodsl.milp.lp import row_sizes
+from hydrodsl.milp.lp import Lp, row_sizes
 from hydrodsl.model.analysis.limits import as_bound
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.components import QUANTITIES
@@ -28,7 +27,8 @@ from hydrodsl.model.outcome import Binding
 from hydrodsl.model.scenarios.sharing import Sharing
 
 NOISE = 1e-9  # of a priority's value
-HAIR = 1e-6  # of a row's or a column's scale
+EASING = 1e-3  # of a row's or a column's scale, shared among the steps
+Rules = dict[Binding, int]  # with each one's index in the model
 
 
 def with_costs(
@@ -45,14 +45,16 @@ def with_costs(
     alone = _alone(found.slp.core, {b: n for b, n in rules.items() if b.rule.relation != "=="})
     rules = {b: n for b, n in rules.items() if _has_a_margin(b.rule)}
     costs = _costs(found, prices, rules, alone)
-    if len(prices) == 1 and (eased := _eased(found.stages[0], rules, costs)) is not None:
-        costs = _costs(found, [eased], rules, alone)
+    in_doubt = {b: n for b, n in rules.items() if b in costs and costs[b].any()}
+    for group, eased in _eased(found.stages[0], in_doubt) if len(prices) == 1 else ():
+        costs = {b: cost for b, cost in costs.items() if b not in group}
+        costs |= {} if eased is None else _costs(found, [eased], group, alone)
     dear = (b for b in equations if b in costs and np.nan_to_num(costs[b]).any())
     return tuple(replace(b, cost=costs.get(b)) for b in (*binding, *dear))
 
 
 def _costs(
-    found: Found, prices: Sequence[Prices], rules: dict[Binding, int], alone: dict[Binding, Floats]
+    found: Found, prices: Sequence[Prices], rules: Rules, alone: dict[Binding, Floats]
 ) -> dict[Binding, Floats]:
     """Easing a rule also moves each earlier priority's best value, and with it that lock."""
     stages, costs = found.stages, {}
@@ -71,43 +73,58 @@ def _costs(
     return costs
 
 
-def _eased(stage: Stage, rules: dict[Binding, int], costs: dict[Binding, Floats]) -> Prices | None:
-    """Where easing a rule gains less than tightening it loses, a dual may be anything between.
+def _eased(stage: Stage, rules: Rules) -> Iterator[tuple[Rules, Prices | None]]:
+    """Duals with the rules of one line eased by a hair, or None if they cannot be.
 
-    So the rules that seem to cost something are eased by a hair, which picks the gain.
+    At a kink, or where two rules hold for one reason, a dual may overstate what easing one gains.
+    The lines for which the budget has no LP share the last.
     """
     slp, clock = stage.refiner, stage.clock
-    dear = {b: n for b, n in rules.items() if b in costs and costs[b].any()}
-    if slp is None or not dear or clock.expired():
-        return None
+    if slp is None or not rules or clock.expired():
+        return
     tangent, core = slp.tangent, slp.core
-    if slp.lps.interior and core.rule_rows.keys().isdisjoint(dear.values()):
-        return None  # mere bounds are seldom in doubt, and a large LP takes long
+    hair = EASING / len(core.cascade.horizon)
+    step = tangent.step(stage.reached.point, 4 * EASING * slp.scale, stage.aim, PENALTY)
+    gap = max(hair / core.balances.size, 1e-9) * max(stage.stake, 1.0) / step.unit
+    for group in _lines(core, rules, int(stage.plan.price_work / len(step.lp.row_lower))):
+        slp.lps.basis = stage.basis
+        vertex = slp.lps.solve(_widened(step.lp, tangent, group, hair), clock, None, gap)
+        if clock.expired():
+            return
+        yield group, None if vertex is None else tangent.prices(step, stage.aim, vertex.duals)
+
+
+def _lines(core: Core, rules: Rules, most: int) -> list[Rules]:
+    """Rows come first. Mere bounds are seldom in doubt, so they get no LP beyond the budget."""
+    lines: dict[object, Rules] = defaultdict(dict)
+    for each, index in sorted(rules.items(), key=lambda pair: pair[1] not in core.rule_rows):
+        if each.rule.relation != "==" or index in core.rule_rows:
+            lines[each.rule.span, each.rule.relation][each] = index
+    found = list(lines.values())
+    rest = {b: n for line in found[most:] for b, n in line.items() if b.rule.relation != "=="}
+    return found[:most] + [rest] * any(n in core.rule_rows for n in rest.values())
+
+
+def _widened(lp: Lp, tangent: Tangent, rules: Rules, hair: float) -> Lp:
+    core, fixed = tangent.core, tangent.rows
+    # How far the lower limits fall, and how far the upper ones rise.
     rows, columns = np.zeros((2, len(core.milp.row_lower))), np.zeros((2, len(tangent.scale)))
-    for each, index in dear.items():
-        if (relation := each.rule.relation) != "==" and index in core.rule_rows:
-            rows[int(_is_cap(each.rule)), core.rule_rows[index]] = HAIR
-        elif index in core.rule_rows:  # of equations, only a load is sure to have room to move
-            is_load = any(QUANTITIES[var.quantity].feeds for var in each.rule.variables)
-            rows[:, core.rule_rows[index]] = np.array([[HAIR], [-HAIR]]) * is_load
-        elif relation != "==":
+    for each, index in rules.items():
+        if index not in core.rule_rows:
             key, owner, _, caps = as_bound(core.cascade, each.rule)
             own = core.columns[key, owner][int(QUANTITIES[key].state) :]
-            columns[caps[each.steps].astype(int), own[each.steps]] = HAIR
+            columns[caps[each.steps].astype(int), own[each.steps]] = hair
+        elif each.rule.relation == "==":
+            rows[:, core.rule_rows[index]] = [[hair], [-hair]]
+        else:
+            rows[int(_is_cap(each.rule)), core.rule_rows[index]] = hair
     rows, columns = rows * row_sizes(core.milp.matrix, tangent.scale), columns * tangent.scale
-    radius = max(WIDTH, 10 * HAIR * len(core.cascade.horizon)) * slp.scale
-    step = tangent.step(stage.reached.point, radius, stage.aim, PENALTY)
-    lp, fixed = step.lp, tangent.rows
     by_row, by_column = np.zeros((2, len(lp.row_lower))), np.zeros((2, len(lp.lower)))
     by_row[:, : len(fixed.kept)] = rows[:, fixed.kept]
     by_row[:, len(fixed.lower) - len(fixed.ruled) : len(fixed.lower)] = columns[:, fixed.ruled]
     by_column[:, : len(tangent.free)] = columns[:, tangent.free]
     lp = replace(lp, row_lower=lp.row_lower - by_row[0], row_upper=lp.row_upper + by_row[1])
-    lp = replace(lp, lower=lp.lower - by_column[0], upper=lp.upper + by_column[1])
-    slp.lps.basis = stage.basis
-    gap = max(HAIR / core.balances.size, 1e-9) * max(stage.stake, 1.0) / step.unit
-    vertex = slp.lps.solve(lp, clock, None, gap)
-    return None if vertex is None else tangent.prices(step, stage.aim, vertex.duals)
+    return replace(lp, lower=lp.lower - by_column[0], upper=lp.upper + by_column[1])
 
 
 def _is_stated_equation(rule: Rule) -> bool:
@@ -128,7 +145,7 @@ def _has_a_margin(rule: Rule) -> bool:
     return not all(each.integer or each.counted for each in quantities)
 
 
-def _alone(core: Core, rules: dict[Binding, int]) -> dict[Binding, Floats]:
+def _alone(core: Core, rules: Rules) -> dict[Binding, Floats]:
     """0 in the steps in which another rule sets the same bound, since easing one gains nothing."""
     alike: dict[object, list[Binding]] = defaultdict(list)
     for each in (each for each, index in rules.items() if index not in core.rule_rows):
