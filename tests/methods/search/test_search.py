@@ -99,3 +99,20 @@ def test_simulate_tells_when_scenarios_do_not_share_their_first_decisions(tmp_pa
     (tmp_path / "plan.json").write_text(json.dumps(plan))
     *_, told = hydrodsl.simulate(model, tmp_path / "plan.json").diagnostics
     assert "shares its outflow" in told.message and "step 1" in told.message
+
+
+def test_windows_find_what_rounding_misses():
+    prices = [(37 * t) % 23 + 30 for t in range(60)]
+    text = f"""horizon {{ start = 2025-01-06; steps = 60 hours }}; price = {prices} EUR/MWh
+    reservoir A {{ inflow = 10 m3/s; initial = 0.05 hm3; final >= 0 hm3; storage <= 0.11 hm3
+      plant {{ output = 1 MW/(m3/s); turbine_limit = 30 m3/s }}
+      outflow >= 12 m3/s if previous(storage) > 0.04 hm3 }}
+    objective {{ maximize revenue }}"""
+    model, clock = hydrodsl.parse(text), Clock()
+    proven = hydrodsl.solve(model)
+    found = solve_refine(model._cascade, clock, Plan(node_work=1)).scores[0]
+    before, after = next(
+        pair for pair in itertools.pairwise(clock.phases) if pair[1].name.endswith("windows")
+    )
+    assert proven.status == "optimal" and after.value > before.value + 1
+    assert found.value == pytest.approx(proven.objectives[0].value, rel=2e-3)
