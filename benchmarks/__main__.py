@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.basins import basin, market_year
+from benchmarks.basins import basin, market_year, with_daily_rules, with_two_units
 from benchmarks.bench import LANCANG, Bench, Row, values
 from benchmarks.commitment import ladder, units
 from benchmarks.gaps import gaps, proven_gaps
@@ -55,12 +55,20 @@ def scaling(bench: Bench) -> Iterator[Row]:
     families = (
         [(f"{plants} plants × {months} months", basin(plants, months)) for plants, months in sizes],
         [(f"1 plant × {hours} hours", market_year(hours)) for hours in (876, 8760)],
+        [
+            (f"2 units × {hours} hours", with_two_units(market_year(hours)))
+            for hours in (1680, 16800)
+        ],
+        [
+            (f"daily rules × {hours} hours", with_daily_rules(market_year(hours)))
+            for hours in (8760, 87600)
+        ],
     )
     for family in families:
         first: list[Cost] = []
         for name, text in family:
             model = bench.invented("scaled", text)
-            built = run("hydrodsl", "compile", model, "-o", bench.folder / "model.mps", repeats=3)
+            built = run("hydrodsl", "compile", model, "-o", bench.folder / "model.mps")
             costs = [built, run("hydrodsl", "solve", model)]
             first = first or costs
             yield name, costs[0], _growth(costs[0], first[0]), costs[1], _growth(costs[1], first[1])

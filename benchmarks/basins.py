@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 OBJECTIVE = """objective {
   minimize spilled_energy within 0.05 %
@@ -82,6 +83,19 @@ reservoir Lake {{
 }}
 objective {{ maximize revenue }}
 """
+
+
+def with_two_units(text: str) -> str:
+    """For the text of `market_year`."""
+    unit = "count = 2; efficiency = 90 %; power_range = 12 MW..36 MW; start_cost = 300 EUR"
+    text = re.sub(r"plant \{.*\}", f"plant {{ unit G {{ {unit}; min_up = 3 h }} }}", text)
+    return text.replace("maximize revenue", "maximize revenue - start_cost")
+
+
+def with_daily_rules(text: str) -> str:
+    """For the text of `market_year`."""
+    rules = "total(outflow) >= 0.5 hm3 each day; max(outflow) - min(outflow) <= 60 m3/s each day"
+    return text.replace("final = initial", f"final = initial; {rules}")
 
 
 def _series(values: list[float]) -> str:
