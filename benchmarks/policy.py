@@ -77,9 +77,10 @@ def peer(folder: Path) -> None:
     print(*(f"{x:.0f}" for x in figures), *(f"{x:.2f}" for x in times), sep=" | ")
 
 
-def over(data: Path, start: int, months: int) -> str:
-    model = (data / "models" / "grande_policy.cascade").as_posix()
-    return f'include "{model}"\nhorizon {{ start = {start}-01-01; steps = {months} months }}'
+def over(data: Path, start: int, months: int, past: str = "1979..2008") -> str:
+    return f"""include "{(data / "models" / "grande_policy.cascade").as_posix()}"
+        horizon {{ start = {start}-01-01; steps = {months} months; year = past }}
+        scenarios {{ past = {past} }}"""
 
 
 def grande(folder: Path, data: Path) -> None:
@@ -96,7 +97,7 @@ def grande(folder: Path, data: Path) -> None:
 
 def backtest(folder: Path, data: Path) -> None:
     """From 2010 to 2019, on what had passed by then. The policy looks two years further."""
-    text = over(data, 2010, 144)
+    text = over(data, 2010, 144, "1969..1998")  # the last of them ends with 2009
     made, _ = measured(folder, text, "policy", "--classes", 3, "--jobs", 1)
     policy = (folder / "result.json").replace(folder / "policy.json")
     text = grande_years(data, 120, 2010, "past = 1991..2000")

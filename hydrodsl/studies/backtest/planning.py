@@ -7,17 +7,19 @@ import numpy as np
 
 from hydrodsl.clock import Clock
 from hydrodsl.language.evaluate.waits import steps_within
+from hydrodsl.methods.completion import completed
+from hydrodsl.methods.easing import eased
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.expressions.rules import SIDES, Rule
+from hydrodsl.model.orders import Order
+from hydrodsl.model.scenarios.carrying import Operator
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
 from hydrodsl.model.scenarios.merging import extensive_form
-from hydrodsl.model.scenarios.misses import can_give, for_least_miss
+from hydrodsl.model.scenarios.misses import can_give
 from hydrodsl.model.scenarios.tree import Fork, grown
 from hydrodsl.model.schedule import Schedule
-
-MARGIN = 1e-4  # of a limit, by which it is eased beyond what it must be
+from hydrodsl.model.simulation.simulate import simulate
 
 
 def outlook(ensemble: Ensemble, cut: Callable[[Cascade], Cascade], committed: int) -> ExtensiveForm:
@@ -38,29 +40,18 @@ def planned(form: ExtensiveForm, clock: Clock) -> tuple[Schedule | None, bool]:
         return sensible(form, schedule, clock), False
     finals, others = [rule for rule in form.rules if rule.final], list(filter(can_give, form.rules))
     for soft in filter(None, (finals, others)):
-        variant, start = _eased(form, soft, clock)
+        variant, start = eased(form, soft, clock)
         if variant is not None and start is not None:
             schedule = search(variant, clock, start).schedule or start
             return sensible(variant, schedule, clock), variant is not form
     return None, False
 
 
-def _eased(
-    form: ExtensiveForm, soft: Sequence[Rule], clock: Clock
-) -> tuple[ExtensiveForm | None, Schedule | None]:
-    """With the soft rules moved to a schedule that misses them least, and that schedule."""
-    hard = for_least_miss(form, soft)
-    nearest = search(hard, clock).schedule
-    if nearest is None:
-        return None, None
-    moved = []
-    for rule in soft:
-        if not (rule.excess(form, nearest) > rule.tolerance).any():
-            moved.append(rule)
-            continue
-        for sign in SIDES[rule.relation]:
-            side = replace(rule, relation="<=" if sign > 0 else ">=")
-            miss = np.maximum(side.excess(form, nearest), 0.0)
-            ease = miss + MARGIN * (miss > rule.tolerance) * np.maximum(np.abs(rule.limit), 1.0)
-            moved.append(replace(side, limit=rule.limit + sign * ease))
-    return form if moved == list(soft) else replace(form, rules=(*hard.rules, *moved)), nearest
+def carried_out(river: Cascade, plans: Sequence[Schedule], clock: Clock) -> Schedule:
+    """On what happens, from which a decision follows if the scenarios differ in it."""
+    (operator := Operator(river)).carry_out(plans, len(river.horizon))
+    run, keys = operator.run, ("decision", "whole_decision", "generator_power")
+    if not any(np.isnan(run[key]).any() for key in keys):
+        return run
+    given = {(q.key, n): Order(run[q.key][n]) for q, n, _ in river.quantities() if q.decided}
+    return simulate(river, replace(completed(river, given, clock), initial=run.storage[:, 0]))

@@ -23,7 +23,6 @@ from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.horizon import Horizon
 from hydrodsl.model.outcome import Expectation, Outcome
 from hydrodsl.model.rebuilding import parts_of
-from hydrodsl.model.scenarios.carrying import Operator
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm, Scenario, ScenarioTree, Wait
 from hydrodsl.model.scenarios.splitting import combined, mean_of, share_of
 from hydrodsl.model.schedule import Decisions, Schedule
@@ -32,7 +31,7 @@ from hydrodsl.model.variants import first_steps
 from hydrodsl.model.window import Window
 from hydrodsl.reports.formatting.text import counted
 from hydrodsl.studies.backtest.ending import Ending
-from hydrodsl.studies.backtest.planning import outlook, planned
+from hydrodsl.studies.backtest.planning import carried_out, outlook, planned
 
 METHOD = "backtest"
 _ON_CUTS = "The plans end on the policy's cuts."
@@ -75,7 +74,7 @@ def backtest(
     clock: Clock,
     ending: Ending | None = None,
 ) -> Outcome:
-    _check_pasts(happened)
+    _check(happened)
     run, plans = _empty_run(happened), list[Expectation]()
     for n, now in enumerate(schedule):
         title = f"plan {n + 1} of {len(schedule)}, {when(happened.horizon, now.first)}"
@@ -97,9 +96,8 @@ def backtest(
         if found is None or clock.stopped:
             break
         own = [share_of(found, k, len(ensemble)) for k in range(len(ensemble))]
-        operator = Operator(Window(happened, run, now.first, now.next).of(happened))
-        operator.carry_out(own, now.next - now.first)
-        _append(run, operator.run, now.first)
+        real = Window(happened, run, now.first, now.next).of(happened)
+        _append(run, carried_out(real, own, clock.quiet()), now.first)
         river, weights = form.ensemble.first, ensemble.probabilities
         power = mean_of([system_power(river).evaluate(river, each) for each in own], weights)
         plans.append(
@@ -140,11 +138,15 @@ def _append(run: Schedule, part: Schedule, first: int) -> None:
     combined([run, part], put)
 
 
-def _check_pasts(happened: Cascade) -> None:
+def _check(happened: Cascade) -> None:
     for arc in (arc for arc in happened.arcs if arc.travel.cyclic):
         owner = happened.owners(arc.quantity)[arc.owner]
         message = f"a backtest cannot start `{owner.name}` from a flow that is `cyclic`"
         raise InputError(Diagnostic("E805", message, owner.span, help="give the flow itself"))
+    for bid in (own for own in happened.decisions if own.by_price):
+        message = f"a backtest cannot carry out `{bid.name}`, which is a bid by price"
+        advice = "try the bids on other prices with `solve --committed`"
+        raise InputError(Diagnostic("E805", message, bid.span, help=advice))
 
 
 def ensemble_of(expected: Cascade) -> Ensemble:
