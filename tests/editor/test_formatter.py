@@ -20,7 +20,7 @@ MODELS = sorted(
     path
     for folder in ("models", "examples", "hydrodsl")
     for path in (ROOT / folder).rglob("*.cascade")
-    if path.name != "plan.cascade"  # it includes a file that the tutorial writes
+    if path.stem not in ("plan", "spring", "tomorrow")  # they read what the tutorial writes
 )
 ROUNDS = int(os.environ.get("HYDRODSL_FUZZ", "300")) // 60
 

@@ -79,7 +79,7 @@ class Training:
         self._tree = work.chances.all_futures(ALL_TO)
         self._sample = SAMPLE
         if not work.is_convex:
-            self._sample = int(np.clip(EXACT_STAGES // len(programs), 30, SAMPLE))
+            self._sample = int(np.clip(EXACT_STAGES // len(programs), 30, 100))
         # After each round the same few futures are run, so that a gain is not lost in their luck.
         self._glance = work.chances.sample(max(self._sample // 20, 4), self._random)
         self.rounds: list[Round] = []

@@ -32,27 +32,27 @@ class Operator:
             for kind in KINDS[1:]
             for quantity in kind.decided
         }
-        self._decisions = Decisions(unset[0], unset[1], others)
+        self.decisions = Decisions(unset[0], unset[1], others)
         self._limits = limits(
             replace(happened, rules=tuple(r for r in happened.rules if not r.final))
         )
-        self.run = simulate(happened, self._decisions)
+        self.run = simulate(happened, self.decisions)
 
     def carry_out(self, plans: Sequence[Schedule], count: int) -> None:
         """`plans` has a schedule for each scenario, of which so many steps are carried out."""
         now = slice(0, count)
-        self._decisions = replace(self._decisions, initial=plans[0].storage[:, 0])
+        self.decisions = replace(self.decisions, initial=plans[0].storage[:, 0])
         for quantity, index, member in self.river.quantities():
             if quantity.decided and member.kind is not KINDS[0]:
                 own = np.array([plan[quantity.key][index, :count] for plan in plans])
                 known = member.shares(quantity) or np.allclose(own, own[0])
-                self._decisions[quantity.key][index, now] = own[0] if known else np.nan
+                self.decisions[quantity.key][index, now] = own[0] if known else np.nan
         for i in range(len(self.river.reservoirs)):
             self._release(i, plans, now)
         for kind, index, commitment in self.river.commitments:
             self._without_outages(Var(f"{kind}_running", index), commitment, plans, now)
         for _ in range(ROUNDS * len(self.river.reservoirs)):
-            self.run = simulate(self.river, self._decisions)
+            self.run = simulate(self.river, self.decisions)
             if not any(self._corrected(i, count) for i in self.river.upstream_first):
                 break
 
@@ -61,14 +61,14 @@ class Operator:
     ) -> None:
         """A machine that is out does not run, and its water stays in the lake if it may."""
         running, load = (
-            self._decisions[each.quantity][var.owner, now] for each in (var, load_of(var))
+            self.decisions[each.quantity][var.owner, now] for each in (var, load_of(var))
         )
         kept = np.minimum(own.available[now] / np.maximum(running, 1.0), 1.0)
         planned = np.min([plan[load_of(var).quantity][var.owner, now] for plan in plans], axis=0)
         running[:], load[:] = np.minimum(running, own.available[now]), kept * load
         if isinstance(block := self.river.owners(var.quantity)[var.owner], UnitBlock):
-            i, outflow = block.lake, self._decisions.outflow[block.lake, now]
-            self._decisions.turbine_flow[i, now] -= (1 - kept) * planned
+            i, outflow = block.lake, self.decisions.outflow[block.lake, now]
+            self.decisions.turbine_flow[i, now] -= (1 - kept) * planned
             least = np.minimum(self._limits.of("outflow", i)[0][now], outflow)
             outflow[:] = np.maximum(outflow - (1 - kept) * planned, least)
 
@@ -81,25 +81,25 @@ class Operator:
         )
         if not lake.stores:
             holds_back = (turbine < most * (1 - CLOSE)).any(axis=0)
-            self._decisions.turbine_flow[i, now] = np.where(holds_back, turbine.max(axis=0), np.nan)
+            self.decisions.turbine_flow[i, now] = np.where(holds_back, turbine.max(axis=0), np.nan)
             return
         taken, common = turbine.min(axis=0), outflow.min(axis=0)
         least = np.maximum(
             taken + self._limits.of("spill", i)[0][now], self._limits.of("outflow", i)[0][now]
         )
         all_full = (storage >= self._limits.of("storage", i)[1][now] * (1 - CLOSE)).all(axis=0)
-        self._decisions.outflow[i, now] = np.where(all_full, np.minimum(common, least), common)
-        self._decisions.turbine_flow[i, now] = taken
+        self.decisions.outflow[i, now] = np.where(all_full, np.minimum(common, least), common)
+        self.decisions.turbine_flow[i, now] = taken
 
     def _corrected(self, i: int, end: int) -> bool:
         """A full lake spills, and what leaves an empty one is cut. False if nothing changed."""
         lake, volume, outflow = (
             self.river.reservoirs[i],
             self.river.horizon.volume,
-            self._decisions.outflow[i],
+            self.decisions.outflow[i],
         )
         draws = [
-            self._decisions[a.quantity][a.owner]
+            self.decisions[a.quantity][a.owner]
             for a in self.river.arcs
             if a.draws and a.source == i
         ]

@@ -12,6 +12,7 @@ from hydrodsl.methods.easing import eased
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.methods.tie_break import sensible
 from hydrodsl.model.cascade import Cascade
+from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.orders import Order
 from hydrodsl.model.scenarios.carrying import Operator
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
@@ -51,7 +52,11 @@ def carried_out(river: Cascade, plans: Sequence[Schedule], clock: Clock) -> Sche
     """On what happens, from which a decision follows if the scenarios differ in it."""
     (operator := Operator(river)).carry_out(plans, len(river.horizon))
     run, keys = operator.run, ("decision", "whole_decision", "generator_power")
-    if not any(np.isnan(run[key]).any() for key in keys):
+    if not any(np.isnan(operator.decisions[key]).any() for key in keys):
         return run
-    given = {(q.key, n): Order(run[q.key][n]) for q, n, _ in river.quantities() if q.decided}
+    given = {
+        (q.key, n): Order((run if isinstance(owner, Reservoir) else operator.decisions)[q.key][n])
+        for q, n, owner in river.quantities()
+        if q.decided
+    }
     return simulate(river, replace(completed(river, given, clock), initial=run.storage[:, 0]))
