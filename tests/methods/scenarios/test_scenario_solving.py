@@ -186,7 +186,7 @@ def test_the_summary_leads_with_what_to_do_now(hedge):
         text.index(words) for words in ("Do now", "Priority", "By scenario", "With foresight")
     ]
     assert places == sorted(places)
-    assert "340000.00 EUR: knowing the future is worth 60000 EUR" in text  # wet: 14 hm3 at 20
+    assert "340 000.00 EUR: knowing the future is worth 60 000 EUR" in text  # wet: 14 hm3 at 20
 
 
 @pytest.mark.parametrize("kind", ["json", "csv", "xlsx"])
