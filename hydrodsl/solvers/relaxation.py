@@ -45,7 +45,8 @@ def solve_relaxation(
         )
     if solution is None:
         return Relaxation()
-    duals = unit * solution.duals
+    # A row of fixed columns alone, as in an outage, has any dual, and a vast one costs digits.
+    duals = unit * solution.duals * (abs(milp.matrix) @ (milp.upper > milp.lower) > 0)
     return Relaxation(solution.values, duals, dual_bound(milp, duals, *ranges))
 
 

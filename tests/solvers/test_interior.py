@@ -93,3 +93,15 @@ def test_factors_solve_and_tell_of_a_zero_pivot_in_an_update(make):
     assert solve(np.array([4.0, 7.0])) == pytest.approx([1, 2])
     with pytest.raises(FloatingPointError):
         factor(csc_array(np.array([[1.0, 1.0], [0.0, 1.0]])))
+
+
+def test_a_row_of_fixed_columns_is_within_reach_however_far_from_zero(interior):
+    lp = program(0)
+    wanted = lp.cost @ Simplex().solve(lp, Clock()).values
+    fixed = np.flatnonzero(lp.lower == lp.upper)[0]
+    moved, matrix = np.arange(len(lp.cost)) == fixed, lp.matrix.toarray()
+    shift = 4.0 * matrix[:, fixed]
+    ends = np.r_[lp.row_lower + shift, -np.inf], np.r_[lp.row_upper + shift, lp.upper[fixed] + 4]
+    limits = lp.lower + 4.0 * moved, lp.upper + 4.0 * moved, *ends
+    found = interior.solve(Lp(csc_array(np.vstack([matrix, moved])), lp.cost, *limits), Clock())
+    assert lp.cost @ (found.values - 4.0 * moved) == pytest.approx(wanted, rel=1e-6)

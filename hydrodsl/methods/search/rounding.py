@@ -8,7 +8,7 @@ from hydrodsl.lowering.ties.linear import Switch
 from hydrodsl.lowering.ties.protocol import NO_COLUMNS
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.search.commitment import recommitted
-from hydrodsl.methods.search.stage import Stage
+from hydrodsl.methods.search.stage import RELUCTANCE, Stage
 from hydrodsl.methods.slp.trust_region import Reached, Slp
 from hydrodsl.milp.edits import part_of, with_targets
 from hydrodsl.milp.lp import row_sizes
@@ -61,7 +61,8 @@ def refined(stage: Stage, point: Floats) -> tuple[Slp, Reached | None]:
     """Closely enough to tell two choices of integers apart."""
     slp, point = stage.slp.at_integers(point)
     precision = max(stage.plan.closeness(stage.core), slp.precision, 1e-5)
-    return slp, slp.run(point, stage.aim, stage.clock, stage.task, WIDTH, precision, stage.best)
+    cutoff = stage.best - RELUCTANCE * stage.close * stage.keeps_start
+    return slp, slp.run(point, stage.aim, stage.clock, stage.task, WIDTH, precision, cutoff)
 
 
 def cross_borders(stage: Stage) -> str:

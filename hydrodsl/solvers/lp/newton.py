@@ -24,6 +24,9 @@ class CentralPath:
         self.form, self.at, self._equations, self._shift = form, at, equations, shift
         self.primal_left = self.dual_left = 1.0  # the shares of the first residuals that remain
         rows = form.size[len(form.lp.cost) :]
+        # Columns that are fixed away from 0 put their rows there too, however little those move.
+        least = np.abs(np.clip(0.0, form.lp.lower, form.lp.upper))
+        self._reach = 1e3 * form.size + np.r_[least, np.abs(form.lp.matrix @ least)]
         self._tolerance = 1e-8 + 1e-14 * rows
         self._stiffness = 1e-12 / np.maximum(form.size, 1e-9) ** 2
         self._stiffness[form.moves] = 1 / form.scale**2
@@ -37,7 +40,7 @@ class CentralPath:
     def is_hopeless(self) -> bool:
         """Whether the duals show that no point within reach meets the rows (Farkas's lemma)."""
         form, ray = self.form, -self._equations.transposed_times(self.at.duals)
-        ends = np.clip(np.where(ray > 0, form.low, form.high), -1e3 * form.size, 1e3 * form.size)
+        ends = np.clip(np.where(ray > 0, form.low, form.high), -self._reach, self._reach)
         ends = np.clip(ends, form.low, form.high)
         return float(ray @ ends) > float(np.abs(self.at.duals) @ self._tolerance)
 
