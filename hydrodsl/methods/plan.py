@@ -58,6 +58,7 @@ class Plan:
     # Budgets, in rows × nodes, rows × trials and rows × regions
     node_work: float = 2e6
     window_pivots: float = 4e4
+    window_rows: float = 3000  # a larger window would take all of those by itself
     trial_work: float = 6e4
     region_work: float = 2e6
     price_work: float = 1.5e4  # rows × the rules whose costs get an LP of their own

@@ -65,9 +65,13 @@ def by_windows(stage: Stage, effort: float = 1.0) -> str:
                 break
             inside = (steps >= first) & (steps < first + width)
             near = (steps >= first - HALO * width) & (steps < first + (1 + HALO) * width)
-            gained += _improve(
-                stage, milp, values, np.where(milp.integer, inside, near) | (steps < 0)
-            )
+            free = np.where(milp.integer, inside, near) | (steps < 0)
+            rows = np.flatnonzero(abs(milp.matrix) @ free > 0)
+            part = part_of(milp, rows, np.flatnonzero(free), values)
+            if len(rows) > effort * stage.plan.window_rows:
+                _follow_up(stage, values)
+                return "too large"
+            gained += _improve(stage, part, values, free)
         _follow_up(stage, values)
         if is_spent:
             return "out of pivots"
@@ -75,9 +79,8 @@ def by_windows(stage: Stage, effort: float = 1.0) -> str:
     return "converged"
 
 
-def _improve(stage: Stage, milp: Milp, values: Floats, free: Mask) -> float:
+def _improve(stage: Stage, part: Milp, values: Floats, free: Mask) -> float:
     """The free columns, in place. It gives the gain."""
-    part = part_of(milp, np.flatnonzero(abs(milp.matrix) @ free > 0), np.flatnonzero(free), values)
     if (start := completed(stage, part, values[free])) is None:
         return 0.0
     found = solved(stage, part, Effort(0.0, stage.close / 4, WINDOW_NODES, lean=True), start).values
