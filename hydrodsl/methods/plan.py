@@ -101,11 +101,11 @@ class Plan:
         """For branch and bound, which gets more where its MILP is the model itself and proves."""
         return self.node_work * (5 if is_exact(core) else 1)
 
-    def pivots(self, core: Core) -> float:
-        """For windows. Units whose heads move have a quicker heuristic of their own."""
+    def pivots(self, core: Core, gap: float) -> float:
+        """For windows. Units whose heads move have a quicker heuristic, which mostly suffices."""
         if is_exact(core):
             return 4 * self.window_pivots
-        return 0 if core.cascade.unit_blocks else self.window_pivots
+        return 0 if core.cascade.unit_blocks and gap <= 0.01 else self.window_pivots
 
     def proof_work(self, core: Core) -> float:
         """The relaxation of units is close without branching."""

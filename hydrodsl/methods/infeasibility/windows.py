@@ -62,7 +62,9 @@ class _Windows:
                     return
                 # An order for a few steps is easier to change than a standing rule.
                 rules = [self._rules[index] for index in needed]
-                rules.sort(key=lambda rule: (rule.steps.mean() > 0.5, blame(rule)))
+                rules.sort(
+                    key=lambda r: (isinstance(r, MachineRule), r.steps.mean() > 0.5, blame(r))
+                )
                 kept.remove(self._rules.index(rules[0]))
                 rules += _bands_of(rules, self._rules)
                 yield Conflict(tuple(rules), last, Verdict(True), not self._clock.expired(), True)

@@ -56,7 +56,10 @@ def by_windows(stage: Stage, effort: float = 1.0) -> str:
     clock, program = stage.clock, _about(stage)
     milp, values, steps = program.milp, _integers(program), column_steps(program.milp)
     values[: len(stage.point)] = stage.reached.point
-    budget, last = clock.spent("pivots") + effort * stage.plan.pivots(stage.core), steps.max()
+    budget, last = (
+        clock.spent("pivots") + effort * stage.plan.pivots(stage.core, stage.gap),
+        steps.max(),
+    )
     width = max(WINDOW * last / max(milp.integer.sum(), 1), 2.0)
     while width < last:
         gained, is_spent = 0.0, False

@@ -99,7 +99,7 @@ def _revision(stage: Stage) -> Iterator[tuple[str, Heuristic]]:
     yield "round", rounding.round_relaxation
     if stage.incumbent is None:
         yield "mend the start", rounding.round_start
-    if stage.incumbent and stage.best - stage.bound <= stage.plan.brief_gap * stage.stake:
+    if stage.incumbent and stage.gap <= stage.plan.brief_gap:
         stage.refiner, stage.exhausted = stage.slp.at_integers(stage.reached.point)[0], True
         return
     if stage.incumbent:
@@ -115,7 +115,7 @@ def branches(stage: Stage, effort: float = 1.0) -> Iterator[tuple[str, Heuristic
         return
     if stage.exhausted and stage.core.cascade.commitments:
         yield "move units", move_units
-    if stage.exhausted and stage.plan.pivots(stage.core) and not stage.is_settled:
+    if stage.exhausted and stage.plan.pivots(stage.core, stage.gap) and not stage.is_settled:
         yield "windows", partial(branching.by_windows, effort=effort)
     yield "successive LPs", smooth.polish
 

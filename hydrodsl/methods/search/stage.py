@@ -13,6 +13,7 @@ from hydrodsl.lowering.linearize.tangent import Aim, Prices
 from hydrodsl.methods.plan import Plan
 from hydrodsl.methods.slp.trust_region import Reached, Slp, Task
 from hydrodsl.model.analysis.priorities import Priority
+from hydrodsl.model.outcome import share_of_stake
 from hydrodsl.model.schedule import Schedule
 
 RELUCTANCE = 1.5  # in closeness: the gain for which the choices of a start are given up
@@ -57,6 +58,11 @@ class Stage:
     @property
     def stake(self) -> float:
         return self.priority.stake(self.core.cascade, self.reached.schedule)
+
+    @property
+    def gap(self) -> float:
+        """That is proven so far, as a share of the stake."""
+        return share_of_stake(self.best - self.bound, self.stake)
 
     @property
     def lock(self) -> float:
