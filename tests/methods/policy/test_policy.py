@@ -25,8 +25,8 @@ def text(lake="", more="", aim="revenue", steps="3 days", price="[30, 10, 50]"):
         objective {{ maximize {aim} }}"""
 
 
-# After the first day, an hm3 is worth (50 + 25) / 2 up to 2 hm3, and then (25 + 10) / 2. So that day
-# keeps 2 hm3, which earn 175 with what follows, and sells the rest at 30, which is 2 in the mean.
+# After the first day, an hm3 is worth (50 + 25) / 2 up to 2 hm3, and then (25 + 10) / 2. So that
+# day keeps 2 hm3, which earn 175 with what follows, and sells the rest at 30: 2 hm3 in the mean.
 WORTH = 1000 * (2 * 30 + 175)
 
 
