@@ -8,17 +8,19 @@ FOLDER holds `models/grande_policy.cascade`, `models/grande_1983.cascade` and `d
 which are not distributed.
 """
 
+import csv
 import json
 import math
 import random
+import re
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from benchmarks.measure import run
+from benchmarks.scenarios import FLOWS, RIVER, measured
 from benchmarks.scenarios import grande as grande_years
-from benchmarks.scenarios import measured
 
 WEEKS, YEARS, LAKES = 52, 20, 6
 
@@ -69,7 +71,9 @@ def written(river: dict[str, Any], folder: Path) -> str:
 
 def peer(folder: Path) -> None:
     (folder / "river.json").write_text(json.dumps(river := invented()), "utf-8")
-    own, found = measured(folder, written(river, folder), "policy", "--jobs", 1)
+    own, found = measured(
+        folder, written(river, folder), "policy", "--iterations", 200, "--jobs", 1
+    )
     plain = run("benchmarks.peers.plain_sddp", folder / "river.json", found["bound"])
     print("Iterations | Bound, EUR | Value | hydrodsl, s | Plain loop, s | Ratio")
     figures = found["iterations"], found["bound"], found["value"]
@@ -95,18 +99,38 @@ def grande(folder: Path, data: Path) -> None:
         print(months, *figures, f"{100 * found['gap']:.2f}", *spent, sep=" | ", flush=True)
 
 
+def cycled(data: Path, path: Path) -> list[str]:
+    """The record with the years from 1991 on in the place of those from 2010. Gives its places."""
+    with open(data / FLOWS, encoding="utf-8", newline="") as stream:
+        header, *rows = csv.reader(stream)
+    flows = {row[0]: row[1:] for row in rows}
+    months = [(year, month) for year in range(1991, 2022) for month in range(1, 13)]
+    own = ([f"{y}-{m:02}", *flows[f"{1991 + (y - 1991) % 19}-{m:02}"]] for y, m in months)
+    with open(path, "w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream).writerows([header, *own])
+    return re.findall(r"^reservoir (\w+)", (data / RIVER).read_text("utf-8"), re.M)
+
+
 def backtest(folder: Path, data: Path) -> None:
-    """From 2010 to 2019, on what had passed by then. The policy looks two years further."""
-    text = over(data, 2010, 144, "1969..1998")  # the last of them ends with 2009
-    made, _ = measured(folder, text, "policy", "--classes", 3, "--jobs", 1)
+    """From 2010 to 2019, on the years from 1991 to 2009. The policy looks two years further."""
+    inflow = 'reservoir {0} {{ inflow = table("cycled.csv", "{0}") m3/s }}'
+    inflows = map(inflow.format, cycled(data, folder / "cycled.csv"))
+    text = "\n".join([over(data, 2010, 144, "1991..2009"), *inflows])
+    made, _ = measured(folder, text, "policy", "--classes", 3, "--iterations", 40, "--jobs", 1)
     policy = (folder / "result.json").replace(folder / "policy.json")
+    print(f"The policy took {made.processor:.0f} s.")
+    print("Each month's inflow | Energy, GWh | Spill, hm3 | End, hm3 | Foresight to that end | s")
     text = grande_years(data, 120, 2010, "past = 1991..2000")
-    cost, found = measured(folder, text, "backtest", "--every", "1 month", "--policy", policy)
-    stored = sum(lake["storage"][-1] or 0 for lake in found["reservoirs"].values())
-    totals = found["totals"]
-    print("Energy, GWh | Spill, hm3 | End, hm3 | Foresight to that end | Policy, s | Backtest, s")
-    figures = totals["energy"], totals["spill"], stored, found["foresight"] or 0
-    print(*(f"{x:.0f}" for x in (*figures, made.processor, cost.processor)), sep=" | ")
+    for title, model in (("known", re.sub(r"scenarios .*", "", text)), ("ten past years", text)):
+        cost, found = measured(folder, model, "backtest", "--every", "1 month", "--policy", policy)
+        stored = sum(lake["storage"][-1] or 0 for lake in found["reservoirs"].values())
+        figures = (
+            found["totals"]["energy"],
+            found["totals"]["spill"],
+            stored,
+            found["foresight"] or 0,
+        )
+        print(title, *(f"{x:.0f}" for x in (*figures, cost.processor)), sep=" | ", flush=True)
 
 
 if __name__ == "__main__":
