@@ -16,7 +16,7 @@ def test_the_public_names_are_these_and_no_more():
     assert sorted(hydrodsl.__all__) == [
         *("Diagnostic", "HydroError", "InfeasibleError", "InputError", "Model"),
         *("NoSolutionError", "Result", "backtest", "compare", "compile", "fit"),
-        *("import_solution", "load", "parse", "simulate", "solve"),
+        *("import_solution", "load", "parse", "policy", "simulate", "solve"),
     ]
     assert all(getattr(hydrodsl, name).__name__ == name for name in hydrodsl.__all__)
     with pytest.raises(AttributeError):

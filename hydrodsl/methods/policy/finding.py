@@ -164,7 +164,9 @@ def _found(
         stages.firsts,
         cuts,
         np.where(np.isfinite(history), history, np.nan),
-        np.nan if options.aversion else (run.cost - training.rounds[-1].bound) / run.stake,
+        np.nan
+        if options.aversion or run.blame
+        else (run.cost - training.rounds[-1].bound) / run.stake,
         training.ended,
         None if training.ended else stopped,
         run.count,

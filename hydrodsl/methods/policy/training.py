@@ -9,6 +9,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.lowering.values import gather
 from hydrodsl.methods.plan import Runner
 from hydrodsl.methods.policy.cuts import Blame, Cuts
+from hydrodsl.methods.policy.node import ROUNDING
 from hydrodsl.methods.policy.passes import Passes, Runs, Spread, Table, Work
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.components import QUANTITIES
@@ -95,7 +96,7 @@ class Training:
             few = self._tree is not None and len(self._tree[1]) <= len(self._glance)
             found = self._simulate(cuts, few)
             close = max(gap, 1e-9) * found.stake
-            still = len(self.rounds) > 2 and bound - self.rounds[-1].bound <= close / 2
+            still = len(self.rounds) > 2 and not bound - self.rounds[-1].bound > close / 2
             if not few and (still or done == most or found.measure - bound <= close):
                 found = self._simulate(cuts, True)
             if self._clock.stopped:
@@ -108,7 +109,7 @@ class Training:
                 and found.measure - bound <= close
             ):
                 self.ended = "gap"
-            elif still and np.isfinite(bound) and (done >= PATIENCE or not open_):
+            elif still and (done >= PATIENCE or (np.isfinite(bound) and not open_)):
                 self.ended = "still"
             elif done == most:
                 self.ended = "iterations"
@@ -154,10 +155,10 @@ class Training:
 
     def _bound(self, cuts: Table) -> float:
         (cut, *_), costs = Passes(self.work, cuts).cuts_at(0, np.zeros(0))
-        if cut is None:
-            return -np.inf
-        if cut.blame is not None:
+        if cut is not None and cut.blame is not None and cut.plane[-1] > ROUNDING:
             raise Unkeepable(cut.blame)
+        if cut is None or cut.blame is not None:  # an LP that merely failed proves nothing
+            return -np.inf
         self._outlooks[0] = np.nan_to_num(costs)
         return float(cut.plane[-1])
 
