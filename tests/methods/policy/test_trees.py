@@ -137,13 +137,11 @@ class River:
 
 MIXES = (
     "delay ramp",
-    "quota battery",
-    "floor classes",
+    "quota floor classes",
     "window",
     "long delay quota classes",
     "long window floor battery",
-    "averse floor",
-    "long averse classes ramp",
+    "long averse classes ramp floor",
 )
 
 
