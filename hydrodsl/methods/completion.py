@@ -7,6 +7,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats, Mask
 from hydrodsl.clock import Clock
+from hydrodsl.methods.plan import Plan
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components import QUANTITIES, kind_of
 from hydrodsl.model.components.reservoir import Reservoir
@@ -19,6 +20,8 @@ from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.model.simulation.ordered import Stated, flows_of, stated
 from hydrodsl.model.simulation.simulate import simulate
 
+PLAN = Plan(interior_from=np.inf)  # what is held leaves no interior
+MOST_SEARCHED = 200  # blocks × steps
 Open = dict[tuple[str, int], Mask]  # by kind and owner, the steps in which there is a choice
 
 
@@ -27,35 +30,53 @@ def completed(cascade: Cascade, orders: Orders, clock: Clock) -> Decisions:
 
     They keep the model's rules if any can. Else they miss them least, within their own limits.
     """
-    flows, given = flows_of(cascade, orders), stated(cascade, orders)
-    if not (choices := _choices(cascade, given)):
-        return flows
-    run = simulate(cascade, flows)
+    flows, given, chosen = flows_of(cascade, orders), stated(cascade, orders), Stated()
+    if len(cascade.unit_blocks) * len(cascade.horizon) > MOST_SEARCHED and any(
+        kind == "unit" for kind, _ in _choices(cascade, given)
+    ):
+        from hydrodsl.methods.search.loading import loaded_near
+
+        bare = _bare(cascade, given, simulate(cascade, flows))
+        whole = replace(bare, rules=(*dict(_bearing(cascade, given)), *bare.rules))
+        best = loaded_near(whole, simulate(whole, flows), clock)
+        chosen = {key: best[key] for key in ("unit_running", "unit_flow")}
+        flows = flows_of(cascade, orders, chosen)
+        given |= {key: flows[key] for key in chosen}
+    if _choices(cascade, given):
+        run = simulate(cascade, flows)
+        rules = [_where_it_can_hold(cascade, *each, run) for each in _bearing(cascade, given)]
+        found = _searched(_bare(cascade, given, run), rules, clock)
+        if found is not None:
+            flows = flows_of(cascade, orders, {key: found[key] for key in flows.others})
+    return flows
+
+
+def _bare(cascade: Cascade, given: Stated, run: Schedule) -> Cascade:
+    """With no rules but the orders."""
     lakes = (_roomy(lake, run.storage[i]) for i, lake in enumerate(cascade.reservoirs))
-    held = tuple(rule for rule in _held(cascade, given, run, choices) if rule.steps.any())
-    bearing = list(_bearing(cascade, choices))
-    best = _best(replace(cascade, reservoirs=tuple(lakes), rules=held), bearing, clock)
-    return flows if best is None else flows_of(cascade, orders, best)
+    held = (rule for rule in _held(cascade, given, run) if rule.steps.any())
+    return replace(cascade, reservoirs=tuple(lakes), rules=tuple(held))
 
 
-def _best(bare: Cascade, rules: list[Rule], clock: Clock) -> Schedule | None:
+def _searched(bare: Cascade, rules: list[Rule], clock: Clock) -> Schedule | None:
     from hydrodsl.methods.easing import eased
     from hydrodsl.methods.search.pipeline import search
 
     whole = replace(bare, rules=(*rules, *bare.rules))
-    if (best := search(whole, clock).schedule) is not None or not rules:
+    if (best := search(whole, clock, None, PLAN).schedule) is not None:
         return best
     lines = {decision.span.line for decision in bare.decisions}
     soft = [r for r in rules if not isinstance(r, MachineRule) and r.span.line not in lines]
-    variant, nearest = eased(whole, soft, clock, margin=0.0) if soft else (None, None)
+    soft += [r for r in bare.rules if r.subject and r.subject.quantity in ("power", "unit_power")]
+    variant, nearest = eased(whole, soft, clock, 0.0, PLAN) if soft else (None, None)
     if variant is not None:
-        return search(variant, clock, nearest).schedule or nearest
+        return search(variant, clock, nearest, PLAN).schedule or nearest
     within = (
         rule for rule in rules if isinstance(rule, BandRule) or (rule.subject and rule not in soft)
     )
     return (
-        search(replace(bare, rules=(*within, *bare.rules)), clock).schedule
-        or search(bare, clock).schedule
+        search(replace(bare, rules=(*within, *bare.rules)), clock, None, PLAN).schedule
+        or search(bare, clock, None, PLAN).schedule
     )
 
 
@@ -73,8 +94,9 @@ def _choices(cascade: Cascade, given: Stated) -> Open:
     return {at: steps for at, steps in found.items() if steps.any()}
 
 
-def _bearing(cascade: Cascade, choices: Open) -> Iterator[Rule]:
-    """The rules on what is open. One on single steps is left out where there is no choice."""
+def _bearing(cascade: Cascade, given: Stated) -> Iterator[tuple[Rule, Mask]]:
+    """The rules on what is open, with the steps in which it is."""
+    choices = _choices(cascade, given)
 
     def steps_of(var: Var) -> Mask | None:
         if is_of_lake(var) and QUANTITIES[var.quantity].needs != "plant":
@@ -83,13 +105,19 @@ def _bearing(cascade: Cascade, choices: Open) -> Iterator[Rule]:
 
     for rule in cascade.rules:
         if own := [steps for steps in map(steps_of, rule.variables) if steps is not None]:
-            is_local = rule.subject is not None or isinstance(rule, BandRule)
-            yield replace(rule, steps=rule.steps & np.any(own, axis=0)) if is_local else rule
+            yield rule, np.any(own, axis=0)
 
 
-def _held(cascade: Cascade, given: Stated, run: Schedule, choices: Open) -> Iterator[Rule]:
+def _where_it_can_hold(cascade: Cascade, rule: Rule, is_open: Mask, run: Schedule) -> Rule:
+    """A rule on single steps is left out of those in which the orders themselves break it."""
+    is_local = rule.subject is not None or isinstance(rule, BandRule)
+    lost = (rule.excess(cascade, run) > 0) & ~is_open & is_local
+    return replace(rule, steps=rule.steps & ~lost) if lost.any() else rule
+
+
+def _held(cascade: Cascade, given: Stated, run: Schedule) -> Iterator[Rule]:
     """Where there is a choice the orders hold as they are given, and elsewhere by their flows."""
-    closed = np.zeros(len(cascade.horizon), dtype=bool)
+    choices, closed = _choices(cascade, given), np.zeros(len(cascade.horizon), dtype=bool)
     for quantity, index, owner in cascade.quantities():
         key, is_open = quantity.key, choices.get((owner.kind.name, index), closed)
         if key == "outflow" and not owner.has("storage"):

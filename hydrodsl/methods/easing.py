@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydrodsl.clock import Clock
+from hydrodsl.methods.plan import USUAL, Plan
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.model.expressions.rules import SIDES, Rule
 from hydrodsl.model.scenarios.misses import Form, for_least_miss
@@ -15,11 +16,11 @@ MARGIN = 1e-4  # of a limit, by which it is eased beyond what it must be
 
 
 def eased(
-    form: Form, soft: Sequence[Rule], clock: Clock, margin: float = MARGIN
+    form: Form, soft: Sequence[Rule], clock: Clock, margin: float = MARGIN, plan: Plan = USUAL
 ) -> tuple[Form | None, Schedule | None]:
     """With the soft rules moved to a schedule that misses them least, and that schedule."""
     hard = for_least_miss(form, soft)
-    nearest = search(hard, clock).schedule
+    nearest = search(hard, clock, None, plan).schedule
     if nearest is None:
         return None, None
     moved = []

@@ -8,6 +8,10 @@ import pytest
 from pytest import approx
 
 import hydrodsl
+from hydrodsl.clock import Clock
+from hydrodsl.methods.plan import Plan
+from hydrodsl.methods.refine import solve_refine
+from hydrodsl.model.simulation.simulate import natural_run
 
 # There is water for 90 MWh, which goes in the three dearest hours.
 DAY = """horizon { start = 2025-03-03; steps = 6 hours }
@@ -186,3 +190,16 @@ def test_bids_are_kept_at_prices_that_they_have_not_seen(tmp_path):
     later = BIDS.replace("03-03;", "03-03T01:00;").replace("scenarios {", "# {")
     alone = hydrodsl.solve(hydrodsl.parse(later, let={"spot": 20}).commit(path))
     assert alone.decisions["offer"] == approx([2.5, 0])
+
+
+def test_a_brief_revision_ends_near_a_whole_search_whatever_its_start(root):
+    """With no budget for branching, a small model is revised as a large one is."""
+    cascade = hydrodsl.load(root / "models" / "day_ahead.cascade")._cascade
+    cold, phases = solve_refine(cascade, Clock()), []
+    for start in (natural_run(cascade), cold.schedule):
+        warm = solve_refine(
+            cascade, Clock(log=phases.append), Plan(revises=True, node_work=1), start
+        )
+        assert warm.scores[0].value >= cold.scores[0].value - 1e-3 * cold.scores[0].stake
+    assert np.array_equal(warm.schedule["unit_running"], cold.schedule["unit_running"])
+    assert not any("move units" in phase for phase in phases)

@@ -20,6 +20,7 @@ from hydrodsl.model.expressions.unit_terms import commitment_of, load_of
 
 SEGMENTS = 6  # of a unit's curve, on each side of a rough zone
 LOADS = 11  # even flows at which each mode is tried, beside the present one
+NEAR = 1e-3  # the share by which a mode may miss a power that is held
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,14 @@ def plant_modes(
     outflow, cost, power = _cost(
         core, i, running, taken | dict(zip(group, flows, strict=True)), point, costs
     )
+    least, wanted = (own[core.columns["power", i]] for own in (core.milp.lower, core.milp.upper))
+    if (held := least == wanted).any():  # the last load of each mode is then the one that gives it
+        flows[:, held, :, -1] = _giving(flows, power, np.where(held, wanted, 0.0))[
+            :, held
+        ].swapaxes(0, 1)
+        outflow, cost, power = _cost(
+            core, i, running, taken | dict(zip(group, flows, strict=True)), point, costs
+        )
     most = sum(tie.count * own[..., -1].max() for tie, own in zip(group, pieces, strict=True))
     rate = power.max() / max(outflow.max(), 1e-9)
     price = np.abs(costs[core.columns["power", i]] + costs[group[0].given[0]])
@@ -87,6 +96,13 @@ def machine_modes(core: Core, running: Var, point: Floats, costs: Floats) -> Mod
     return Modes(
         None, [running], np.array([flow, flow]), counts, present, *tables, most.max(), worth
     )
+
+
+def _giving(flows: Floats, power: Floats, wanted: Floats) -> Floats:
+    """Between the even loads of each mode, or at the nearer end."""
+    low, high = power[..., : LOADS - 1], power[..., 1:LOADS]
+    shares = np.clip((wanted[:, None, None] - low) / np.maximum(high - low, 1e-9), 0.0, 1.0)
+    return np.asarray(flows[..., 0] + (np.diff(flows[..., :LOADS]) * shares).sum(axis=-1))
 
 
 def _dear(point: Floats, costs: Floats) -> float:
@@ -158,12 +174,17 @@ def _cost(
     def at(key: str, of: Floats = point) -> Floats:
         return of[core.columns[key, i]][:, None, None]
 
-    def paid(columns: Ints, values: Floats) -> Floats:
+    def paid(columns: Ints, values: Floats, is_power: bool = False) -> Floats:
         """What passes a bound is given up, and what falls short of one is dear."""
         low, high, price = (
             each[columns][:, None, None] for each in (milp.lower, milp.upper, costs)
         )
         kept = np.minimum(values, high)
+        if is_power and (held := (low == high) & (high > 0)).any():
+            missed = np.abs(values / np.where(held, high, 1.0) - 1) - NEAR
+            return np.where(
+                held, price * high + dear * np.maximum(missed, 0.0), paid(columns, values)
+            )
         beyond = np.maximum(np.maximum(low - values, values - 1.2 * high), 0.0)
         return np.asarray(price * kept + dear * (beyond > 1e-6 * np.maximum(np.abs(values), 1.0)))
 
@@ -188,7 +209,11 @@ def _cost(
         "spill": outflow - turbine,
         "power": power,
     }
-    return outflow, sum((paid(core.columns[k, i], v) for k, v in whole.items()), total), power
+    return (
+        outflow,
+        sum((paid(core.columns[k, i], v, k == "power") for k, v in whole.items()), total),
+        power,
+    )
 
 
 def _within_range(tie: UnitTie, running: Floats, given: Floats) -> Floats:

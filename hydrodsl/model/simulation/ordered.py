@@ -56,7 +56,7 @@ def _has_least_load(machine: object) -> bool:
     return any(band.ends[LEAST].y.min() > 0 for band in bands if not band.rough)
 
 
-def flows_of(cascade: Cascade, orders: Orders, chosen: Schedule | None = None) -> Decisions:
+def flows_of(cascade: Cascade, orders: Orders, chosen: Stated | None = None) -> Decisions:
     """What is open is as `chosen`. Else it is a first guess, or NaN for the simulator to fill.
 
     A lake whose outflow is not given spills only what its starts take and what it has no room for.
@@ -64,9 +64,8 @@ def flows_of(cascade: Cascade, orders: Orders, chosen: Schedule | None = None) -
     given = stated(cascade, orders)
     own = {key: table.copy() for key, table in given.items()}
     follows = np.isnan(given["outflow"]) & [[lake.stores] for lake in cascade.reservoirs]
-    for key in _OTHERS if chosen else ():
-        assert chosen is not None
-        _fill(own[key], chosen[key])
+    for key, table in (chosen or {}).items():
+        _fill(own[key], table)
     _guess(cascade, own, follows)
     others = {key: own[key] for key in _OTHERS}
     flows = Decisions(own["outflow"], own["turbine_flow"], others, own[START.key][:, 0])

@@ -7,7 +7,10 @@ import numpy as np
 from hydrodsl.arrays import Floats, Mask
 from hydrodsl.diagnostics import InputError
 from hydrodsl.model.cascade import Cascade
-from hydrodsl.model.orders import IN_PLACE_OF_FLOWS, Order, Orders, disagreement
+from hydrodsl.model.expressions.unit_terms import BandRule
+from hydrodsl.model.orders import IN_PLACE_OF_FLOWS, Order, Orders, disagreement, lacking
+from hydrodsl.model.simulation.ordered import flows_of
+from hydrodsl.model.simulation.simulate import simulate
 
 _TRACE = 1e-6  # m3/s or MW that are a solver's rounding
 
@@ -35,6 +38,8 @@ def amended(cascade: Cascade, written: Orders, edits: list[Edit]) -> Orders:
     for key, index in plan.orders:
         if key in IN_PLACE_OF_FLOWS and key != "spill":
             plan.drop(key, index)
+    if edits and cascade.unit_blocks:
+        plan.steady(written)
     return plan.orders
 
 
@@ -109,3 +114,23 @@ class _Plan:
         # Where the turbines are changed the spill stays, so that an outflow must agree with them.
         stays = (units | whole) & (released | (self._spills[i] > _TRACE)) & lake.stores
         self.drop("spill", i, ~stays)
+
+    def steady(self, written: Orders) -> None:
+        """An edit moves the heads. A unit that they would push past a limit keeps its power."""
+        cascade = self.cascade
+        if any(lacking(cascade, self.orders)):
+            return
+        run = simulate(cascade, flows_of(cascade, self.orders))
+        for rule in (rule for rule in cascade.rules if isinstance(rule, BandRule)):
+            if (var := rule.variables[0]).quantity != "unit_power" or (
+                at := (var.quantity, var.owner)
+            ) not in written:
+                continue
+            n, power = var.owner, written[at].values
+            steps = (rule.excess(cascade, run) > 0) & ~np.isnan(self.values("unit_flow", n) + power)
+            steps &= ~(self.edited("unit_flow", n) | self.edited("unit_running", n))
+            self.values(*at)[steps] = power[steps]
+            self.drop("unit_flow", n, steps)
+            self.drop(
+                "outflow", cascade.unit_blocks[n].lake, steps & (power > run["unit_power"][n])
+            )

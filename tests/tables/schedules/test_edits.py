@@ -200,3 +200,35 @@ def test_open_decisions_are_chosen_and_miss_a_rule_only_where_they_must():
     (broken,) = result.diagnostics
     assert "step 2" in broken.message and "by 120 MW" in broken.message and not broken.notes
     assert not np.any(figures(result, "Tarn.power"))
+
+
+def test_a_unit_at_its_limit_keeps_its_power_when_an_edit_moves_its_head(tmp_path):
+    text = """horizon { start = 2025-03-03; steps = 2 hours }
+    reservoir Tarn {
+      forebay = curve hm3 -> m { 0: 90, 1: 110 }; initial = 1 hm3; tailwater = 0 m
+      plant { unit G { efficiency = 90 %; power_range = 10 MW..90 MW } }
+    }
+    objective { maximize energy }"""
+    run({"Tarn.G.power": 90}, text).save(path := tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(path)
+    book["Power"]["C2"] = 0
+    book.save(path)
+    result = run(path, text)
+    assert (figures(result, "Tarn.power"), result.status) == (approx([0, 90]), "feasible")
+
+
+@pytest.mark.parametrize("column", ["Tarn.power", "Tarn"])
+def test_many_steps_get_the_only_units_that_can_give_their_orders(column):
+    text = """horizon { start = 2025-03-03; steps = 102 hours }
+    reservoir Tarn {
+      initial = 50 hm3; forebay = 100 m; tailwater = 0 m
+      plant {
+        unit Big { output = 1 MW/(m3/s); power_range = 30 MW..60 MW; avoid = 35 MW..50 MW }
+        unit Small { output = 1 MW/(m3/s); power_range = 5 MW..12 MW }
+      }
+    }
+    objective { maximize energy }"""
+    result = run({column: [8, 33, 45, 52, 70, 0] * 17}, text)
+    assert result.status == "feasible"
+    assert figures(result, "Tarn.power") == approx([8, 33, 45, 52, 70, 0] * 17, abs=1e-3)
+    assert figures(result, "Tarn.Small.running") == [1, 0, 1, 0, 1, 0] * 17
