@@ -1,6 +1,6 @@
 """Units and decisions for a schedule that leaves them open."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +15,14 @@ from hydrodsl.model.curve import Curve
 from hydrodsl.model.expressions.linear import Var, is_of_lake
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.expressions.unit_terms import BandRule, MachineRule
-from hydrodsl.model.orders import Orders, as_rule
+from hydrodsl.model.orders import Orders, as_rule, table_of
 from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.model.simulation.ordered import Stated, flows_of, stated
 from hydrodsl.model.simulation.simulate import simulate
 
 PLAN = Plan(interior_from=np.inf)  # what is held leaves no interior
 MOST_SEARCHED = 200  # blocks × steps
+_OF_UNITS = "unit_running", "unit_flow"
 Open = dict[tuple[str, int], Mask]  # by kind and owner, the steps in which there is a choice
 
 
@@ -30,7 +31,7 @@ def completed(cascade: Cascade, orders: Orders, clock: Clock) -> Decisions:
 
     They keep the model's rules if any can. Else they miss them least, within their own limits.
     """
-    flows, given, chosen = flows_of(cascade, orders), stated(cascade, orders), Stated()
+    flows, given = flows_of(cascade, orders), stated(cascade, orders)
     if len(cascade.unit_blocks) * len(cascade.horizon) > MOST_SEARCHED and any(
         kind == "unit" for kind, _ in _choices(cascade, given)
     ):
@@ -39,16 +40,27 @@ def completed(cascade: Cascade, orders: Orders, clock: Clock) -> Decisions:
         bare = _bare(cascade, given, simulate(cascade, flows))
         whole = replace(bare, rules=(*dict(_bearing(cascade, given)), *bare.rules))
         best = loaded_near(whole, simulate(whole, flows), clock)
-        chosen = {key: best[key] for key in ("unit_running", "unit_flow")}
-        flows = flows_of(cascade, orders, chosen)
-        given |= {key: flows[key] for key in chosen}
+        flows = _carried_out(cascade, orders, simulate(whole, best), _OF_UNITS)
+        given |= {key: flows[key] for key in _OF_UNITS}
     if _choices(cascade, given):
         run = simulate(cascade, flows)
         rules = [_where_it_can_hold(cascade, *each, run) for each in _bearing(cascade, given)]
         found = _searched(_bare(cascade, given, run), rules, clock)
         if found is not None:
-            flows = flows_of(cascade, orders, {key: found[key] for key in flows.others})
+            flows = _carried_out(cascade, orders, found, flows.others)
     return flows
+
+
+def _carried_out(
+    cascade: Cascade, orders: Orders, best: Schedule, keys: Iterable[str]
+) -> Decisions:
+    """A block whose own power lies outside its limits runs at it all the same."""
+    wanted = table_of(cascade, orders, "unit_power")
+    missed = np.abs(best["unit_power"] - wanted) > 0.01 * wanted + 1e-6
+    chosen = {
+        key: np.where(missed, np.nan, best[key]) if key in _OF_UNITS else best[key] for key in keys
+    }
+    return flows_of(cascade, orders, chosen)
 
 
 def _bare(cascade: Cascade, given: Stated, run: Schedule) -> Cascade:
