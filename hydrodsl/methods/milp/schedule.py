@@ -48,7 +48,7 @@ def finish(
     """Simulate the solution, mend it if it breaks a rule, and judge it."""
     cascade = core.cascade
     raw = simulate(cascade, decisions_of(core, values))
-    if (schedule := repair(cascade, raw)) is None:
+    if (schedule := repair(cascade, raw, values[: len(core.milp.lower)])) is None:
         if method != "milp" or found is None or (schedule := found.schedule) is None:
             unmended = assess(cascade, raw, method, "no_solution", breaches(cascade, raw))
             return replace(unmended, notes=tuple(notes))

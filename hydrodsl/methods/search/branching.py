@@ -20,7 +20,7 @@ ROUNDS = 4
 NEEDED = 20.0  # times the budget, while there is no schedule
 WINDOW = 50  # integer columns in a window of the first pass
 WINDOW_NODES = 200
-
+FAR = 0.04  # a gap at which the solver's own heuristics are worth their time
 HALO = 3  # windows on either side, in which all but the integers may move too
 
 
@@ -34,9 +34,8 @@ def branch(stage: Stage, effort: float = 1.0) -> str:
         if nodes <= 0 and (known or not work):
             return "too large"
         start = completed(stage, program.milp, _integers(program)) if known else None
-        tried = Effort(
-            0.0, stage.close, max(nodes, WINDOW_NODES), known and effort == 1, lean=known
-        )
+        lean = start is not None and not (np.isfinite(stage.bound) and stage.gap > FAR)
+        tried = Effort(0.0, stage.close, max(nodes, WINDOW_NODES), known and effort == 1, lean=lean)
         answer = solved(stage, program.milp, tried, start)
         if exact:
             stage.bound = max(stage.bound, answer.bound)
@@ -113,7 +112,11 @@ def _integers(program: mixed.Mixed) -> Floats:
 
 def completed(stage: Stage, milp: Milp, values: Floats) -> Floats | None:
     """These integers, with the best values for all else. A solver's start must be whole."""
-    return highs.solve_lp(highs.load(with_integers_at(milp, values)), stage.clock)
+    solver = highs.load(with_integers_at(milp, values))
+    if (found := highs.solve_lp(solver, stage.clock)) is not None or stage.clock.expired():
+        return found
+    solver.setOptionValue("presolve", "off")  # it refuses some misses that are within tolerance
+    return highs.solve_lp(solver, stage.clock)
 
 
 def _softened(stage: Stage, program: mixed.Mixed) -> Milp:

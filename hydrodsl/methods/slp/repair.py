@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
 from hydrodsl.lowering.linearize.tangent import Aim, Tangent
@@ -20,22 +21,27 @@ from hydrodsl.model.variants import loosened
 _FULL = 1e-4  # the share of a turbine's flow by which interior points may stop short
 
 
-def repair(cascade: Cascade, schedule: Schedule) -> Schedule | None:
+def repair(cascade: Cascade, schedule: Schedule, values: Floats | None = None) -> Schedule | None:
     """The schedule, or one near it, that keeps every rule and spills no water for nothing.
 
-    It takes only a few LPs, which are worth solving even when time is up.
+    It takes only a few LPs, which are worth solving even when time is up. With a solver's
+    `values` of the core's columns, each condition stays on the side that the solver meant.
     """
     if breaches(cascade, schedule):
-        return _nearest(cascade, schedule, Clock())
+        return _nearest(cascade, schedule, Clock(), values)
     if (schedule.turbine_flow < schedule.turbine_most).any():
         return _nearest(cascade, schedule, Clock()) or schedule
     return schedule
 
 
-def _nearest(cascade: Cascade, broken: Schedule, clock: Clock) -> Schedule | None:
+def _nearest(
+    cascade: Cascade, broken: Schedule, clock: Clock, values: Floats | None = None
+) -> Schedule | None:
     for variant in (cascade, loosened(cascade)):
         slp = Slp(Tangent(lower(variant)))
         tangent, point = slp.tangent, point_of(slp.core, broken)
+        if values is not None and len(values) == len(point):
+            point = slp.exact(np.where(slp.core.milp.integer, np.rint(values), point))
         sizes = np.maximum((np.abs(tangent.costs) * tangent.scale).max(axis=1), 1e-12)
         aim = Aim(0.01 ** np.arange(len(sizes)) / sizes @ tangent.costs)
         # The narrowest trust region that will do leaves the most of the given schedule.

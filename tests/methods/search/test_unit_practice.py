@@ -136,3 +136,13 @@ def test_a_compiled_unit_knows_that_a_full_lake_gives_more_head():
     river, best = model("3 hours", body, "maximize revenue"), 100 * 30 * 1.05
     assert values(hydrodsl.solve(river)) == near([best])
     assert compiled(river) == pytest.approx((best, best), rel=0.005)
+
+
+def test_a_solution_just_inside_a_rough_zone_is_mended_to_the_side_that_it_meant():
+    steps, body = lake([1], "avoid = 15 MW..20 MW", f"{PLENTY}; power >= 18 MW")
+    program = hydrodsl.compile(model(steps, body, "minimize mean(power)"), encoding="log")
+    rows = LinearConstraint(program.matrix, program.row_lower, program.row_upper)
+    limits = Bounds(program.lower, program.upper)
+    found = milp(program.cost, constraints=rows, bounds=limits, integrality=program.integer).x
+    found[program.columns("A.G", "flow")] -= 0.01
+    assert values(program.result(found)) == near([20])
