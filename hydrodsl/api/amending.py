@@ -51,7 +51,7 @@ class OldPlan:
             isinstance(cascade, ExtensiveForm) and decomposition.suits(cascade, USUAL)
         ):
             return None
-        known = self.result.fields.get("scenarios") or ()
+        known = own if isinstance(own := self.result.fields.get("scenarios"), dict) else {}
         with reporting(Query(Path(self.result.file), ())):
             return GivenStart.read(
                 cascade,

@@ -17,10 +17,13 @@ from hydrodsl.model.expressions.linear import Var
 from hydrodsl.model.expressions.unit_terms import commitment_of
 from hydrodsl.model.orders import column_of
 from hydrodsl.model.wording import amount
-from hydrodsl.tables import Cell, Query, Tables
+from hydrodsl.tables import Query, Tables
 from hydrodsl.tables.fault import nearest, shortened
+from hydrodsl.tables.options import Options
+from hydrodsl.tables.readers.sheet import is_comment
 from hydrodsl.tables.spelling.names import fold
 from hydrodsl.tables.spelling.numerals import readings
+from hydrodsl.tables.store import reporting
 
 Measured = AnyPath | Mapping[str, str | float]
 
@@ -63,22 +66,25 @@ def _error(message: str, span: Span | None, advice: str) -> InputError:
 
 
 def _rows(measured: Measured) -> Iterator[tuple[str, str | float, Sequence[Span | None]]]:
+    """Every row counts. The usual reading of tables would take `451.2 m` for a line of units."""
     if not isinstance(measured, str | os.PathLike):
         yield from ((name, value, [None, None]) for name, value in measured.items())
         return
-    tables, path = Tables(), Path(measured)
-    names = tables.cells(query := Query(path, ("name", "value")))
-    header = [fold(name) for name in tables.header(query)]
-    for name in names:
-        value, unit = (
-            Cell(name.sheet, name.row, header.index(word) if word in header else len(header))
-            for word in ("value", "unit")
+    with reporting(query := Query(Path(measured), ("name", "value"))):
+        table = Tables().source(query).table(query.columns, (), Options())
+        sheet, columns = (
+            table.sheet,
+            [table.column(n) for n in ("name", "value", "unit") if table.has(n)],
         )
-        yield (
-            name.text,
-            f"{value.text} {unit.text}".strip(),
-            [name.place().span, value.place().span],
-        )
+        rows = [
+            at for at in range(table.header + 1, len(sheet.rows)) if not is_comment(sheet.rows[at])
+        ]
+    for row in rows:
+        name, *value = (sheet.cell(row, column) for column in columns)
+        value += sheet.rows[row][
+            len(table.names) :
+        ]  # as after a decimal comma, which is then refused
+        yield name, " ".join(value).strip(), [sheet.place(row, at).span for at in columns]
 
 
 def _number(text: str, unit: str) -> float:

@@ -113,7 +113,7 @@ def test_a_model_that_begins_later_takes_over_the_past():
 def test_every_command_takes_the_rest_of_the_horizon(cli, plan):
     Path("day.cascade").write_text(DAY)
     plan.save("plan.json"), plan.save("plan.xlsx")
-    Path("gauges.csv").write_text("name;value\nTarn.storage;0,536 hm3\n")
+    Path("gauges.csv").write_text("name;value\nTarn.storage;0,536 hm3\nTarn.G.running;0\n")
     later = "day.cascade --from plan.json --at 2025-03-03T02:00"
     for file in ("plan.json", "plan.xlsx"):
         assert "Nothing changes" in cli(f"simulate {later} {file}").output
