@@ -56,7 +56,9 @@ class Course:
         for quantity, index, member in carried(river):
             own = self.series[column_of(member, quantity)]
             own = own[len(own) - len(self.horizon) - quantity.state :][: steps + quantity.state]
-            run[quantity.key][index, : len(own)] = np.rint(own) if quantity.integer else own
+            run[quantity.key][index, : len(own)] = (
+                np.clip(np.rint(own), *member.own_bounds(quantity.key)) if quantity.integer else own
+            )
         return run
 
 
