@@ -11,6 +11,7 @@ from benchmarks.commitment import ladder, units
 from benchmarks.gaps import gaps, proven_gaps
 from benchmarks.measure import Cost, Word, race, run
 from benchmarks.outside_solvers import outside
+from benchmarks.replanning import replanning
 from benchmarks.speed import horizons, ipopt, limits, starts
 
 
@@ -103,6 +104,7 @@ PARTS = {
         *_SPEED,
         units,
         ladder,
+        replanning,
         compiling,
         outside,
         scaling,

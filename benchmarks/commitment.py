@@ -82,7 +82,7 @@ def _chain(bench: Bench, plants: int, hours: int) -> Path:
     return with_sized_units(bench, f"chain_{plants}x{hours}", text)
 
 
-def _columbia(bench: Bench, weeks: int) -> Path:
+def columbia(bench: Bench, weeks: int) -> Path:
     """Its one week of data is repeated. Without the Columbia, a river of its size stands in."""
     if bench.columbia is None:
         return _chain(bench, 15, 168 * weeks)
@@ -108,7 +108,7 @@ def _models(bench: Bench) -> Iterator[Path]:
     if bench.cases is not None:
         yield bench.cases / "published" / "shop-two-plants" / "model.cascade"
         yield from sorted(bench.cases.glob("commitment/*/model.cascade"))
-    yield from (_columbia(bench, weeks) for weeks in (1, 4))
+    yield from (columbia(bench, weeks) for weeks in (1, 4))
 
 
 def units(bench: Bench) -> Iterator[Row]:

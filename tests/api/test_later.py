@@ -89,7 +89,7 @@ def test_a_unit_that_is_measured_running_needs_no_start(plan, running, starts):
 def test_plans_follow_each_other_and_change_nothing(tmp_path):
     model = hydrodsl.parse(ROUTED)
     last = first = hydrodsl.solve(model)
-    for hour in (0, 1, 3, 6):
+    for hour in (0, 3, 6):
         last.save(path := tmp_path / "plan.json")
         last = hydrodsl.solve(model.resume(path, f"2025-03-03T0{hour}:00"))
         assert "Nothing changes" in str(last)

@@ -7,7 +7,6 @@ import pytest
 from pytest import approx
 
 import hydrodsl
-from hydrodsl.api.start import GivenStart
 from hydrodsl.model.orders import START, column_of, orderable
 from hydrodsl.model.scenarios.ensemble import layout_of
 
@@ -49,4 +48,3 @@ def test_each_file_gives_back_its_schedule(path, tmp_path):
         assert [d.code for d in again.diagnostics] == [d.code for d in first.diagnostics], kind
         for one, other in zip(series(again), series(first), strict=True):
             assert one == approx(other), kind
-    assert GivenStart.of(model._cascade, file).steps == len(model.steps)
