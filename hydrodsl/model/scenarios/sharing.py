@@ -90,12 +90,6 @@ def _overflow(into: Target, brim: Brim, name: str, steps: Ints) -> Affine:
     return is_full.times(brim.release.bounds(into)[1, steps[at]]).gather(at, len(steps))
 
 
-def overflow_of(rule: Rule) -> Unforced | None:
-    """If it is the rule that spill is shared, but for what a full lake must let go."""
-    of = rule.terms[0].of if isinstance(rule, Sharing) else None
-    return of if isinstance(of, Unforced) else None
-
-
 def sharing_rules(form: ExtensiveForm) -> Iterator[Rule]:
     """For a form that has none yet."""
     ensemble, writer = form.ensemble, _Writer(form)
