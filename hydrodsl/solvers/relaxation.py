@@ -33,8 +33,7 @@ def solve_relaxation(
     if clock.expired() or (ranges := propagate(milp, milp.lower, milp.upper, 3)) is None:
         return Relaxation()
     unit = float(np.abs(milp.cost).max()) or 1.0
-    limits = milp.lower, milp.upper, milp.row_lower, milp.row_upper
-    lp = Lp(csc_array(milp.matrix), milp.cost / unit, *limits)
+    lp = Lp(csc_array(milp.matrix), milp.cost / unit, *_settled(milp, ranges[1]))
     if distance is None:
         solution = Simplex().solve(lp, clock)
     else:
@@ -45,9 +44,18 @@ def solve_relaxation(
         )
     if solution is None:
         return Relaxation()
-    # A row of fixed columns alone, as in an outage, has any dual, and a vast one costs digits.
-    duals = unit * solution.duals * (abs(milp.matrix) @ (milp.upper > milp.lower) > 0)
+    duals = unit * solution.duals
     return Relaxation(solution.values, duals, dual_bound(milp, duals, *ranges))
+
+
+def _settled(milp: Milp, most: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Limits with the columns fixed that must be 0, and without the rows of fixed columns alone.
+
+    An outage leaves such rows no interior, and their duals would grow without end.
+    """
+    upper = np.where((milp.lower == 0) & (most <= 1e-9), 0.0, milp.upper)
+    free = np.where(abs(milp.matrix) @ (upper > milp.lower) > 0, 0.0, np.inf)
+    return milp.lower, upper, milp.row_lower - free, milp.row_upper + free
 
 
 def dual_bound(milp: Milp, duals: Floats, low: Floats, high: Floats) -> float:
