@@ -70,15 +70,16 @@ def written(river: dict[str, Any], folder: Path) -> str:
 
 
 def peer(folder: Path) -> None:
+    """The plain loop is told the bound to reach, and simulates nothing."""
     (folder / "river.json").write_text(json.dumps(river := invented()), "utf-8")
-    own, found = measured(
-        folder, written(river, folder), "policy", "--iterations", 200, "--jobs", 1
-    )
-    plain = run("benchmarks.peers.plain_sddp", folder / "river.json", found["bound"])
     print("Iterations | Bound, EUR | Value | hydrodsl, s | Plain loop, s | Ratio")
-    figures = found["iterations"], found["bound"], found["value"]
-    times = own.processor, plain.processor, plain.processor / own.processor
-    print(*(f"{x:.0f}" for x in figures), *(f"{x:.2f}" for x in times), sep=" | ")
+    for count in (200, 400):
+        options = "--iterations", count, "--jobs", 1
+        own, found = measured(folder, written(river, folder), "policy", *options)
+        plain = run("benchmarks.peers.plain_sddp", folder / "river.json", found["bound"])
+        figures = (f"{x:.0f}" for x in (count, found["bound"], found["value"]))
+        times = own.processor, plain.processor, plain.processor / own.processor
+        print(*figures, *(f"{x:.2f}" for x in times), sep=" | ", flush=True)
 
 
 def over(data: Path, start: int, months: int, past: str = "1979..2008") -> str:

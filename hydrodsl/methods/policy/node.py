@@ -1,7 +1,7 @@
 """A stage's LP with its cuts. It stays in HiGHS, and only its limits change between solves."""
 
-from dataclasses import dataclass
 from itertools import compress
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -23,11 +23,16 @@ ROUNDING = 1e-6  # by which rows may be missed at the very border of what is pos
 _FIRM = 1e3  # the price of missing a row that closes a tie, beside 1 for one of the core
 
 
-@dataclass(frozen=True, eq=False)
-class Solved:
+class Solved(NamedTuple):
     cost: float  # of the stage and all that follows it
-    slopes: Floats  # of that, by the incoming state
-    values: Floats
+    slopes: list[float]  # of that, by the incoming state
+    solution: Any
+    width: int
+
+    @property
+    def values(self) -> Floats:
+        """Of the core's columns. Most solves never ask for them."""
+        return np.array(self.solution.col_value[: self.width])
 
 
 class Node:
@@ -87,7 +92,8 @@ class Node:
         self._known, bounds = len(self.cuts.cuts), self._limits[0][n]
         bounds[:, : len(state)] = state
         highs.changeColsBounds(len(columns), columns, bounds[0], bounds[1])
-        highs.changeRowsBounds(len(rows), rows, *self._limits[1][n])
+        limits = self._limits[1][n]
+        highs.changeRowsBounds(len(rows), rows, limits[0], limits[1])
         if len(priced):
             highs.changeColsCost(len(priced), priced, self._limits[2][n])
         if tolerance:  # from scratch too, since an old basis may have turned singular
@@ -104,8 +110,9 @@ class Node:
 
     def _solved(self, n: int, size: int) -> Solved:
         found, cost = self._highs.getSolution(), self._highs.getObjectiveValue()
-        values = np.array(found.col_value[: len(self.program.columns)])
-        return Solved(cost + self.program.constant[n], np.array(found.col_dual[:size]), values)
+        return Solved(
+            cost + self.program.constant[n], found.col_dual[:size], found, len(self.program.columns)
+        )
 
     def border(self, n: int, state: Floats, core: Core, draw: tuple[int, int]) -> Cut:
         """A plane under the least sum of the rows' misses, which must be 0."""

@@ -16,8 +16,8 @@ from hydrodsl.model.components import QUANTITIES
 from hydrodsl.model.simulation.simulate import natural_run
 
 ALL_TO = 10_000  # futures, of which every one is run in the end
-SAMPLE = 500  # futures that are run in the end, if there are more
-EXACT_STAGES = 3600  # that a sample may have on the exact curves, unless that is too few futures
+# If there are more: the most futures of a sample, and the stages that it should stay within.
+SAMPLE, EXACT_SAMPLE = (500, 10_000), (100, 3600)
 BATCH = 25  # of a sample, in one task
 MOST_TASKS = 16
 SELECTION = 20  # iterations, after which the cuts that are nowhere the tightest are dropped
@@ -78,9 +78,8 @@ class Training:
         ]
         self._outlooks = np.zeros(work.chances.classes.shape)
         self._tree = work.chances.all_futures(ALL_TO)
-        self._sample = SAMPLE
-        if not work.is_convex:
-            self._sample = int(np.clip(EXACT_STAGES // len(programs), 30, 100))
+        most, stages = SAMPLE if work.is_convex else EXACT_SAMPLE
+        self._sample = int(np.clip(stages // len(programs), 30, most))
         # After each round the same few futures are run, so that a gain is not lost in their luck.
         self._glance = work.chances.sample(max(self._sample // 20, 4), self._random)
         self.rounds: list[Round] = []

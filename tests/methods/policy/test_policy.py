@@ -136,7 +136,7 @@ def test_a_sample_holds_the_mean_of_all_futures(monkeypatch):
     model = hydrodsl.parse(text(steps="6 days", price=[30, 10, 50] * 2))
     whole = hydrodsl.policy(model, iterations=8)
     monkeypatch.setattr(training, "ALL_TO", 10)
-    monkeypatch.setattr(training, "SAMPLE", 100)
+    monkeypatch.setattr(training, "SAMPLE", (100, 1000))
     low, high = hydrodsl.policy(model, iterations=8).interval
     assert low < whole.value < high < low + 0.03 * whole.value
 
@@ -144,7 +144,7 @@ def test_a_sample_holds_the_mean_of_all_futures(monkeypatch):
 def test_threads_and_workers_change_nothing_but_the_seed_does(monkeypatch):
     for module, name in ((training, "SHARED_FROM"), (finding, "THREADS_FROM"), (passes, "LARGE")):
         monkeypatch.setattr(module, name, 0)
-    monkeypatch.setattr(training, "SAMPLE", 50)
+    monkeypatch.setattr(training, "SAMPLE", (50, 1000))
     model = hydrodsl.parse(LONG)
     one, two, other = (
         hydrodsl.policy(model, iterations=2, **how).to_dict()
