@@ -28,7 +28,7 @@ from hydrodsl.model.orders import as_rule, column_of, orderable
 from hydrodsl.model.scenarios.bids import held_to
 from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm, layout_of
 from hydrodsl.model.scenarios.merging import extensive_form
-from hydrodsl.model.scenarios.sharing import Sharing
+from hydrodsl.model.scenarios.sharing import NonAnticipativity
 from hydrodsl.model.scenarios.tree import grown
 from hydrodsl.reports import changes
 from hydrodsl.reports.formatting.dates import extent
@@ -173,7 +173,9 @@ def committed(cascade: Cascade, bids: AnyPath | Result) -> Cascade:
     rules = (
         r
         for r in found.rules
-        if not (isinstance(r, Sharing) and sold & {(v.quantity, v.owner) for v in r.variables})
+        if not (
+            isinstance(r, NonAnticipativity) and sold & {(v.quantity, v.owner) for v in r.variables}
+        )
     )
     note = f"Held to what was sold in {name}: {', '.join(volumes)}."
     return replace(found, rules=tuple(rules), notes=(*cascade.notes, note))

@@ -64,8 +64,10 @@ def happened(model: Model) -> Cascade:
             ' issued = "issued") m3/s] }`'
         )
         raise InputError(Diagnostic("E805", message, Span(model._cascade.file), help=advice))
-    if model._template is None or not isinstance(model._cascade, ExtensiveForm):
+    if not isinstance(model._cascade, ExtensiveForm):
         return model._cascade
+    if model._template is None:
+        raise ValueError("a backtest takes scenarios as they were loaded, not resumed or held")
     from hydrodsl.language.scenarios.reading import check_alike
 
     actual, ensemble = model._template.as_written(model._let), model._cascade.ensemble

@@ -9,7 +9,7 @@ from hydrodsl.methods.infeasibility.feasibility import decide
 from hydrodsl.methods.plan import USUAL, Plan
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.search.pipeline import Found, search
-from hydrodsl.methods.tie_break import sensible, settled
+from hydrodsl.methods.tie_break import break_ties, settled
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.scenarios.ensemble import ExtensiveForm
@@ -46,7 +46,7 @@ def solve_refine(
     reached = proof.found.stages[-1].reached
     with clock.phase("break ties"):
         done = settled(proof.found, proof.worth.prices)
-        schedule = sensible(cascade, reached.schedule, clock, plan, done)
+        schedule = break_ties(cascade, reached.schedule, clock, plan, done)
     outcome = assess(cascade, schedule, "refine", "feasible")
     if reached.believed is not None:  # the LP's error stays, wherever the tie-break went
         error = reached.believed - [o.value(cascade, reached.schedule) for o in cascade.objectives]

@@ -16,7 +16,7 @@ from hydrodsl.model.expressions.linear import Var, is_of_lake
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.orders import IN_PLACE_OF_FLOWS, START, Orders, as_rule, disagreement
 from hydrodsl.model.outcome import Outcome, Score, Status
-from hydrodsl.model.scenarios.sharing import Sharing
+from hydrodsl.model.scenarios.sharing import NonAnticipativity
 from hydrodsl.model.schedule import Decisions, Schedule
 from hydrodsl.model.simulation.breaches import Breach, binding, breaches
 from hydrodsl.model.simulation.simulate import simulate
@@ -92,7 +92,7 @@ def _is_overruled(orders: Orders, n: int, step: int) -> bool:
 
 def _as_given(cascade: Cascade, flows: Decisions, rule: Rule) -> Rule:
     """The same orders in two scenarios are shared, though the turbines may then differ."""
-    if not isinstance(rule, Sharing):
+    if not isinstance(rule, NonAnticipativity):
         return rule
     owners, differs = [var.owner for var in rule.variables], np.zeros(len(rule.steps), dtype=bool)
     for quantity in kind_of(rule.variables[0].quantity).decided:

@@ -9,7 +9,7 @@ from hydrodsl.arrays import Floats, Mask
 from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import Diagnostic, InputError, Span
 from hydrodsl.lowering.core import Core, lower
-from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.linearize.tangent import LockedCost, Tangent
 from hydrodsl.lowering.values import decisions_of, point_of
 from hydrodsl.methods.conclude import conclude_given, with_model_values
 from hydrodsl.methods.infeasibility.conflict import explain
@@ -35,7 +35,7 @@ def solve_sqp(cascade: Cascade, clock: Clock, plan: Plan = USUAL) -> Outcome:
     point = point_of(core, natural_run(cascade))
     locks: tuple[float, ...] = ()
     for priority, cost in zip(priorities(cascade), tangent.costs, strict=True):
-        aim = Aim(cost, locks, (0.0,) * len(locks))
+        aim = LockedCost(cost, locks, (0.0,) * len(locks))
         point = _Problem(tangent, aim, point).solve(clock, priority.name)
         stake = priority.stake(cascade, simulate(cascade, decisions_of(core, point)))
         locks += (priority.lock(float(cost @ point), stake),)
@@ -76,7 +76,7 @@ class _Local:
 
 
 class _Problem:
-    def __init__(self, tangent: Tangent, aim: Aim, start: Floats) -> None:
+    def __init__(self, tangent: Tangent, aim: LockedCost, start: Floats) -> None:
         self.tangent, self.aim, self.start = tangent, aim, start
         self.scale = np.maximum(tangent.scale[tangent.free], 1e-3)
         self._latest: tuple[bytes, _Local] | None = None

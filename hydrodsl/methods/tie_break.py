@@ -14,14 +14,14 @@ import numpy as np
 from hydrodsl.arrays import Floats, Ints
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.linearize.tangent import Aim, Prices, Tangent
+from hydrodsl.lowering.linearize.tangent import LockedCost, Prices, Tangent
 from hydrodsl.lowering.ties.linear import Switch
 from hydrodsl.lowering.ties.protocol import NO_COLUMNS
 from hydrodsl.methods.plan import USUAL, Plan, balances
 from hydrodsl.methods.search.pipeline import Found, search
 from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.repair import fill_turbines
-from hydrodsl.methods.slp.trust_region import LENIENCY, ROUGH, Reached, Slp
+from hydrodsl.methods.slp.trust_region import LENIENCY, ROUGH, Candidate, Slp
 from hydrodsl.model.analysis.limits import limits
 from hydrodsl.model.analysis.preferences import preferences, with_last_priority
 from hydrodsl.model.analysis.priorities import priorities
@@ -55,7 +55,7 @@ def settled(found: Found, prices: Sequence[Prices]) -> list[int]:
     return np.flatnonzero(pays | (given <= 200 * HOLD * sizes)[:-1]).tolist()
 
 
-def sensible(
+def break_ties(
     cascade: Cascade,
     schedule: Schedule,
     clock: Clock,
@@ -67,7 +67,7 @@ def sensible(
         return schedule
     if (variant := for_best_mean(cascade, schedule)) is not None:
         best = search(variant, clock, schedule, plan).schedule
-        return schedule if best is None else sensible(variant, best, clock, plan)
+        return schedule if best is None else break_ties(variant, best, clock, plan)
     last, everywhere = len(priorities(cascade)), balances(cascade) <= plan.ties_everywhere_to
     owed = [k for k in range(last - 1) if k not in settled]
     loose = set() if owed or everywhere else _loose(cascade, schedule)
@@ -141,7 +141,7 @@ def _holds(slp: Slp, loose: set[int], everywhere: bool) -> Iterator[Ints]:
             yield held
 
 
-def _across_borders(slp: Slp, known: Reached) -> Reached | None:
+def _across_borders(slp: Slp, known: Candidate) -> Candidate | None:
     """LPs hold an `if` as it is, so a lake stops at its border even where the rule would be kept.
 
     This is the same schedule with such conditions taken as met, and with another of equal
@@ -166,11 +166,11 @@ def _across_borders(slp: Slp, known: Reached) -> Reached | None:
     return replace(known, point=point) if (point != known.point).any() else None
 
 
-def _improved(slp: Slp, known: Reached, k: int, clock: Clock, holds: list[Ints]) -> Reached:
+def _improved(slp: Slp, known: Candidate, k: int, clock: Clock, holds: list[Ints]) -> Candidate:
     """A schedule that is better in cost `k`, and no worse in any priority."""
     costs = slp.tangent.costs[:-1] @ known.point
     margins = HOLD * np.maximum(np.abs(costs), 1.0)
-    aim = Aim(slp.tangent.costs[k], tuple(costs + margins), tuple(margins))
+    aim = LockedCost(slp.tangent.costs[k], tuple(costs + margins), tuple(margins))
     widths = (WIDTH, NARROW) if k < len(costs) else (WIDTH,)
     slp, point = slp.at_integers(known.point)
     for held in holds:
@@ -184,7 +184,7 @@ def _improved(slp: Slp, known: Reached, k: int, clock: Clock, holds: list[Ints])
     return known
 
 
-def _pursued(slp: Slp, tried: Reached, aim: Aim, clock: Clock, width: float) -> Reached:
+def _pursued(slp: Slp, tried: Candidate, aim: LockedCost, clock: Clock, width: float) -> Candidate:
     if not slp.tangent.bends[~slp.held].any():
         return tried
     rough = np.array_equal(aim.cost, slp.tangent.costs[-1])  # a preference needs no last digit
@@ -192,7 +192,9 @@ def _pursued(slp: Slp, tried: Reached, aim: Aim, clock: Clock, width: float) -> 
     return slp.cheapest([tried, further], aim) or tried
 
 
-def _tried(slp: Slp, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
+def _tried(
+    slp: Slp, point: Floats, aim: LockedCost, clock: Clock, width: float
+) -> Candidate | None:
     """One move, and a few to get back onto the locks. None if they cannot."""
     start = point
     for _ in range(1 + REPAIRS):
@@ -207,7 +209,7 @@ def _tried(slp: Slp, point: Floats, aim: Aim, clock: Clock, width: float) -> Rea
     return None
 
 
-def _gains(aim: Aim, before: Floats, after: Floats) -> bool:
+def _gains(aim: LockedCost, before: Floats, after: Floats) -> bool:
     return bool(aim.cost @ (before - after) > 1e-7 * max(abs(float(aim.cost @ before)), 1e-3))
 
 

@@ -18,7 +18,7 @@ from hydrodsl.solvers.lp.starts import Form, WarmStart
 from hydrodsl.solvers.simplex import Simplex
 
 MOST_STEPS = 120
-OF_FINE = 0.02  # the largest gap, as a share of what the slacks cost
+OF_MISS_COST = 0.02  # the largest gap, as a share of what the slacks cost
 
 
 @dataclass(frozen=True)
@@ -64,10 +64,10 @@ class Interior:
         at, cost, overtime = path.at, path.form.cost, 0
         parts = path.form.moves, path.form.slacks
         for count in range(MOST_STEPS):
-            change, fine = (float(cost[part] @ at.variables[part]) for part in parts)
+            change, miss_cost = (float(cost[part] @ at.variables[part]) for part in parts)
             # A loss may come from the barrier alone, unless it is well above the gap.
             wanted = max(-accuracy.relative * change, min(accuracy.relative, 0.5) * change)
-            wanted += min(accuracy.relative, OF_FINE) * fine
+            wanted += min(accuracy.relative, OF_MISS_COST) * miss_cost
             wanted = max(accuracy.absolute, wanted)
             if count and at.gap <= wanted and path.dual_left < 0.6:
                 overtime += path.primal_left < 1e-9  # only rounding is left, which may never go

@@ -4,7 +4,7 @@ import pytest
 
 import hydrodsl
 from hydrodsl.clock import Clock
-from hydrodsl.methods.tie_break import sensible
+from hydrodsl.methods.tie_break import break_ties
 from tests.methods.tiny import both_methods, model, near, solve, values
 
 ENERGY, NOON = "maximize energy", "2024-01-01 12:00"
@@ -107,7 +107,7 @@ def test_a_priority_gets_back_what_no_later_one_needs():
     body = "price = [10, 30] EUR/MWh\n" + lake("", 0, 0.072)  # water for 20 MWh
     river = model("2 hours", body, "maximize revenue within 10 %", ENERGY)
     given = hydrodsl.simulate(river, {"A": [3, 17]})._outcome.schedule
-    assert list(sensible(river._cascade, given, Clock()).outflow[0]) == near([0, 20])
+    assert list(break_ties(river._cascade, given, Clock()).outflow[0]) == near([0, 20])
 
 
 def test_a_circle_of_canals_needs_a_limit():

@@ -21,7 +21,7 @@ from hydrodsl.milp.program import Milp
 
 
 @dataclass(frozen=True, eq=False)
-class Aim:
+class LockedCost:
     """A cost to minimise, and the most that each of the first priorities may cost."""
 
     cost: Floats
@@ -130,7 +130,7 @@ class Tangent:
         sizes = row_sizes(self._locked_rows(len(self.costs)), self.scale * ~milp.integer)
         self._slack_size = sizes[np.r_[self._floors, self._caps]]
 
-    def step(self, point: Floats, radius: Floats, aim: Aim, penalty: float) -> Step:
+    def step(self, point: Floats, radius: Floats, aim: LockedCost, penalty: float) -> Step:
         """`radius` limits the move of each free column. `penalty` is the price of a miss."""
         region = TrustRegion(point, np.zeros(len(point)), self.ranges)
         region.radius[self.free] = np.minimum(radius, 1e30)
@@ -156,7 +156,7 @@ class Tangent:
         return Step(lp, unit, rows, substitutions)
 
     def _rows_at(
-        self, region: TrustRegion, aim: Aim, upper: Floats
+        self, region: TrustRegion, aim: LockedCost, upper: Floats
     ) -> tuple[csr_array, Floats, Floats]:
         """All rows, and how far each may move down and up from the point."""
         locked = self._locked_rows(len(aim.locks))
@@ -194,7 +194,7 @@ class Tangent:
         )
         return csr_array(parts, shape=(len(columns), len(upper))), value - region.point[columns]
 
-    def prices(self, step: Step, aim: Aim, duals: Floats) -> Prices:
+    def prices(self, step: Step, aim: LockedCost, duals: Floats) -> Prices:
         """The duals of a step's LP, with those of the rows that were substituted away."""
         duals = duals * step.unit
         rows = np.zeros(len(self.core.milp.row_lower))

@@ -8,7 +8,7 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering import mixed
-from hydrodsl.lowering.linearize.tangent import Aim
+from hydrodsl.lowering.linearize.tangent import LockedCost
 from hydrodsl.methods.bounds.branching import Tree
 from hydrodsl.methods.bounds.prover import Prover
 from hydrodsl.methods.plan import DEFAULT_GAP
@@ -29,7 +29,7 @@ MOST_EFFORT = 64  # times the usual budget of branch and bound
 class Bound:
     """On one priority's cost, under the locks of its `aim`."""
 
-    aim: Aim
+    aim: LockedCost
     tree: Tree | None = None  # a hull knows nothing of integers
     floor: float = -np.inf  # and a MILP does
 

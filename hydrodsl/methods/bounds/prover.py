@@ -7,7 +7,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.linearize.tangent import Aim, Prices, Tangent
+from hydrodsl.lowering.linearize.tangent import LockedCost, Prices, Tangent
 from hydrodsl.lowering.relax.hull import Hull, Region, Relaxation
 from hydrodsl.lowering.ties.protocol import Ranges
 from hydrodsl.methods.bounds.branching import Root, Tree
@@ -29,7 +29,7 @@ class Prover:
 
     def begin(
         self,
-        aim: Aim,
+        aim: LockedCost,
         point: Floats,
         prices: Prices | None,
         clock: Clock,

@@ -19,7 +19,7 @@ from hydrodsl.model.components import QUANTITIES, kind_of
 from hydrodsl.model.components.component import Component
 from hydrodsl.model.dates import stamps
 from hydrodsl.model.expressions.rules import Objective, Rule
-from hydrodsl.model.scenarios.sharing import Sharing
+from hydrodsl.model.scenarios.sharing import NonAnticipativity
 
 _LONGEST = 80  # of a stem; CBC takes names of 100 characters
 _HEADING = (
@@ -71,7 +71,7 @@ def _of_block(block: Block, core: Core) -> Origin:
 
 
 def _is_stated(rule: Rule, core: Core) -> bool:
-    return rule in core.cascade.rules and not isinstance(rule, Sharing)
+    return rule in core.cascade.rules and not isinstance(rule, NonAnticipativity)
 
 
 def _owner(rule: Rule, core: Core) -> str:

@@ -10,7 +10,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering import mixed
 from hydrodsl.lowering.core import Core, lower
-from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.linearize.tangent import LockedCost, Tangent
 from hydrodsl.lowering.units.reach import covers_all_flows
 from hydrodsl.lowering.values import decisions_of, point_of
 from hydrodsl.methods.bounds.prover import Prover
@@ -111,10 +111,10 @@ def _discrete_verdict(core: Core, clock: Clock) -> Verdict:
 def _curved_verdict(core: Core, clock: Clock, regions: int) -> Verdict:
     slp = Slp(Tangent(core))
     aim, sites = (
-        Aim(0 * core.milp.costs[0].coefficients),
+        LockedCost(0 * core.milp.costs[0].coefficients),
         sum(len(t) for t in core.ties if t.is_surface),
     )
-    opening = slp.leap(point_of(core, natural_run(core.cascade)), aim, clock)
+    opening = slp.full_step(point_of(core, natural_run(core.cascade)), aim, clock)
     if opening is None:
         return Verdict()
     reached = slp.confirm(opening.point, aim)

@@ -12,7 +12,7 @@ from hydrodsl.model.expressions.risk import Across
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.rebuilding import parts_of
 from hydrodsl.model.scenarios.ensemble import ExtensiveForm
-from hydrodsl.model.scenarios.sharing import Sharing
+from hydrodsl.model.scenarios.sharing import NonAnticipativity
 from hydrodsl.model.variants import eased
 
 MOST_NAMED = 6
@@ -50,7 +50,7 @@ def together(outcome: Outcome, clock: Clock) -> Outcome:
     if outcome.status != "infeasible" or form.ensemble.span not in spans:
         return outcome
     conflict = isolate(form, eased(form.rules), clock)
-    stated = [rule for rule in conflict.rules if not isinstance(rule, Sharing)]
+    stated = [rule for rule in conflict.rules if not isinstance(rule, NonAnticipativity)]
     count, names = len(form.ensemble), dict[str, None]()
     for var in (var for rule in (*stated, *conflict.rules) for var in rule.variables):
         place = var.owner * count // len(form.owners(var.quantity))

@@ -14,7 +14,7 @@ from hydrodsl.methods.plan import Plan
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.search.pipeline import Found
 from hydrodsl.methods.slp.repair import repair
-from hydrodsl.methods.tie_break import sensible
+from hydrodsl.methods.tie_break import break_ties
 from hydrodsl.model.outcome import Outcome
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.breaches import breaches
@@ -56,7 +56,7 @@ def finish(
     elif breaches(cascade, raw):
         notes = [*notes, _repair_note(raw, schedule)]
     if method == "milp":  # an imported schedule stays the solver's
-        schedule = sensible(cascade, schedule, clock)
+        schedule = break_ties(cascade, schedule, clock)
     outcome = with_model_values(
         assess(cascade, schedule, method, "feasible"), model_values(core, values)
     )

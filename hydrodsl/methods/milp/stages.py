@@ -14,7 +14,7 @@ from hydrodsl.methods.plan import USUAL, Plan
 from hydrodsl.methods.refine import find
 from hydrodsl.methods.replay import assess
 from hydrodsl.methods.search.pipeline import Found
-from hydrodsl.methods.tie_break import sensible
+from hydrodsl.methods.tie_break import break_ties
 from hydrodsl.milp.edits import with_cost, with_integers_at, with_lock
 from hydrodsl.milp.program import Milp
 from hydrodsl.model.analysis.choice import may_spill_by_choice
@@ -59,7 +59,7 @@ def solve_milp(
         return unsolved
     cause = "was stopped before it had a full" if clock.stopped else "found no"
     note = f"{solver.title} {cause} solution on the {title}, so this is the schedule of `refine`."
-    schedule = sensible(cascade, found.stages[-1].reached.schedule, clock)
+    schedule = break_ties(cascade, found.stages[-1].reached.schedule, clock)
     outcome = replace(assess(cascade, schedule, "milp", "feasible"), notes=(note,))
     return conclude_given(outcome, clock, plan, found)
 

@@ -18,7 +18,7 @@ from hydrodsl.methods.replay import assess
 from hydrodsl.methods.scenarios.foresight import batches, is_separable, on_workers
 from hydrodsl.methods.search.pipeline import search
 from hydrodsl.methods.sensitivity.water_values import worth
-from hydrodsl.methods.tie_break import sensible
+from hydrodsl.methods.tie_break import break_ties
 from hydrodsl.model.analysis.limits import bound
 from hydrodsl.model.analysis.priorities import priorities
 from hydrodsl.model.cascade import Cascade
@@ -29,7 +29,7 @@ from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
 from hydrodsl.model.scenarios.merging import extensive_form
 from hydrodsl.model.scenarios.misses import can_give, for_least_miss
 from hydrodsl.model.scenarios.reduction import Sample
-from hydrodsl.model.scenarios.sharing import Sharing
+from hydrodsl.model.scenarios.sharing import NonAnticipativity
 from hydrodsl.model.scenarios.splitting import share_of, stacked
 from hydrodsl.model.schedule import Schedule
 from hydrodsl.model.simulation.breaches import breaches
@@ -106,7 +106,9 @@ def _committed(ensemble: Ensemble, plans: Sequence[Schedule]) -> Iterator[tuple[
                 own = bound(
                     river, Var(quantity.key, index), "==", done, "the shared decisions hold"
                 )
-                rules.append(Sharing(own.terms, "==", done, now, own.unit, own.text, ensemble.span))
+                rules.append(
+                    NonAnticipativity(own.terms, "==", done, now, own.unit, own.text, ensemble.span)
+                )
             if shared:  # it may have been cut to the water that is there, or to the turbines
                 least = np.min([plan[quantity.key][index] for plan in plans], axis=0)
                 short = ((least - done) / own.tolerance)[now].max()
@@ -136,7 +138,7 @@ def _recourse(batch: Ensemble, clock: Clock, plan: Plan) -> Recourse:
     found = None if misses.any() else search(form, clock, plan=plan)
     if found is None or found.schedule is None:
         return Recourse(misses if misses.any() else misses + 1)
-    return Recourse(misses, sensible(form, found.schedule, clock), worth(found, clock).water)
+    return Recourse(misses, break_ties(form, found.schedule, clock), worth(found, clock).water)
 
 
 def _second_stage(

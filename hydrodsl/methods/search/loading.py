@@ -10,7 +10,7 @@ import numpy as np
 
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.linearize.tangent import LockedCost, Tangent
 from hydrodsl.lowering.values import decisions_of, point_of
 from hydrodsl.methods.search.commitment import recommitted
 from hydrodsl.methods.search.rounding import WIDTH, refined, whole
@@ -26,7 +26,7 @@ ROUNDS = 2  # each takes the modes at the heads that the last has left
 def loaded_near(cascade: Cascade, guess: Schedule, clock: Clock) -> Decisions:
     base, first = Slp(Tangent(lower(cascade))), priorities(cascade)[0]
     point, task = point_of(base.core, guess), Task("choosing units", first.sign, first.unit)
-    stage = Stage(base, first, Aim(base.tangent.costs[0]), task, clock, point)
+    stage = Stage(base, first, LockedCost(base.tangent.costs[0]), task, clock, point)
     stage.weigh(guess)
     tried = []
     for _ in range(ROUNDS):

@@ -6,13 +6,13 @@ from functools import partial
 
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.linearize.tangent import LockedCost, Tangent
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.plan import USUAL, Plan
 from hydrodsl.methods.search import branching, relaxing, rounding, smooth
 from hydrodsl.methods.search.moves import move_units
 from hydrodsl.methods.search.stage import Stage
-from hydrodsl.methods.slp.trust_region import Reached, Slp, Task
+from hydrodsl.methods.slp.trust_region import Candidate, Slp, Task
 from hydrodsl.model.analysis.priorities import LEAST_SLACK, priorities
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.schedule import Schedule
@@ -46,7 +46,7 @@ def search(
 
 
 def resume(
-    found: Found, clock: Clock, start: Schedule | None = None, known: Reached | None = None
+    found: Found, clock: Clock, start: Schedule | None = None, known: Candidate | None = None
 ) -> Found:
     """Go through the priorities that `found` has not. `known` keeps its locks."""
     slp, stages = found.slp, list(found.stages)
@@ -120,11 +120,11 @@ def branches(stage: Stage, effort: float = 1.0) -> Iterator[tuple[str, Heuristic
     yield "successive LPs", smooth.polish
 
 
-def _aim_after(stages: Sequence[Stage], slp: Slp) -> Aim:
+def _aim_after(stages: Sequence[Stage], slp: Slp) -> LockedCost:
     """LPs aim a little inside each lock, so that the last of their error does not break it."""
     locks = tuple(stage.lock for stage in stages)
     margins = (
         max(min(1e-3 * (lock - stage.best), 0.1 * slp.precision * stage.stake), LEAST_SLACK)
         for stage, lock in zip(stages, locks, strict=True)
     )
-    return Aim(slp.tangent.costs[len(stages)], locks, tuple(margins))
+    return LockedCost(slp.tangent.costs[len(stages)], locks, tuple(margins))

@@ -58,7 +58,7 @@ def _follow(stage: Stage, found: Relaxation, locks: int) -> None:
 
 def _by_tangents(stage: Stage) -> str:
     slp, aim, clock = Slp(stage.slp.tangent.relaxed(), stage.plan), stage.aim, stage.clock
-    if (opening := slp.leap(stage.point, aim, clock)) is None:
+    if (opening := slp.full_step(stage.point, aim, clock)) is None:
         return "no solution"
     stage.offer(slp.confirm(opening.point, aim))
     stage.offer(slp.run(opening.point, aim, clock, stage.task, precision=slp.precision))

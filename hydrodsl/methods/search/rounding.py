@@ -9,7 +9,7 @@ from hydrodsl.lowering.ties.protocol import NO_COLUMNS
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.search.commitment import recommitted
 from hydrodsl.methods.search.stage import RELUCTANCE, Stage
-from hydrodsl.methods.slp.trust_region import Reached, Slp
+from hydrodsl.methods.slp.trust_region import Candidate, Slp
 from hydrodsl.milp.edits import part_of, with_targets
 from hydrodsl.milp.lp import row_sizes
 from hydrodsl.milp.points import row_misses
@@ -57,7 +57,7 @@ def _pump(stage: Stage, point: Floats, crosses: bool = False) -> str:
     return "no schedule" if stage.incumbent is None else "no gain"
 
 
-def refined(stage: Stage, point: Floats) -> tuple[Slp, Reached | None]:
+def refined(stage: Stage, point: Floats) -> tuple[Slp, Candidate | None]:
     """Closely enough to tell two choices of integers apart."""
     slp, point = stage.slp.at_integers(point)
     precision = max(stage.plan.closeness(stage.core), slp.precision, 1e-5)

@@ -1,11 +1,11 @@
 """Heuristics that slide downhill, and leave any integers as they are."""
 
-from hydrodsl.lowering.linearize.tangent import Aim
+from hydrodsl.lowering.linearize.tangent import LockedCost
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.search.stage import Stage
 from hydrodsl.methods.slp.projection import projected
 from hydrodsl.methods.slp.radii import WIDE
-from hydrodsl.methods.slp.trust_region import Reached
+from hydrodsl.methods.slp.trust_region import Candidate
 
 NEAR = 0.01  # the first trust region about a schedule that is nearly done
 
@@ -31,10 +31,10 @@ def descend(stage: Stage) -> str:
     return "converged" if stage.incumbent is own else polish(stage)
 
 
-def _opening(stage: Stage) -> Reached | None:
+def _opening(stage: Stage) -> Candidate | None:
     """Rules on the curves are priced into the cost. If that fails, they are the only cost."""
     slp, aim, clock = stage.slp, stage.aim, stage.clock
-    opening = slp.leap(stage.point, aim, clock)
+    opening = slp.full_step(stage.point, aim, clock)
     if opening is None:
         return None
     reached = slp.confirm(opening.point, aim, opening.believed)
@@ -42,7 +42,7 @@ def _opening(stage: Stage) -> Reached | None:
         reached = slp.settle(opening.point, aim, clock, WIDE)
     reached = reached or slp.run(opening.point, aim, clock, stage.task)
     if reached is None and slp.last is not None:
-        reached = slp.run(slp.last, Aim(0 * aim.cost), clock)
+        reached = slp.run(slp.last, LockedCost(0 * aim.cost), clock)
     return reached
 
 

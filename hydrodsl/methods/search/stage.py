@@ -9,9 +9,9 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock, Phase
 from hydrodsl.lowering.core import Core
-from hydrodsl.lowering.linearize.tangent import Aim, Prices
+from hydrodsl.lowering.linearize.tangent import LockedCost, Prices
 from hydrodsl.methods.plan import Plan
-from hydrodsl.methods.slp.trust_region import Reached, Slp, Task
+from hydrodsl.methods.slp.trust_region import Candidate, Slp, Task
 from hydrodsl.model.analysis.priorities import Priority
 from hydrodsl.model.outcome import share_of_stake
 from hydrodsl.model.schedule import Schedule
@@ -23,13 +23,13 @@ RELUCTANCE = 1.5  # in closeness: the gain for which the choices of a start are 
 class Stage:
     slp: Slp
     priority: Priority
-    aim: Aim
+    aim: LockedCost
     task: Task
     clock: Clock
     point: Floats  # from which the search sets out; it may break rules
     start: Schedule | None = None  # the user's
     keeps_start: bool = False  # the incumbent has its choices
-    incumbent: Reached | None = None
+    incumbent: Candidate | None = None
     guide: Prices | None = None  # the prices of the relaxation, whose optimum is then `point`
     estimate: float = -np.inf  # the relaxation's cost; a local optimum of it proves nothing
     bound: float = -np.inf  # proven
@@ -46,7 +46,7 @@ class Stage:
         return self.slp.plan
 
     @property
-    def reached(self) -> Reached:
+    def reached(self) -> Candidate:
         assert self.incumbent is not None
         return self.incumbent
 
@@ -80,7 +80,7 @@ class Stage:
         """Whether other integers could gain nothing."""
         return self.best <= max(self.bound, self.estimate) + self.close
 
-    def offer(self, candidate: Reached | None, other_integers: bool = False) -> bool:
+    def offer(self, candidate: Candidate | None, other_integers: bool = False) -> bool:
         """It is kept if it keeps the locks and is no worse. To replace other integers
         or of the user's own schedule, it must gain something.
         """

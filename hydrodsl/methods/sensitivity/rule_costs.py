@@ -24,7 +24,7 @@ from hydrodsl.model.components import QUANTITIES
 from hydrodsl.model.expressions.rules import Rule
 from hydrodsl.model.expressions.unit_terms import BandRule
 from hydrodsl.model.outcome import Binding
-from hydrodsl.model.scenarios.sharing import Sharing
+from hydrodsl.model.scenarios.sharing import NonAnticipativity
 
 NOISE = 1e-9  # of a priority's value
 EASING = 1e-3  # of a row's or a column's scale, shared among the steps
@@ -139,7 +139,7 @@ def _is_cap(rule: Rule) -> bool:
 
 def _has_a_margin(rule: Rule) -> bool:
     """Whole numbers have none, and the ranges of machines go with how many run."""
-    if isinstance(rule, BandRule | Sharing):
+    if isinstance(rule, BandRule | NonAnticipativity):
         return False
     quantities = (QUANTITIES[var.quantity] for var in replace(rule, unless=None).variables)
     return not all(each.integer or each.counted for each in quantities)

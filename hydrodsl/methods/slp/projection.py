@@ -5,7 +5,7 @@ from scipy.sparse import csc_array, hstack
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.linearize.tangent import Aim
+from hydrodsl.lowering.linearize.tangent import LockedCost
 from hydrodsl.methods.slp.trust_region import PENALTY, Slp
 from hydrodsl.milp.lp import Lp
 from hydrodsl.solvers.interior import Accuracy, Interior
@@ -13,7 +13,7 @@ from hydrodsl.solvers.interior import Accuracy, Interior
 RELUCTANCE = 0.2  # the price of moving every flow by its scale, as a share of the cost
 
 
-def projected(slp: Slp, point: Floats, aim: Aim, clock: Clock) -> Floats | None:
+def projected(slp: Slp, point: Floats, aim: LockedCost, clock: Clock) -> Floats | None:
     """An old plan on new inflows drifts out of its lakes, which a few changed flows put right.
 
     The LP has no trust region. Instead each move is a rise less a fall, and both have a price, so

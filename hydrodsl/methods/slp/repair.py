@@ -7,7 +7,7 @@ import numpy as np
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.core import lower
-from hydrodsl.lowering.linearize.tangent import Aim, Tangent
+from hydrodsl.lowering.linearize.tangent import LockedCost, Tangent
 from hydrodsl.lowering.values import point_of
 from hydrodsl.methods.slp.radii import WIDE
 from hydrodsl.methods.slp.trust_region import LENIENCY, Slp
@@ -43,11 +43,11 @@ def _nearest(
         if values is not None and len(values) == len(point):
             point = slp.exact(np.where(slp.core.milp.integer, np.rint(values), point))
         sizes = np.maximum((np.abs(tangent.costs) * tangent.scale).max(axis=1), 1e-12)
-        aim = Aim(0.01 ** np.arange(len(sizes)) / sizes @ tangent.costs)
+        aim = LockedCost(0.01 ** np.arange(len(sizes)) / sizes @ tangent.costs)
         # The narrowest trust region that will do leaves the most of the given schedule.
         for width in np.geomspace(1e-7, WIDE, 12):
             move = slp.move(point, width * tangent.scale[tangent.free], aim, clock)
-            if move is None or (move.fine and width < WIDE):
+            if move is None or (move.miss_cost and width < WIDE):
                 continue
             reached = slp.settle(move.point, aim, clock, width)
             if reached is not None:
@@ -70,7 +70,7 @@ def fill_turbines(cascade: Cascade, schedule: Schedule, clock: Clock) -> Schedul
     spill[core.all_of("spill").reshape(-1, len(cascade.horizon))] = cascade.horizon.volume
     costs = tangent.costs @ known.point
     margins = tuple(1e-10 * np.maximum(np.abs(costs), 1.0))
-    aim = Aim(spill, tuple(costs + margins), margins)
+    aim = LockedCost(spill, tuple(costs + margins), margins)
     if slp.lps.interior and (idle <= _FULL * schedule.turbine_most).all():
         return _topped_up(slp, schedule, aim)
     slp.hold("storage", *schedule.others)
@@ -78,7 +78,7 @@ def fill_turbines(cascade: Cascade, schedule: Schedule, clock: Clock) -> Schedul
     return _topped_up(slp, best.schedule, aim)
 
 
-def _topped_up(slp: Slp, schedule: Schedule, aim: Aim) -> Schedule:
+def _topped_up(slp: Slp, schedule: Schedule, aim: LockedCost) -> Schedule:
     """Turbines that are full but for an LP's rounding are reported as full."""
     rounding = _FULL if slp.lps.interior else 1e-9
     full = schedule.turbine_flow >= schedule.turbine_most * (1 - rounding)

@@ -9,7 +9,7 @@ from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
 from hydrodsl.lowering.linearize.tangent import Step, Tangent
 from hydrodsl.milp.lp import Lp
-from hydrodsl.solvers.interior import OF_FINE, Accuracy, Interior
+from hydrodsl.solvers.interior import OF_MISS_COST, Accuracy, Interior
 from hydrodsl.solvers.lp.solution import Solution
 from hydrodsl.solvers.simplex import Simplex
 
@@ -55,7 +55,7 @@ class Outlook:
     """What a step's LP says of the cost, in its own unit."""
 
     held_back: float  # what doubling the trust region could gain, at the LP's prices
-    fine: float  # what the LP paid for rules and locks that it could not keep
+    miss_cost: float  # what the LP paid for rules and locks that it could not keep
     gap: float  # what it left undone
 
     @staticmethod
@@ -67,7 +67,7 @@ class Outlook:
         # Interior points leave a little in every slack, even where its price is far too high.
         misses, prices = solution.values[slacks], lp.cost[slacks]
         used = (misses > 1e-7) & (solution.reduced_costs[slacks] < 0.5 * prices)
-        fine = float(prices @ (misses * used))
-        fine *= fine > 0.1 * solution.gap
-        gap = max(solution.gap - 2 * OF_FINE * fine, 0.0)
-        return Outlook(gain * step.unit, fine * step.unit, gap * step.unit)
+        miss_cost = float(prices @ (misses * used))
+        miss_cost *= miss_cost > 0.1 * solution.gap
+        gap = max(solution.gap - 2 * OF_MISS_COST * miss_cost, 0.0)
+        return Outlook(gain * step.unit, miss_cost * step.unit, gap * step.unit)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hydrodsl.arrays import Floats
 from hydrodsl.clock import Clock
-from hydrodsl.lowering.linearize.tangent import Aim, Prices, Tangent
+from hydrodsl.lowering.linearize.tangent import LockedCost, Prices, Tangent
 from hydrodsl.lowering.values import decisions_of, evaluate, point_of, press_envelopes
 from hydrodsl.methods.plan import USUAL, Plan
 from hydrodsl.methods.slp.radii import WIDE, Radii
@@ -26,7 +26,7 @@ LENIENCY = 0.1  # of a rule's tolerance
 
 
 @dataclass(frozen=True, eq=False)
-class Reached:
+class Candidate:
     """A schedule that keeps every rule on the exact curves, and its place in the core."""
 
     schedule: Schedule
@@ -39,7 +39,7 @@ class Move:
     point: Floats  # on the exact curves, but it may break rules
     change: Floats  # of the free columns
     held_back: float  # what doubling the trust region could gain, at the LP's prices
-    fine: float  # what the LP paid for rules and locks that it could not keep
+    miss_cost: float  # what the LP paid for rules and locks that it could not keep
     believed: Floats
     gap: float = 0.0  # what the LP left undone
 
@@ -81,7 +81,12 @@ class Slp:
         self.held = np.isin(self.tangent.free, self.core.all_of(*kinds))
 
     def move(
-        self, point: Floats, radius: Floats, aim: Aim, clock: Clock, finish: Finish = "optimal"
+        self,
+        point: Floats,
+        radius: Floats,
+        aim: LockedCost,
+        clock: Clock,
+        finish: Finish = "optimal",
     ) -> Move | None:
         """One LP. None if the linear rows cannot be met in the trust region, or time is up."""
         if clock.expired():
@@ -99,7 +104,7 @@ class Slp:
         moved[free] += change
         seen = Outlook.of(step, radius, solution)
         believed = self.core.objectives @ (point + step.spread(change, free))
-        return Move(self.exact(moved), change, seen.held_back, seen.fine, believed, seen.gap)
+        return Move(self.exact(moved), change, seen.held_back, seen.miss_cost, believed, seen.gap)
 
     def exact(self, values: Floats) -> Floats:
         """The point on the exact curves that has this storage and these flows."""
@@ -108,20 +113,20 @@ class Slp:
         press_envelopes(self.core, point)
         return point
 
-    def leap(self, point: Floats, aim: Aim, clock: Clock) -> Move | None:
+    def full_step(self, point: Floats, aim: LockedCost, clock: Clock) -> Move | None:
         """A move with no trust region."""
         return self.move(point, np.full(len(self.scale), np.inf), aim, clock, "feasible")
 
     def run(
         self,
         point: Floats,
-        aim: Aim,
+        aim: LockedCost,
         clock: Clock,
         task: Task | None = None,
         width: float = WIDE,
         precision: float | None = None,
         cutoff: float = np.inf,
-    ) -> Reached | None:
+    ) -> Candidate | None:
         """The best schedule on the way to a local optimum, to the plan's precision or a rougher.
 
         It gives up once its cost is unlikely to get below the `cutoff`.
@@ -149,13 +154,15 @@ class Slp:
         between = (self.exact(point + part * (end - point)) for part in (0.99, 0.9, 0.7, 0.4, 0.1))
         return self.cheapest([best, _first(self.confirm(each, aim) for each in between)], aim)
 
-    def prices(self, point: Floats, aim: Aim, clock: Clock, width: float) -> Prices | None:
+    def prices(self, point: Floats, aim: LockedCost, clock: Clock, width: float) -> Prices | None:
         """Those of an LP about the point. A narrow trust region would bear them itself."""
         step = self.tangent.step(point, width * self.scale, aim, PENALTY)
         solution = self.lps.solve(step.lp, clock, point, 1e-5 * aim.size(point) / step.unit)
         return None if solution is None else self.tangent.prices(step, aim, solution.duals)
 
-    def settle(self, point: Floats, aim: Aim, clock: Clock, width: float) -> Reached | None:
+    def settle(
+        self, point: Floats, aim: LockedCost, clock: Clock, width: float
+    ) -> Candidate | None:
         """A schedule near a point that nearly keeps the rules."""
         if (reached := self.confirm(point, aim)) is not None:
             return reached
@@ -164,14 +171,14 @@ class Slp:
     def _close_in(
         self,
         point: Floats,
-        aim: Aim,
+        aim: LockedCost,
         clock: Clock,
         task: Task | None,
         radii: Radii,
         precision: float,
     ) -> Iterator[Move]:
         """Move until a wider trust region would gain next to nothing."""
-        fine = None
+        miss_cost = None
         for count in itertools.count(1):
             # Now and then a move meets the rows, so that a run which is stopped has its gains.
             finish: Finish = "feasible" if count % 6 == 0 and not aim.locks else "rough"
@@ -179,14 +186,15 @@ class Slp:
                 return
             yield move
             gained, point = float(aim.cost @ (point - move.point)), move.point
-            gained, fine = (
-                gained + (fine - move.fine if fine is not None and move.fine else 0.0),
-                move.fine,
+            gained, miss_cost = (
+                gained
+                + (miss_cost - move.miss_cost if miss_cost is not None and move.miss_cost else 0.0),
+                move.miss_cost,
             )
             to_gain = max(move.held_back + move.gap, abs(gained) / 10)
             if task is not None:
                 clock.report(task.line(float(aim.cost @ point), to_gain / aim.size(point)))
-            calm = to_gain <= precision * aim.size(point) + 1e-3 * move.fine
+            calm = to_gain <= precision * aim.size(point) + 1e-3 * move.miss_cost
             if (calm and radii.width < 0.02) or (self._linear and self.lps.interior):
                 return
             # A move that gained just what its trust region allowed has further to go.
@@ -198,7 +206,7 @@ class Slp:
     def _settle(
         self,
         point: Floats,
-        aim: Aim,
+        aim: LockedCost,
         clock: Clock,
         share: Floats,
         least: int = 0,
@@ -208,55 +216,57 @@ class Slp:
         moves: list[Move] = []
         leniency = 0.3 * LENIENCY if self.lps.interior else 1e-3
         while len(moves) < 20 and (len(moves) < least or not self._keeps(point, aim, leniency)):
-            share = share * (2.0 if moves and moves[-1].fine else 0.25)
+            share = share * (2.0 if moves and moves[-1].miss_cost else 0.25)
             move = self._move_or_widen(point, share, aim, clock, finish)
             if move is None:
                 break
             moves.append(move)
             point = move.point
-            if len(moves) > 1 and move.fine > 0.9 * moves[-2].fine > 0:
+            if len(moves) > 1 and move.miss_cost > 0.9 * moves[-2].miss_cost > 0:
                 break  # more room did not help
         return moves
 
     def _move_or_widen(
-        self, point: Floats, share: Floats, aim: Aim, clock: Clock, finish: Finish
+        self, point: Floats, share: Floats, aim: LockedCost, clock: Clock, finish: Finish
     ) -> Move | None:
         move = self.move(point, share * self.scale, aim, clock, finish)
         move = move or self.move(point, 10 * share * self.scale, aim, clock, finish)
-        return move or self.leap(point, aim, clock)
+        return move or self.full_step(point, aim, clock)
 
-    def _best(self, moves: list[Move], aim: Aim) -> Reached | None:
+    def _best(self, moves: list[Move], aim: LockedCost) -> Candidate | None:
         """Simulation has the last word, but is asked only about likely points, best first."""
         ranked = sorted(moves, key=lambda move: -_rank(aim, move.point))[::-1]
         return _first(self.confirm(move.point, aim, move.believed) for move in ranked)
 
-    def _keeps(self, point: Floats, aim: Aim, leniency: float) -> bool:
+    def _keeps(self, point: Floats, aim: LockedCost, leniency: float) -> bool:
         locked = (self.tangent.costs[: len(aim.locks)] @ point <= aim.locks).all()
         return bool(locked) and self.tangent.rows.violation(point) <= leniency * TOLERANCE
 
-    def confirm(self, point: Floats, aim: Aim, believed: Floats | None = None) -> Reached | None:
+    def confirm(
+        self, point: Floats, aim: LockedCost, believed: Floats | None = None
+    ) -> Candidate | None:
         """None unless the point's flows, when simulated, keep the rules and locks."""
         if not self._keeps(point, aim, LENIENCY):
             return None
         schedule = simulate(self.core.cascade, decisions_of(self.core, point))
         return self.cheapest([self.adopt(schedule, believed)], aim)
 
-    def adopt(self, schedule: Schedule, believed: Floats | None = None) -> Reached | None:
+    def adopt(self, schedule: Schedule, believed: Floats | None = None) -> Candidate | None:
         """None if the schedule breaks a rule."""
         if breaches(self.core.cascade, schedule, LENIENCY):
             return None
-        return Reached(schedule, point_of(self.core, schedule), believed)
+        return Candidate(schedule, point_of(self.core, schedule), believed)
 
-    def cheapest(self, known: Iterable[Reached | None], aim: Aim) -> Reached | None:
+    def cheapest(self, known: Iterable[Candidate | None], aim: LockedCost) -> Candidate | None:
         """Of those that keep the aim's locks."""
         kept = [each for each in known if each and self._keeps(each.point, aim, np.inf)]
         return min(reversed(kept), key=lambda each: _rank(aim, each.point), default=None)
 
 
-def _first(candidates: Iterable[Reached | None]) -> Reached | None:
+def _first(candidates: Iterable[Candidate | None]) -> Candidate | None:
     return next(filter(None, candidates), None)
 
 
-def _rank(aim: Aim, point: Floats) -> float:
+def _rank(aim: LockedCost, point: Floats) -> float:
     """The cost without its rounding, so that of equal points the latest, settled one is taken."""
     return float(f"{aim.cost @ point:.11g}")

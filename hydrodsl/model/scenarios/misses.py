@@ -12,7 +12,7 @@ from hydrodsl.model.expressions.goals import Miss
 from hydrodsl.model.expressions.linear import Linear, Term
 from hydrodsl.model.expressions.periods import Total
 from hydrodsl.model.expressions.rules import Objective, Rule
-from hydrodsl.model.scenarios.sharing import Sharing
+from hydrodsl.model.scenarios.sharing import NonAnticipativity
 
 Form = TypeVar("Form", bound=Cascade)
 
@@ -30,7 +30,7 @@ def can_give(rule: Rule) -> bool:
     """Neither a shared decision nor the size of a lake is a matter of policy."""
     var = rule.subject
     is_brim = var is not None and var.is_state and rule.relation == "<=" and not rule.final
-    return not is_brim and not isinstance(rule, Sharing)
+    return not is_brim and not isinstance(rule, NonAnticipativity)
 
 
 def _price(form: Cascade, rule: Rule) -> Floats:
@@ -42,4 +42,4 @@ def _price(form: Cascade, rule: Rule) -> Floats:
             return np.full(len(volume), np.ptp(curve.x) / np.ptp(curve.y))
     if rule.unit == "hm3":
         return np.ones(len(volume))
-    return volume / rule.terms[0].coefficient if isinstance(rule, Sharing) else volume
+    return volume / rule.terms[0].coefficient if isinstance(rule, NonAnticipativity) else volume

@@ -22,12 +22,12 @@ from hydrodsl.model.scenarios.ensemble import Ensemble, ExtensiveForm
 from hydrodsl.model.schedule import Schedule
 
 
-class Sharing(Rule):
+class NonAnticipativity(Rule):
     """No line of a model states it. Its terms are shares of the river's usual flow."""
 
 
 @dataclass(frozen=True, eq=False)
-class Brim:
+class Overflow:
     """One scenario's lake: what it lets go, and when it is full."""
 
     release: Var  # its spill, or without a plant its outflow
@@ -45,7 +45,7 @@ class Unforced(Expression):
 
     only_down = True
 
-    brims: tuple[Brim, ...]
+    brims: tuple[Overflow, ...]
 
     def beyond(self, river: River, schedule: Schedule) -> Floats:
         """What each lets go beyond the least."""
@@ -77,7 +77,7 @@ class Unforced(Expression):
             yield from ((brim.release, scaled(harm, np.nan)), (brim.storage, -harm))
 
 
-def _overflow(into: Target, brim: Brim, name: str, steps: Ints) -> Affine:
+def _overflow(into: Target, brim: Overflow, name: str, steps: Ints) -> Affine:
     """What a lake may let go beyond the others: nothing, unless a binary says that it is full."""
     low, high = brim.storage.bounds(into)[:, steps]
     at = np.flatnonzero(high >= brim.full[steps] - TOLERANCE * (high + 1.0))
@@ -175,7 +175,7 @@ class _Writer:
     def releases(self, index: int, key: str) -> Iterator[Rule]:
         yield from self.equal("outflow", index, self.alike)
         brims = [
-            Brim(
+            Overflow(
                 self._var(key, index, n),
                 storage := self._var("storage", index, n),
                 limits(self.form).of("storage", storage.owner)[1],
@@ -195,7 +195,9 @@ class _Writer:
         for members, steps in groups.items():
             terms = (Term(Unforced(tuple(brims[n] for n in members)), ones / self.usual),)
             text = f"scenarios share the {key} of {name}, unless it is full"
-            yield Sharing(terms, "<=", 0 * ones, steps, "", text, self.ensemble.span, name)
+            yield NonAnticipativity(
+                terms, "<=", 0 * ones, steps, "", text, self.ensemble.span, name
+            )
 
 
 def tied(
@@ -206,7 +208,9 @@ def tied(
     terms = Term(one, ones / by), Term(other, -ones / by)
     text = f"{names[0]} shares its {one.quantity} with {names[1]}"
     text = text if relation == "==" else f"{names[0]} is no more than {names[1]}, at a higher price"
-    return Sharing(terms, relation, 0 * ones, steps, "", text, form.ensemble.span, names[0])
+    return NonAnticipativity(
+        terms, relation, 0 * ones, steps, "", text, form.ensemble.span, names[0]
+    )
 
 
 def _usual_flow(ensemble: Ensemble) -> float:

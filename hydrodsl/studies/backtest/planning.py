@@ -10,7 +10,7 @@ from hydrodsl.language.evaluate.waits import steps_within
 from hydrodsl.methods.completion import completed
 from hydrodsl.methods.easing import eased
 from hydrodsl.methods.search.pipeline import search
-from hydrodsl.methods.tie_break import sensible
+from hydrodsl.methods.tie_break import break_ties
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.orders import Order
@@ -38,13 +38,13 @@ def outlook(ensemble: Ensemble, cut: Callable[[Cascade], Cascade], committed: in
 def planned(form: ExtensiveForm, clock: Clock) -> tuple[Schedule | None, bool]:
     """A schedule, and whether rules were eased for it: first `final`, and then the others."""
     if (schedule := search(form, clock).schedule) is not None:
-        return sensible(form, schedule, clock), False
+        return break_ties(form, schedule, clock), False
     finals, others = [rule for rule in form.rules if rule.final], list(filter(can_give, form.rules))
     for soft in filter(None, (finals, others)):
         variant, start = eased(form, soft, clock)
         if variant is not None and start is not None:
             schedule = search(variant, clock, start).schedule or start
-            return sensible(variant, schedule, clock), variant is not form
+            return break_ties(variant, schedule, clock), variant is not form
     return None, False
 
 
