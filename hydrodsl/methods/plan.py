@@ -46,6 +46,7 @@ class Proving:
 class Plan:
     gap: float | None = None  # that the user asked for
     solver: str = "highs"  # of every MILP
+    shows_later: bool = True  # whether anyone sees the bounds of later priorities
     revises: bool = False  # the user gave an earlier plan to start from
     # Engines. Sizes are in water balances, unless they say otherwise.
     interior_from: float = 800  # or from 3/8 of it, with a min or max over many steps
@@ -140,6 +141,10 @@ class Plan:
     def regions(self, core: Core) -> int:
         """That `--gap` may visit."""
         return 1 + int(self.region_work / max(_proof_size(core), 100))
+
+    def bounds_later(self, core: Core) -> bool:
+        """On a large model they stop far short of `optimal`, so unseen they change nothing."""
+        return self.shows_later or self.gap is not None or _proof_size(core) <= self.proof_size
 
     def proving(self, core: Core, later: bool) -> Proving:
         size, close = _proof_size(core) / self.proof_size, 4.5e-4 if later else 0.9e-4

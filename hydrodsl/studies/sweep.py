@@ -12,7 +12,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.diagnostics import HydroError, InputError
 from hydrodsl.files import read_bytes
 from hydrodsl.language import Template
-from hydrodsl.methods.plan import Runner
+from hydrodsl.methods.plan import Plan, Runner
 from hydrodsl.methods.settings import Settings
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.outcome import Outcome
@@ -82,7 +82,8 @@ class Recipe:
     def __call__(self, case: Case) -> Row:
         began = time.perf_counter()
         try:
-            outcome = self._settings.solve(self.cascade(case), Clock(self._settings.time_limit))
+            cascade, plan = self.cascade(case), Plan(shows_later=False)
+            outcome = self._settings.solve(cascade, Clock(self._settings.time_limit), plan=plan)
         except HydroError as error:
             status = "error" if isinstance(error, InputError) else "failed"
             return Row(status, message=cause(error.diagnostics))

@@ -77,7 +77,8 @@ def _modest(
         bound = Bound(replace(stage.aim, locks=locks))
         bound.floor = stage.bound if locks == stage.aim.locks else -np.inf
         with stage.phase("bound", bound.value) as phase:
-            if prover is not None and not clock.expired():
+            is_wanted = k == 0 or stage.plan.bounds_later(stage.core)
+            if prover is not None and is_wanted and not clock.expired():
                 prices = stage.guide or (values.prices[k] if k < len(values.prices) else None)
                 earlier = bounds[-1].tree if bounds else None
                 bound.tree = prover.begin(bound.aim, stage.reached.point, prices, clock, earlier)
