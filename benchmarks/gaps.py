@@ -7,7 +7,7 @@ from benchmarks.bench import LANCANG, Bench, Row
 from benchmarks.measure import Word
 
 REAL = "lancang", "lancang_firm", "lancang_energy", "hydroels", "grande_1983", "parana_1983"
-FURTHER: tuple[Word, ...] = "--gap", "0.01%"
+FURTHER: tuple[Word, ...] = "--gap", "0.01%", "--time-limit", 20
 
 
 def proven_gaps(objectives: Any) -> str:

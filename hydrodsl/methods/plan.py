@@ -56,6 +56,7 @@ class Plan:
     batch: int = 1500  # of scenarios that are solved together
     sample: int = 30  # typical scenarios on which a decomposition begins
     proof_size: float = 1500  # rows and sites; see `proving`
+    proof_nonzeros: float = 1e5  # a relaxation has few rows, and many points in each
     # Budgets, in rows × nodes, rows × trials and rows × regions
     node_work: float = 2e6
     window_pivots: float = 4e4

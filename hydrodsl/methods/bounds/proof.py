@@ -100,7 +100,7 @@ def _by_integers(stage: Stage, bound: Bound, effort: float) -> str:
     if plan.nodes(core.milp, work) <= 0:
         return "too large to branch"
     milp = mixed.relaxed(core, stage.slp.tangent.ranges, bound.aim.cost, locks, plan.detail(core))
-    if (nodes := plan.nodes(milp, work)) <= 0:
+    if (nodes := plan.nodes(milp, work)) <= 0 or milp.matrix.nnz > effort * plan.proof_nonzeros:
         return "too large to branch"
     start = completed(stage, milp, stage.reached.point)
     answer = solved(

@@ -42,6 +42,8 @@ def batches(ensemble: Ensemble, plan: Plan) -> Iterator[tuple[float, Ensemble]]:
     scenarios = [replace(s, cascade=first_priority(s.cascade)) for s in ensemble.scenarios]
     river = scenarios[0].cascade
     count = -(-len(scenarios) * balances(river) // plan.batch)
+    if river.commitments:  # branch and bound would multiply the choices of unrelated scenarios
+        count = max(count, 4)
     count = min(count, len(scenarios)) if is_separable(river) else 1
     for n in range(count):
         own = scenarios[n * len(scenarios) // count : (n + 1) * len(scenarios) // count]

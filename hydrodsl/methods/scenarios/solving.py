@@ -8,7 +8,7 @@ from hydrodsl.clock import Clock
 from hydrodsl.methods.conclude import with_floor
 from hydrodsl.methods.infeasibility.conflict import explain
 from hydrodsl.methods.infeasibility.feasibility import Verdict
-from hydrodsl.methods.plan import Plan, Runner, balances
+from hydrodsl.methods.plan import Plan, Runner
 from hydrodsl.methods.scenarios import decomposition
 from hydrodsl.methods.scenarios.foresight import foresee
 from hydrodsl.methods.scenarios.outcomes import by_scenario
@@ -25,7 +25,7 @@ def solve_scenarios(
     method: Callable[[], Outcome],
     may_decompose: bool,
 ) -> Outcome:
-    """The `method` takes the form whole. For a large one, foresight gives the closer bound."""
+    """The `method` takes the form whole. Foresight may give the closer bound."""
     outcome = None
     if may_decompose and decomposition.suits(form, plan):
         outcome = decomposition.decomposed(form, clock, replace(plan, gap=None), run)
@@ -34,7 +34,7 @@ def solve_scenarios(
     outcome = outcome or method()
     if (schedule := outcome.schedule) is None or outcome.status not in ("optimal", "feasible"):
         return by_scenario(outcome)
-    proves = outcome.status != "optimal" and balances(form) > plan.batch / 4
+    proves = outcome.status != "optimal"
     known, floor = foresee(form.ensemble, clock, plan, run, proves)
     outcome, first = replace(outcome, stopped=outcome.stopped or clock.stopped), priorities(form)[0]
     if math.isfinite(known):
