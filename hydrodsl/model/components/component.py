@@ -45,6 +45,13 @@ class Kind:
     load: str = ""  # the quantity that its machines share, if they are switched
     nested: bool = False  # its blocks and its results stand within a reservoir's
 
+    def __post_init__(self) -> None:
+        _KINDS[self.name] = self
+
+    def __reduce__(self) -> tuple[object, tuple[str]]:
+        """Kinds are told apart by identity, so a worker must get its own and no copy."""
+        return _kind_named, (self.name,)
+
     @property
     def named(self) -> dict[str, Quantity]:
         """The quantities that a model can speak of."""
@@ -53,6 +60,13 @@ class Kind:
     @property
     def decided(self) -> tuple[Quantity, ...]:
         return tuple(quantity for quantity in self.quantities if quantity.decided)
+
+
+_KINDS: dict[str, Kind] = {}
+
+
+def _kind_named(name: str) -> Kind:
+    return _KINDS[name]
 
 
 @dataclass(frozen=True, eq=False)
