@@ -53,7 +53,9 @@ def _forced_spill(cascade: Cascade, schedule: Schedule) -> Iterator[str]:
         lake, size = cascade.reservoirs[i].name, amount(cascade, volume, "hm3")
         is_storage = rule.subject is not None and rule.subject.is_state
         cause = "leaves no room to store it" if is_storage else "keeps it from the turbines"
-        cause = "asks for that flow" if not is_storage and rule.relation == ">=" else cause
+        is_on_flow = all(var.quantity in ("outflow", "spill") for var in rule.variables)
+        asks = is_on_flow or (not is_storage and rule.relation == ">=")
+        cause = "asks for that flow" if asks else cause
         if volume >= 10 * NOTICEABLE * largest:
             yield f"{lake} spills {size} where {quoted(cascade, rule)} {cause}."
 
