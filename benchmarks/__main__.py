@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.basins import basin, market_year, with_daily_rules, with_two_units
-from benchmarks.bench import LANCANG, Bench, Row, values
+from benchmarks.bench import LANCANG, Bench, Row, print_table, values
 from benchmarks.commitment import ladder, units
 from benchmarks.gaps import gaps, proven_gaps
 from benchmarks.measure import Cost, Word, race, run
@@ -128,11 +128,7 @@ def main() -> None:
         run("compileall", "-q", "hydrodsl", "benchmarks")
         run("hydrodsl", "check", LANCANG)  # fills the parser's cache, as any first run does
         for name in arguments.only:
-            for n, row in enumerate(PARTS[name](bench)):
-                print("| " + " | ".join(map(str, row)) + " |", flush=True)
-                if n == 0:
-                    print("|---" * len(row) + "|")
-            print()
+            print_table(PARTS[name](bench))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """What the tables share: a folder to work in, and the real models if they were given."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -43,3 +44,12 @@ class Bench:
 
 def values(objectives: Any) -> str:
     return " / ".join(f"{each['value']:.2f}" for each in objectives)
+
+
+def print_table(rows: Iterable[Row]) -> None:
+    """As Markdown, each row as soon as it is measured. The first is the heading."""
+    for n, row in enumerate(rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+        if n == 0:
+            print("|---" * len(row) + "|")
+    print()

@@ -16,7 +16,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from benchmarks.bench import Bench, Row
+from benchmarks.bench import Bench, Row, print_table
 from benchmarks.measure import ROOT, race, run
 
 POINTS = [0, 20, 25, 30, 35, 40, 50, 60, 80, 120, 500]  # EUR/MWh
@@ -169,11 +169,7 @@ def main() -> None:
         bench = Bench(Path(folder), None)
         parts = {"system": system(bench), "bids": bids(bench, arguments.river.resolve())}
         for name in [arguments.only] if arguments.only else parts:
-            for n, row in enumerate(parts[name]):
-                print("| " + " | ".join(map(str, row)) + " |", flush=True)
-                if n == 0:
-                    print("|---" * len(row) + "|")
-            print()
+            print_table(parts[name])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Warnings of a schedule that keeps the model's rules, and would still fail in the river."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 
@@ -73,8 +74,11 @@ def _dips(cascade: Cascade, schedule: Schedule) -> Iterator[Diagnostic]:
 
 def _dry_reserve(cascade: Cascade, schedule: Schedule) -> Iterator[Diagnostic]:
     """Reserve that counts for more than the lake could deliver for an hour, or a shorter step."""
+    if not cascade.unit_blocks:
+        return
+    undeliverable = cache(partial(_undeliverable, cascade, schedule))
     uses = [(o.expression.walk(o.harm), np.zeros(1)) for o in cascade.objectives]
-    for rule in (*cascade.rules, *cascade.goals) if cascade.unit_blocks else ():
+    for rule in (*cascade.rules, *cascade.goals):
         if not isinstance(rule, MachineRule) and rule.subject is None:
             uses.append((rule.walk(), -rule.excess(cascade, schedule)))
     for parts, spare in uses:
@@ -83,7 +87,7 @@ def _dry_reserve(cascade: Cascade, schedule: Schedule) -> Iterator[Diagnostic]:
             for part, harm in parts
             if isinstance(part, Rated) and part.end == 1
         }
-        short = {i: steps * _undeliverable(cascade, schedule, i) for i, steps in sold.items()}
+        short = {i: steps * undeliverable(i) for i, steps in sold.items()}
         beyond = sum(short.values(), np.zeros(len(cascade.horizon))) > spare + 0.01
         for i, lacking in short.items():
             if (lacking := lacking * beyond).max() > 0.01:

@@ -7,7 +7,9 @@ import openpyxl
 import pytest
 
 from hydrodsl.diagnostics import InputError, Span
+from hydrodsl.model.simulation.ordered import flows_of
 from hydrodsl.tables import Query, Tables
+from hydrodsl.tables.schedules.table import ScheduleFile
 
 MODEL_LINE = Span("model.cascade", 7, 18, 7, '  inflow = table("t.csv", "flow") m3/s')
 
@@ -56,3 +58,11 @@ def refusal(action, *arguments, **options):
         action(*arguments, **options)
     (diagnostic,) = caught.value.diagnostics
     return diagnostic
+
+
+def read_flows(path, cascade, warnings=None):
+    file = ScheduleFile(path)
+    flows = flows_of(cascade, file.orders(cascade))
+    if warnings is not None:
+        warnings += file.warnings
+    return flows

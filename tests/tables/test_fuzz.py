@@ -17,8 +17,7 @@ import pytest
 from hydrodsl.diagnostics import InputError
 from hydrodsl.diagnostics.render import render
 from hydrodsl.files import read_text
-from hydrodsl.tables.schedules.table import read_flows
-from tests.tables.asking import steps, workbook
+from tests.tables.asking import read_flows, steps, workbook
 from tests.tables.layout.test_layout import CELLS, ORDINARY, QUARTER
 from tests.tables.layout.test_sideways import BY_DAY, BY_MONTH
 from tests.tables.readers.test_json import SHAPES

@@ -10,7 +10,7 @@ from hydrodsl.arrays import Floats, Ints, Mask
 from hydrodsl.model.expressions.affine import Affine
 from hydrodsl.model.expressions.expression import Expression, Harm, Target
 from hydrodsl.model.expressions.extremes import MAX, MIN, Extreme
-from hydrodsl.model.expressions.linear import Linear, Previous, Term, Var
+from hydrodsl.model.expressions.linear import Linear, Previous, Shorthand, Term, Var
 from hydrodsl.model.expressions.rules import SIDES, Rule
 from hydrodsl.model.river import River
 from hydrodsl.model.routing import Arc
@@ -20,7 +20,7 @@ PASSED_ON = ("outflow", "spill")  # turbines keep one flow for a step
 
 
 @dataclass(frozen=True, eq=False)
-class Instant(Expression):
+class Instant(Shorthand):
     """The least or the largest value that a sum has in any part of each step."""
 
     of: Linear
@@ -40,15 +40,6 @@ class Instant(Expression):
                         terms.append(Term(_At(var, steps), share))
             parts.append(Linear(tuple(terms), known))
         return Extreme(self.sign, tuple(parts)) if len(parts) > 1 else self.of
-
-    def evaluate(self, river: River, schedule: Schedule) -> Floats:
-        return self._spelled(river).evaluate(river, schedule)
-
-    def bounds(self, into: Target) -> Floats:
-        return self._spelled(into.river).bounds(into)
-
-    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
-        return self._spelled(into.river).lower(into, steps, push)
 
     def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
         return [(self.of, harm)]

@@ -1,5 +1,6 @@
 """Quantities, their past and their rates, and sums of anything."""
 
+from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -92,8 +93,24 @@ class Start(Expression):
         return [(self.of, harm)]
 
 
+class Shorthand(Expression):
+    """It stands for another expression, which only a river can spell out."""
+
+    @abstractmethod
+    def _spelled(self, river: River) -> Expression: ...
+
+    def evaluate(self, river: River, schedule: Schedule) -> Floats:
+        return self._spelled(river).evaluate(river, schedule)
+
+    def bounds(self, into: Target) -> Floats:
+        return self._spelled(into.river).bounds(into)
+
+    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
+        return self._spelled(into.river).lower(into, steps, push)
+
+
 @dataclass(frozen=True)
-class Rate(Expression):
+class Rate(Shorthand):
     """A quantity's rise per hour: a state's over a step, a mean's between the steps' middles."""
 
     of: Var
@@ -104,15 +121,6 @@ class Rate(Expression):
             hours = np.concatenate([hours[:1], (hours[:-1] + hours[1:]) / 2])
         before = replace(self.of, lag=1)
         return Linear((Term(self.of, 1 / hours), Term(before, -1 / hours)), 0 * hours)
-
-    def evaluate(self, river: River, schedule: Schedule) -> Floats:
-        return self._spelled(river).evaluate(river, schedule)
-
-    def bounds(self, into: Target) -> Floats:
-        return self._spelled(into.river).bounds(into)
-
-    def lower(self, into: Target, steps: Ints, push: int) -> Affine:
-        return self._spelled(into.river).lower(into, steps, push)
 
     def operands(self, harm: Harm) -> Iterable[tuple[Expression, Harm]]:
         return [(self.of, harm), (replace(self.of, lag=1), -harm)]

@@ -12,8 +12,6 @@ from hydrodsl.diagnostics import Diagnostic, InputError
 from hydrodsl.files import AnyPath
 from hydrodsl.model.cascade import Cascade
 from hydrodsl.model.orders import START, Entry, Order, Orders, disagreement, lacking
-from hydrodsl.model.schedule import Decisions
-from hydrodsl.model.simulation.ordered import flows_of
 from hydrodsl.tables.fault import Fault, listed
 from hydrodsl.tables.layout.table import Table
 from hydrodsl.tables.options import Options
@@ -31,16 +29,6 @@ from hydrodsl.tables.schedules.own import (
 )
 from hydrodsl.tables.schedules.result_file import ResultFile, is_result
 from hydrodsl.tables.store import Tables, reporting
-
-
-def read_flows(
-    path: AnyPath, cascade: Cascade, warnings: list[Diagnostic] | None = None
-) -> Decisions:
-    file = ScheduleFile(path)
-    flows = flows_of(cascade, file.orders(cascade))
-    if warnings is not None:
-        warnings += file.warnings
-    return flows
 
 
 class ScheduleFile:

@@ -11,8 +11,7 @@ from hydrodsl.model.components.production import Plant
 from hydrodsl.model.components.pump import Pump
 from hydrodsl.model.components.reservoir import Reservoir
 from hydrodsl.model.horizon import Horizon
-from hydrodsl.tables.schedules.table import read_flows
-from tests.tables.asking import refusal, steps, workbook
+from tests.tables.asking import read_flows, refusal, steps, workbook
 
 NAN = np.nan
 HERE = Span("model.cascade")
